@@ -1,0 +1,1 @@
+"""Pairs of lifetimes, their validation and their censoring."""

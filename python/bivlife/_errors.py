@@ -1,0 +1,43 @@
+"""The errors and warnings that bivlife raises."""
+
+import warnings
+from pathlib import Path
+from sys import _getframe
+
+
+class DataError(ValueError):
+    """The data cannot be used as given.
+
+    Where single values are at fault, `column` names their column, `row` is the position of the
+    first (from 0), `count` is their number and `problem` says what is wrong with them.
+    """
+
+    column: str | None = None
+    row: int | None = None
+    count: int | None = None
+    problem: str | None = None
+
+
+class FitError(RuntimeError):
+    """The likelihood has no maximum, or none was found."""
+
+
+class BivlifeWarning(UserWarning):
+    """Base of every warning that bivlife gives."""
+
+
+class TiesWarning(BivlifeWarning):
+    """The data has many joint failures, which the fitted model cannot produce."""
+
+
+class RangeWarning(BivlifeWarning):
+    """A parameter is beyond the range of a float in the data's unit of time."""
+
+
+def warn(warning: BivlifeWarning) -> None:
+    """Give `warning`, blaming the nearest caller outside this package."""
+    package = str(Path(__file__).parent)
+    level, frame = 1, _getframe()
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(warning, stacklevel=level)

@@ -1,0 +1,45 @@
+"""Type names and small bases that every layer uses."""
+
+from typing import Any, NoReturn, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.intp]
+# A float for scalar arguments and an array otherwise, which no annotation can tell apart.
+Values: TypeAlias = Any
+Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | None"
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def read_only(array: _Array) -> _Array:
+    array.flags.writeable = False
+    return array
+
+
+def unwrap(array: Any) -> Values:
+    """A Python scalar in place of an array without dimensions."""
+    array = np.asarray(array)
+    return array.item() if array.ndim == 0 else array
+
+
+class Immutable:
+    """Attributes are set once, through `_set`; arrays among them become read-only."""
+
+    def _set(self, **attributes: Any) -> None:
+        for value in attributes.values():
+            if isinstance(value, np.ndarray):
+                read_only(value)
+        self.__dict__.update(attributes)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._set(**state)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is immutable: make a new one instead")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        self.__setattr__(name, None)

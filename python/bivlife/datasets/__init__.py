@@ -1,0 +1,34 @@
+"""Three simulated samples of 30 pairs, as printed in the papers.
+
+`series_random_censoring`
+    J. S. Cho (2004), J. Korean Data & Information Science Society 15(1), 219-226, Table 1.
+`stress_strength_type1`
+    J. S. Cho and Y. J. Cha (2004), Estimation of P(X < Y) in bivariate Weibull model with
+    bivariate type I censored data, section 4.
+`parallel_type1`
+    J. S. Cho and H. J. Kim, The reliability estimation of parallel system in bivariate
+    exponential model, Table 1.
+"""
+
+from pathlib import Path
+
+import numpy as np
+
+from bivlife._data.pairs import Pairs
+
+__all__ = ["NAMES", "load"]
+
+NAMES = ("parallel_type1", "series_random_censoring", "stress_strength_type1")
+
+
+def load(name: str) -> Pairs:
+    """The bundled sample called `name`.
+
+    >>> load("parallel_type1")
+    <Pairs: 30 pairs; x 25 failed, 5 censored; y 28 failed, 2 censored>
+    """
+    stem = name.removesuffix(".csv")
+    if stem not in NAMES:
+        raise ValueError(f"There is no sample {name!r}. Choose from {', '.join(NAMES)}.")
+    path = Path(__file__).with_name(f"{stem}.csv")
+    return Pairs(*np.loadtxt(path, delimiter=",", skiprows=1, unpack=True))
