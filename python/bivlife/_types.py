@@ -1,5 +1,6 @@
 """Type names and small bases that every layer uses."""
 
+from collections.abc import Iterator, Mapping
 from typing import Any, NoReturn, TypeAlias, TypeVar
 
 import numpy as np
@@ -13,6 +14,7 @@ Values: TypeAlias = Any
 Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | None"
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
+_Value = TypeVar("_Value")
 
 
 def read_only(array: _Array) -> _Array:
@@ -43,3 +45,24 @@ class Immutable:
 
     def __delattr__(self, name: str) -> NoReturn:
         self.__setattr__(name, None)
+
+
+class FrozenMapping(Mapping[str, _Value]):
+    """A mapping by name that cannot change, and that unlike a mapping proxy can be pickled."""
+
+    def __init__(self, items: Mapping[str, _Value]) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, name: str) -> _Value:
+        if name not in self._items:
+            raise KeyError(f"{name!r} is not one of {', '.join(self._items)}")
+        return self._items[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return repr(self._items)

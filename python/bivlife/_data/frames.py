@@ -1,7 +1,8 @@
-"""Columns out of pandas, Polars and Arrow data frames."""
+"""Columns out of and into pandas, Polars and Arrow data frames."""
 
 import re
 from collections.abc import Mapping
+from importlib.util import find_spec
 from types import EllipsisType
 from typing import Any, TypeAlias
 
@@ -44,3 +45,16 @@ def frame_columns(frame: Any, wanted: Mapping[str, ColumnName]) -> dict[str, Any
                 f"flags. Name the flags with {argument}=, or pass {argument}=None if all failed."
             )
     return {argument: table.get_column(name).to_numpy() for argument, name in chosen.items()}
+
+
+def make_frame(columns: Mapping[str, Any], backend: str | None) -> Any:
+    """A frame of the library named `backend`, or of the first that is installed."""
+    import narwhals
+
+    libraries = ("pandas", "polars", "pyarrow")
+    if backend is not None and backend not in libraries:
+        raise ValueError(f"backend must be one of {libraries}, not {backend!r}.")
+    chosen: Any = backend or next(filter(find_spec, libraries), None)
+    if chosen is None:
+        raise ImportError("to_frame needs a data frame library: pip install pandas (or polars).")
+    return narwhals.from_dict(dict(columns), backend=chosen).to_native()

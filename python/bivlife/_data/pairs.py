@@ -248,3 +248,11 @@ class Pairs(Immutable):
                 f"{action} has no meaning for {self.kind} data: it needs "
                 f"{' or '.join(kinds)} data."
             )
+
+
+def require_pairs(data: object) -> None:
+    if not isinstance(data, Pairs):
+        raise TypeError(
+            f"data must be Pairs, not {type(data).__name__}. Wrap arrays in Pairs(x, y, x_event, "
+            "y_event) and a data frame in Pairs.from_frame(frame)."
+        )

@@ -1,0 +1,103 @@
+# The C++ numerics of src/, as Cython sees them.
+
+from libc.stdint cimport uint64_t
+
+
+cdef extern from "numerics.hpp" namespace "bivlife" nogil:
+    enum:
+        LANES "bivlife::lanes"
+
+    cppclass Mask:
+        Mask operator&(Mask)
+        Mask operator|(Mask)
+        Mask operator~()
+
+    cppclass Vec:
+        Vec()
+        Vec(double)
+        Vec operator-()
+        Vec operator+(Vec)
+        Vec operator-(Vec)
+        Vec operator*(Vec)
+        Vec operator/(Vec)
+        Vec operator+(double)
+        Vec operator-(double)
+        Vec operator*(double)
+        Vec operator/(double)
+        Vec operator+(double, Vec)
+        Vec operator-(double, Vec)
+        Vec operator*(double, Vec)
+        Vec operator/(double, Vec)
+        Mask operator<(Vec)
+        Mask operator<=(Vec)
+        Mask operator>(Vec)
+        Mask operator>=(Vec)
+        Mask operator==(Vec)
+        Mask operator<(double)
+        Mask operator>(double)
+
+    cppclass Jet:
+        Vec value
+        Jet operator-()
+        Jet operator+(Jet)
+        Jet operator-(Jet)
+        Jet operator*(Jet)
+        Jet operator/(Jet)
+        Jet operator+(Vec)
+        Jet operator-(Vec)
+        Jet operator*(Vec)
+        Jet operator/(Vec)
+        Jet operator+(double)
+        Jet operator-(double)
+        Jet operator*(double)
+        Jet operator+(Vec, Jet)
+        Jet operator-(Vec, Jet)
+        Jet operator*(Vec, Jet)
+        Jet operator+(double, Jet)
+        Jet operator-(double, Jet)
+        Jet operator*(double, Jet)
+        Jet operator/(double, Jet)
+
+    cppclass Scaled:
+        Jet mantissa
+        Vec exponent
+
+    cppclass Streams:
+        Streams()
+        Streams(uint64_t key, uint64_t first)
+        Vec uniform()
+        Vec exponential()
+
+    Vec load(const double*)
+    void store(double*, Vec)
+    void store(double*, int stride, Jet)
+    Vec select(Mask, Vec, Vec)
+    Jet select(Mask, Jet, Jet)
+    bint any_lane "bivlife::any"(Mask)
+    Vec minimum(Vec, Vec)
+    Vec maximum(Vec, Vec)
+    Vec absolute(Vec)
+    double lane_sum(Vec)
+    double lane_max(Vec)
+
+    Vec sqrt(Vec)
+    Vec exp(Vec)
+    Jet exp(Jet)
+    Vec expm1(Vec)
+    Jet expm1(Jet)
+    Vec log(Vec)
+    Jet log(Jet)
+    Vec log1p(Vec)
+    Jet log1p(Jet)
+    Vec quarter_sine(Vec)
+
+    Jet constant(Vec)
+    Jet variable(int index, Vec value)
+    Jet chain(Jet inner, Vec value, Vec slope, Vec curvature)
+    Jet compose(Jet outer, Jet first, Jet second, Jet third)
+    Jet with_value(Jet, Vec)
+    void accumulate(Vec* sums, Vec weight, Jet)
+
+    Jet log_noncentral_density(Jet c, Jet d)
+    Scaled marcum(Jet c, Jet d, bint complement)
+    Jet log_marcum(Jet c, Jet d, bint complement)

@@ -1,0 +1,11 @@
+from .model cimport Columns, Family, Point, Region, Sample
+
+
+cdef Py_ssize_t room_needed(Columns* columns, Py_ssize_t count) noexcept nogil
+cdef void prepare(
+    Family* family, Columns* columns, Py_ssize_t first, Py_ssize_t count, double* room,
+    Sample* sample,
+) noexcept nogil
+cdef void take_logs(double* x, double* y, Py_ssize_t count) noexcept nogil
+cdef Region region_of(Columns* columns, Py_ssize_t row) noexcept nogil
+cdef void complete_point(Point* point) noexcept nogil

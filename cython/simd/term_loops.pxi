@@ -1,0 +1,183 @@
+# The loops over rows that every family shares. The including file defines
+#
+#     Jet both_failed(Model*, Vec log_x, Vec log_y), and x_failed, y_failed, none_failed alike;
+#     void draw_pair(Model*, Streams*, Vec* log_x, Vec* log_y);
+#
+# and they are inlined here, so that each formula runs on whole vectors without a call.
+
+from cpython.pycapsule cimport PyCapsule_New
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
+
+from .model cimport (
+    BOTH_FAILED, JET_SIZE, MAX_PARAMETERS, NONE_FAILED, PADDING, X_FAILED, Y_FAILED, Draws, Family,
+    Point, Rows, Sample, Task, Total,
+)
+from .numerics cimport (
+    LANES, Jet, Streams, Vec, accumulate, chain, exp, lane_sum, load, select, store, variable,
+    with_value,
+)
+
+
+# A Point in each lane.
+cdef struct Model:
+    Vec working[MAX_PARAMETERS]
+    Vec centre
+    Vec exp[MAX_PARAMETERS]
+    Vec expm1[MAX_PARAMETERS]
+
+ctypedef Jet (*Term)(Model*, Vec, Vec) noexcept nogil
+
+cdef enum:
+    POINT_SIZE = 3 * MAX_PARAMETERS + 1
+    # Each block of a random sample has PADDING streams of its own, whatever the vector width.
+    BLOCK = 1024
+
+
+cdef inline Jet coordinate(Model* m, int index) noexcept nogil:
+    return variable(index, m.working[index])
+
+
+cdef inline Jet exp_coordinate(Model* m, int index) noexcept nogil:
+    return chain(coordinate(m, index), m.exp[index], m.exp[index], m.exp[index])
+
+
+cdef inline Jet log_hazard_sum(Model* m, int shape, Vec log_t) noexcept nogil:
+    """shape * log(t / scale), the scale being the parameter after the shape."""
+    return exp_coordinate(m, shape) * ((log_t - m.centre) - coordinate(m, shape + 1))
+
+
+cdef inline Jet vanishing_beyond(Jet term, Vec log_hazard) noexcept nogil:
+    """A log term below -1e300 is -inf; its formula might give inf - inf."""
+    return with_value(term, select(log_hazard > 690.0, Vec(-INFINITY), term.value))
+
+
+cdef inline void broadcast(Model* m, Point* point) noexcept nogil:
+    cdef int k
+    for k in range(POINT_SIZE):
+        (<Vec*>m)[k] = Vec((<const double*>point)[k])
+
+
+cdef void gather(
+    Model* m, Point* points, Py_ssize_t* which, Py_ssize_t row, Py_ssize_t count
+) noexcept nogil:
+    cdef int k, lane
+    cdef const double* point
+    cdef double values[POINT_SIZE][LANES]
+    for lane in range(LANES):
+        point = <const double*>&points[which[min(max(row + lane, 0), count - 1)]]
+        for k in range(POINT_SIZE):
+            values[k][lane] = point[k]
+    memcpy(<void*>m, values, sizeof(Model))
+
+
+cdef inline void run_values(Term term, Task* task) noexcept nogil:
+    cdef Model m
+    cdef Py_ssize_t row = 0
+    broadcast(&m, task.points)
+    while row < task.count:
+        if task.which != NULL:
+            gather(&m, task.points, task.which, row, task.count)
+        store(task.out + row, term(&m, load(task.log_x + row), load(task.log_y + row)).value)
+        row += LANES
+
+
+cdef inline void run_jets(
+    Term term, Model* m, Task* task, const double* weight, Vec* sums
+) noexcept nogil:
+    """Store the jets, or add them to `sums`: one loop, so the formula is compiled once."""
+    cdef Py_ssize_t row = 0
+    cdef Jet jet
+    while row < task.count:
+        jet = term(m, load(task.log_x + row), load(task.log_y + row))
+        if sums != NULL:
+            accumulate(sums, load(weight + row), jet)
+        else:
+            store(task.out + row, task.stride, jet)
+        row += LANES
+
+
+cdef void jets(
+    int pattern, Model* m, Task* task, const double* weight, Vec* sums
+) noexcept nogil:
+    if pattern == BOTH_FAILED:
+        run_jets(both_failed, m, task, weight, sums)
+    elif pattern == X_FAILED:
+        run_jets(x_failed, m, task, weight, sums)
+    elif pattern == Y_FAILED:
+        run_jets(y_failed, m, task, weight, sums)
+    else:
+        run_jets(none_failed, m, task, weight, sums)
+
+
+cdef void terms(int pattern, Task* task) noexcept nogil:
+    cdef Model m
+    if task.stride:
+        broadcast(&m, task.points)
+        jets(pattern, &m, task, NULL, NULL)
+    elif pattern == BOTH_FAILED:
+        run_values(both_failed, task)
+    elif pattern == X_FAILED:
+        run_values(x_failed, task)
+    elif pattern == Y_FAILED:
+        run_values(y_failed, task)
+    else:
+        run_values(none_failed, task)
+
+
+cdef void sum_terms(Sample* sample, Point* point, Total* total) noexcept nogil:
+    cdef Model m
+    cdef Vec sums[JET_SIZE]
+    cdef Task task
+    cdef Rows* rows
+    cdef int k, pattern
+    broadcast(&m, point)
+    for k in range(JET_SIZE):
+        sums[k] = Vec(0.0)
+    for pattern in range(NONE_FAILED, BOTH_FAILED + 1):
+        rows = &sample.groups[pattern]
+        task = Task(point, NULL, rows.log_x, rows.log_y, rows.count, NULL, 0)
+        jets(pattern, &m, &task, rows.weight, sums)
+    for k in range(JET_SIZE):
+        (<double*>total)[k] = lane_sum(sums[k])
+
+
+cdef void draw(Draws* draws) noexcept nogil:
+    cdef Model m
+    cdef Streams streams
+    cdef Vec log_x, log_y
+    cdef double x[BLOCK]
+    cdef double y[BLOCK]
+    cdef Py_ssize_t block, begin, end, row, offset, lane
+    broadcast(&m, draws.points)
+    for block in range(draws.first // BLOCK, (draws.first + draws.count - 1) // BLOCK + 1):
+        offset = block * BLOCK - draws.first
+        begin, end = max(-offset, 0), min(draws.count - offset, <Py_ssize_t>BLOCK)
+        for lane in range(PADDING // LANES):
+            row = lane * LANES
+            streams = Streams(draws.key, block * PADDING + row)
+            while row < end:
+                if draws.which != NULL:
+                    gather(&m, draws.points, draws.which, offset + row, draws.count)
+                draw_pair(&m, &streams, &log_x, &log_y)
+                store(x + row, log_x + m.centre)
+                store(y + row, log_y + m.centre)
+                row += PADDING
+        # A loop of its own: two short dependency chains overlap better than one long one.
+        row = 0
+        while row < end:
+            store(x + row, exp(load(x + row)))
+            store(y + row, exp(load(y + row)))
+            row += LANES
+        memcpy(draws.x + offset + begin, x + begin, (end - begin) * sizeof(double))
+        memcpy(draws.y + offset + begin, y + begin, (end - begin) * sizeof(double))
+
+
+cdef Family family
+family.terms = terms
+family.sum_terms = sum_terms
+family.draw = draw
+family.screen = screen
+family.start = start
+family.extent = extent
+capsule = PyCapsule_New(&family, "bivlife.Family", NULL)

@@ -1,0 +1,114 @@
+# Families with two Weibull margins and at most one parameter of dependence.
+#
+# Working coordinates: log shape1, log scale1, log shape2, log scale2, then the dependence.
+# Such a law depends on the data only through z = shape * log(t / scale) of each margin, so the
+# including file writes the law of (z1, z2), in three variables, and the chain rule is done here:
+#
+#     Jet log_density(Model*, Jet z1, Jet z2)
+#     Jet log_one_failed(Model*, Jet z_failed, Jet z_censored)   (the law is exchangeable)
+#     Jet log_survival(Model*, Jet z1, Jet z2)
+#     void draw_margins(Model*, Streams*, Vec* z1, Vec* z2)
+#     bint start_dependence(Tally*, double correlation, int attempt, double* working)
+
+from .model cimport (
+    CONVERGED, NO_X_FAILURE, NO_Y_FAILURE, X_FAILURES_AT_END, Y_FAILURES_AT_END, Constraints, Tally,
+    Verdict, log_scale_range, log_shape_range,
+)
+from .numerics cimport compose, maximum
+from .starts cimport SEPARATE, Margins, failures_at_end, fit_margins, residual_correlation
+
+include "term_loops.pxi"
+
+ctypedef Jet (*Law)(Model*, Jet, Jet) noexcept nogil
+
+cdef enum:
+    DEPENDENCE = 4
+
+
+cdef inline Jet dependence(Model* m) noexcept nogil:
+    return variable(2, m.working[DEPENDENCE])
+
+
+cdef inline Jet exp_dependence(Model* m) noexcept nogil:
+    return chain(dependence(m), m.exp[DEPENDENCE], m.exp[DEPENDENCE], m.exp[DEPENDENCE])
+
+
+cdef inline Jet expm1_dependence(Model* m) noexcept nogil:
+    return with_value(exp_dependence(m), m.expm1[DEPENDENCE])
+
+
+cdef inline Jet on_margins(Law law, Model* m, Jet z1, Jet z2) noexcept nogil:
+    cdef Jet local = law(m, variable(0, z1.value), variable(1, z2.value))
+    return vanishing_beyond(
+        compose(local, z1, z2, coordinate(m, DEPENDENCE)), maximum(z1.value, z2.value)
+    )
+
+
+cdef inline Jet z_of_x(Model* m, Vec log_x) noexcept nogil:
+    return log_hazard_sum(m, 0, log_x)
+
+
+cdef inline Jet z_of_y(Model* m, Vec log_y) noexcept nogil:
+    return log_hazard_sum(m, 2, log_y)
+
+
+cdef inline Jet both_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
+    cdef Jet log_shapes = coordinate(m, 0) + coordinate(m, 2)
+    return on_margins(log_density, m, z_of_x(m, log_x), z_of_y(m, log_y)) + log_shapes
+
+
+cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
+    return on_margins(log_one_failed, m, z_of_x(m, log_x), z_of_y(m, log_y)) + coordinate(m, 0)
+
+
+cdef inline Jet y_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
+    return on_margins(log_one_failed, m, z_of_y(m, log_y), z_of_x(m, log_x)) + coordinate(m, 2)
+
+
+cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
+    return on_margins(log_survival, m, z_of_x(m, log_x), z_of_y(m, log_y))
+
+
+cdef inline void draw_pair(Model* m, Streams* streams, Vec* log_x, Vec* log_y) noexcept nogil:
+    cdef Vec z1, z2
+    draw_margins(m, streams, &z1, &z2)
+    log_x[0] = m.working[1] + z1 / m.exp[0]
+    log_y[0] = m.working[3] + z2 / m.exp[2]
+
+
+cdef void extent(Point* point, int axis, double* bulk, double* spread) noexcept nogil:
+    bulk[0] = point.centre + point.working[2 * axis + 1]
+    spread[0] = 1 / point.exp[2 * axis]
+
+
+cdef Verdict screen(Tally* tally, Constraints* held, int* culprit) noexcept nogil:
+    cdef int axis
+    for axis in range(2):
+        if held.free[2 * axis + 1] and tally.failures[axis] == 0:
+            culprit[0] = 2 * axis + 1
+            return NO_Y_FAILURE if axis else NO_X_FAILURE
+    for axis in range(2):
+        if held.free[2 * axis] and held.free[2 * axis + 1] and failures_at_end(tally, axis):
+            culprit[0] = 2 * axis
+            return Y_FAILURES_AT_END if axis else X_FAILURES_AT_END
+    return CONVERGED
+
+
+cdef bint start(Sample* sample, Constraints* held, int attempt, Point* point) noexcept nogil:
+    cdef Margins margins
+    cdef int axis
+    cdef bint searching = family.size > DEPENDENCE and held.free[DEPENDENCE]
+    cdef double* working = &point.working[DEPENDENCE]
+    if attempt and not (searching and start_dependence(&sample.tally, 0, attempt, working)):
+        return False
+    fit_margins(sample, SEPARATE, held, 0, 1, &margins)
+    for axis in range(2):
+        point.working[2 * axis] = margins.log_shape[axis]
+        point.working[2 * axis + 1] = margins.log_scale[axis]
+    if searching and not attempt:
+        start_dependence(&sample.tally, residual_correlation(sample, &margins), 0, working)
+    return True
+
+
+family.ranges[0] = family.ranges[2] = log_shape_range()
+family.ranges[1] = family.ranges[3] = log_scale_range()

@@ -1,0 +1,131 @@
+"""Schemes that decide how long each component is watched."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bivlife import _kernels
+from bivlife._data.pairs import Pairs
+from bivlife._kernels import functions
+from bivlife._types import Flags, Floats, Immutable, Seed, Values, unwrap
+
+
+def stream_keys(rng: Seed) -> tuple[int, int]:
+    """The keys of two endless random samples: one of lifetimes and one of censoring times."""
+    lifetimes, limits = np.random.default_rng(rng).integers(2**64, size=2, dtype=np.uint64)
+    return int(lifetimes), int(limits)
+
+
+class Censoring(Immutable, ABC):
+    """A censoring scheme, independent of the lifetimes."""
+
+    @abstractmethod
+    def _limits(self, key: int, first: int, count: int, shape: tuple[int, ...]) -> tuple[Any, Any]:
+        """The limits of `count` units from number `first` on, in data of `shape` repeated."""
+
+    def _apply(
+        self, key: int, first: int, shape: tuple[int, ...], times: list[Floats], events: list[Flags]
+    ) -> None:
+        """Censor flat columns in place."""
+        limits = self._limits(key, first, times[0].size, shape)
+        for time, event, limit in zip(times, events, limits, strict=True):
+            event &= time <= limit
+            np.minimum(time, limit, out=time)
+
+    def _censor(self, data: Pairs, rng: Seed) -> Pairs:
+        made = {name: column.copy() for name, column in data._columns().items()}
+        times = [made[name].reshape(-1) for name in ("x", "y")]
+        events = [made[name].reshape(-1) for name in ("x_event", "y_event")]
+        self._apply(stream_keys(rng)[1], 0, data.shape, times, events)
+        return Pairs(**made)
+
+
+def require_scheme(censoring: object) -> None:
+    if censoring is not None and not isinstance(censoring, Censoring):
+        raise TypeError(f"censoring must be a TypeI, a RandomCensoring or None: {censoring!r}.")
+
+
+class TypeI(Censoring):
+    """Each component is watched up to a fixed limit, which may be `inf` or differ by unit.
+
+    >>> Pairs([1, 5], [2, 9]).censor(TypeI(3, 10)).x
+    array([1., 3.])
+    """
+
+    x_limit: Values
+    y_limit: Values
+
+    def __init__(self, x_limit: ArrayLike, y_limit: ArrayLike) -> None:
+        for name, given in (("x_limit", x_limit), ("y_limit", y_limit)):
+            limit = np.array(given, dtype=float)
+            if not (limit.size and np.all(limit >= 0)):
+                raise ValueError(f"{name} must be 0 or more, or inf for no limit: {given!r}.")
+            self._set(**{name: unwrap(limit)})
+
+    def _limits(self, key: int, first: int, count: int, shape: tuple[int, ...]) -> tuple[Any, Any]:
+        def spread(name: str) -> Values:
+            limit = getattr(self, name)
+            if np.ndim(limit) == 0:
+                return limit
+            try:
+                each = np.broadcast_to(limit, shape)
+            except ValueError:
+                raise ValueError(
+                    f"{name} has shape {limit.shape} but the data {shape}. Give one limit for "
+                    "all units or one for each."
+                ) from None
+            return each.flat[np.arange(first, first + count) % each.size]
+
+        return spread("x_limit"), spread("y_limit")
+
+    def __repr__(self) -> str:
+        return f"TypeI(x_limit={self.x_limit!r}, y_limit={self.y_limit!r})"
+
+
+class RandomCensoring(Censoring):
+    """Each component is watched for a random time C, with P(C > t) = exp(-rate t^shape).
+
+    A rate of 0 leaves its component uncensored.
+
+    >>> RandomCensoring.common(0.5, shape=2)
+    RandomCensoring.common(rate=0.5, shape=2)
+    """
+
+    x_rate: float
+    y_rate: float
+    shape: float
+    is_common: bool = False
+
+    def __init__(self, x_rate: float, y_rate: float, shape: float = 1.0) -> None:
+        for name, rate in (("x_rate", x_rate), ("y_rate", y_rate)):
+            if np.ndim(rate) or not 0 <= rate < np.inf:
+                raise ValueError(f"{name} must be a finite number, 0 or more, not {rate!r}.")
+        if np.ndim(shape) or not 0 < shape < np.inf:
+            raise ValueError(f"shape must be a finite number above 0, not {shape!r}.")
+        self._set(x_rate=float(x_rate), y_rate=float(y_rate), shape=float(shape))
+
+    @classmethod
+    def common(cls, rate: float, shape: float = 1.0) -> Self:
+        """One censoring time for both components of a unit."""
+        scheme = cls(rate, rate, shape)
+        scheme._set(is_common=True)
+        return scheme
+
+    def _limits(self, key: int, first: int, count: int, shape: tuple[int, ...]) -> tuple[Any, Any]:
+        # These are Marshall-Olkin lives with only the common shock, or only the other two.
+        rates = [0, 0, self.x_rate] if self.is_common else [self.x_rate, self.y_rate, 0]
+        point = functions.make_points(np.array([[*rates, np.log(self.shape)]]), np.zeros(1))
+        x, y = np.empty(count), np.empty(count)
+        functions.draw(_kernels.family("marshall_olkin"), point, None, key, first, x, y)
+        return x, y
+
+    def __repr__(self) -> str:
+        if self.is_common:
+            return f"RandomCensoring.common(rate={self.x_rate:g}, shape={self.shape:g})"
+        return (
+            f"RandomCensoring(x_rate={self.x_rate:g}, y_rate={self.y_rate:g}, shape={self.shape:g})"
+        )

@@ -1,0 +1,1 @@
+"""What every family's distribution shares."""

@@ -1,0 +1,91 @@
+"""Downton's model of accumulated shocks."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bivlife._distribution.lifetime import as_floats
+from bivlife._distribution.parameters import POSITIVE, Domain, Parameter
+from bivlife._distribution.weibull_margins import WeibullMargins
+from bivlife._inference.estimator import Estimator
+from bivlife._types import Floats, FrozenMapping, Values, unwrap
+
+# The working coordinate is -log(1 - rho).
+_RHO = Domain(
+    0, 1, lambda rho: -np.log1p(-rho), lambda w: -np.expm1(-w), lambda w: np.exp(-w), True
+)
+
+
+class Downton(WeibullMargins, kernel="downton"):
+    """Two components that fail after the same random number of shocks: shared wear.
+
+    With u = (x / scale1)^shape1, v = (y / scale2)^shape2 and k = 1 / (1 - rho), the density of
+    (u, v) is k exp(-k (u + v)) I0(2 k sqrt(rho u v)).
+
+    Parameters
+    ----------
+    shape1, scale1, shape2, scale2
+        The Weibull margins of X and Y.
+    rho
+        The correlation of u and v, in [0, 1); 0 is independence.
+
+    >>> Downton(1.5, 1, 0.8, 2, rho=0.75).kendall_tau()
+    0.5
+    """
+
+    rho = Parameter(_RHO, up="y is an exact power of x, or few pairs have both failures seen")
+
+    _independence = FrozenMapping({"rho": 0.0})
+
+    def __init__(
+        self,
+        shape1: ArrayLike,
+        scale1: ArrayLike,
+        shape2: ArrayLike,
+        scale2: ArrayLike,
+        rho: ArrayLike,
+    ) -> None:
+        self._initialise(shape1, scale1, shape2, scale2, rho)
+
+    @classmethod
+    def from_theta(
+        cls,
+        shape1: ArrayLike,
+        theta1: ArrayLike,
+        shape2: ArrayLike,
+        theta2: ArrayLike,
+        rho: ArrayLike,
+    ) -> Self:
+        """In the form of Davies, Mitra and Volterman, where theta = scale^shape."""
+        given = {"shape1": shape1, "theta1": theta1, "shape2": shape2, "theta2": theta2}
+        a, b, c, d = (Parameter(POSITIVE, name).checked(value) for name, value in given.items())
+        return cls(a, b ** (1 / a), c, d ** (1 / c), rho)
+
+    @property
+    def theta1(self) -> Values:
+        """scale1^shape1."""
+        return unwrap(np.power(self.scale1, self.shape1))
+
+    @property
+    def theta2(self) -> Values:
+        """scale2^shape2."""
+        return unwrap(np.power(self.scale2, self.shape2))
+
+    def kendall_tau(self) -> Values:
+        """1 - sqrt(1 - rho), the sum of the density's Laguerre series."""
+        return unwrap(-np.expm1(-self._coordinate("rho") / 2))
+
+    def _log_moment(self, i: Floats, j: Floats) -> Floats:
+        from scipy.special import gammaln, hyp2f1
+
+        a, b = i / self.shape1, j / self.shape2
+        log_scales = i * self.marginal_x._log_scale + j * self.marginal_y._log_scale
+        log_dependence = np.log(hyp2f1(-a, -b, 1, self.rho))
+        return as_floats(log_scales + gammaln(1 + a) + gammaln(1 + b) + log_dependence)
+
+
+class DowntonEstimator(Estimator):
+    """Maximum likelihood for `Downton`."""
+
+    family = Downton

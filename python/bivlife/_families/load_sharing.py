@@ -1,0 +1,91 @@
+"""Spurrier and Weier's load-sharing model."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bivlife._distribution.base import Distribution
+from bivlife._distribution.lifetime import Weibull, as_floats
+from bivlife._distribution.parameters import POSITIVE, SCALE, Parameter
+from bivlife._distribution.quadrature import integrate
+from bivlife._inference.estimator import Estimator
+from bivlife._types import Floats, FrozenMapping, Values, unwrap
+
+
+class LoadSharing(Distribution, kernel="load_sharing"):
+    """Two like components; when one fails, the other ages `load` times as fast.
+
+    After a first failure at u, the survivor's age at time t is u + load (t - u).
+
+    Parameters
+    ----------
+    shape, scale
+        The Weibull life of either component while both work.
+    load
+        Above 1 the survivor is overloaded, below 1 relieved; 1 is independence.
+
+    >>> round(LoadSharing(shape=1, scale=1, load=3).parallel.sf(0.217907), 5)
+    0.9
+    """
+
+    shape = Parameter(POSITIVE)
+    scale = Parameter(SCALE)
+    load = Parameter(
+        POSITIVE, up="both components always fail at once", down="no second failure is seen"
+    )
+
+    _independence = FrozenMapping({"load": 1.0})
+
+    def __init__(self, shape: ArrayLike, scale: ArrayLike, load: ArrayLike) -> None:
+        self._initialise(shape, scale, load)
+
+    @property
+    def series(self) -> Weibull:
+        return Weibull(self.shape, self._typical_log_time() - np.log(2) / self.shape)
+
+    def stress_strength(self) -> Values:
+        return unwrap(np.where(np.isnan(self.load), np.nan, 0.5))
+
+    def kendall_tau(self) -> Values:
+        """4 E[S(X, Y)] - 1, over the components' total hazard and the first failure's share."""
+
+        def given_share(share: Floats) -> Floats:
+            first, second = self._failure_times(share)
+
+            def weighted_survival(tail: Floats) -> Floats:
+                hazard = -np.log(tail)
+                stretch = hazard ** (1 / self.shape)
+                return as_floats(hazard * np.exp(unit._terms(0, first * stretch, second * stretch)))
+
+            return integrate(weighted_survival, 0, 1, second.shape, density=5)
+
+        unit = self._at(self._working, -self._coordinate("scale"))
+        return unwrap(8 * integrate(given_share, 0, 0.5, self._shape, density=8) - 1)
+
+    def _typical_log_time(self) -> Floats:
+        return self._coordinate("scale") + self._centre
+
+    def _failure_times(self, share: Floats) -> tuple[Floats, Floats]:
+        """Both times at scale 1, when the ages at failure have hazards `share` and 1 - `share`.
+
+        The two hazards are independent exponentials, so the lesser's share of their sum is uniform
+        on (0, 1/2), and the sum is a gamma variable that only stretches both times.
+        """
+        first, age = share ** (1 / self.shape), (1 - share) ** (1 / self.shape)
+        return first, first + (age - first) / self.load
+
+    def _log_moment(self, i: Floats, j: Floats) -> Floats:
+        from scipy.special import gammaln
+
+        def either_order(share: Floats) -> Floats:
+            first, second = self._failure_times(share)
+            return first**i * second**j + second**i * first**j
+
+        shape = np.broadcast_shapes(i.shape, j.shape, self._shape)
+        log_stretch = (i + j) * self._typical_log_time() + gammaln(2 + (i + j) / self.shape)
+        return as_floats(log_stretch + np.log(integrate(either_order, 0, 0.5, shape)))
+
+
+class LoadSharingEstimator(Estimator):
+    """Maximum likelihood for `LoadSharing`."""
+
+    family = LoadSharing

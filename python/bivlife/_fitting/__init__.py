@@ -1,0 +1,1 @@
+"""Finding the maximum of a likelihood, for one sample or for many."""

@@ -1,0 +1,115 @@
+"""Fit many samples."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from bivlife._data.columns import reject
+from bivlife._data.pairs import Pairs
+from bivlife._errors import DataError
+from bivlife._fitting.problem import Problem, Solution
+from bivlife._fitting.single import solve
+from bivlife._fitting.verdicts import Verdict
+from bivlife._kernels import fitting
+from bivlife._parallel import in_order
+from bivlife._types import Floats, Indices, Values
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+# Long enough to hide the cost of a task, short enough to answer Ctrl-C promptly.
+_ROWS_A_TASK = 1 << 16
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Rows in one run, where sample i is offsets[i] to offsets[i + 1]."""
+
+    rows: Pairs
+    offsets: Indices
+    labels: NDArray[Any] | None = None
+
+    @classmethod
+    def of(cls, data: Pairs, groups: ArrayLike | None = None) -> Samples:
+        if groups is not None:
+            return cls._grouped(data, groups)
+        if len(data.shape) == 1:
+            raise DataError(
+                "fit_many needs (m, n) arrays, or groups= to label the sample of each row. "
+                "For one sample, use fit."
+            )
+        return cls(data._map(np.ravel), np.arange(len(data) + 1) * data.shape[1])
+
+    @classmethod
+    def _grouped(cls, data: Pairs, groups: ArrayLike) -> Samples:
+        labels = np.asarray(groups)
+        if labels.shape != data.shape or labels.ndim != 1:
+            raise DataError(
+                f"groups has shape {labels.shape} and the data {data.shape}. Give one-dimensional "
+                "data, with one label a row."
+            )
+        missing = labels != labels if labels.dtype != object else _missing_objects(labels)
+        if isinstance(groups, np.ma.MaskedArray):
+            missing = missing | np.ma.getmaskarray(groups)
+        reject(missing, "groups", "is missing", "Label or remove such rows.", labels)
+        try:
+            if not np.all(labels[1:] >= labels[:-1]):
+                order = np.argsort(labels, kind="stable")
+                data, labels = data[order], labels[order]
+        except TypeError:
+            raise DataError("groups mixes kinds of label. Use all numbers or all text.") from None
+        firsts = np.flatnonzero(np.concatenate([[True], labels[1:] != labels[:-1]]))
+        return cls(data, np.append(firsts, len(labels)), labels[firsts])
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __getitem__(self, index: int) -> Pairs:
+        return self.rows[self.offsets[index] : self.offsets[index + 1]]
+
+    def between(self, first: int, last: int) -> Samples:
+        offsets = self.offsets[first : last + 1]
+        return Samples(self.rows[offsets[0] : offsets[-1]], offsets - offsets[0])
+
+    def units(self) -> Values:
+        """The total weight of each sample."""
+        if self.rows.weights is None:
+            return np.diff(self.offsets)
+        return np.add.reduceat(self.rows.weights, self.offsets[:-1])
+
+
+def _missing_objects(labels: NDArray[Any]) -> NDArray[np.bool_]:
+    def is_missing(label: Any) -> bool:
+        try:
+            return label is None or bool(label != label)
+        except TypeError:  # pandas.NA has no truth value.
+            return True
+
+    return np.fromiter(map(is_missing, labels), bool, len(labels))
+
+
+def _fit_task(problem: Problem, samples: Samples) -> Floats:
+    solution = problem.new_solution(len(samples))
+    kernel = problem.family._kernel()
+    fitting.fit_batch(kernel, samples.rows, samples.offsets, problem.held, solution.records)
+    for index in np.flatnonzero(solution.verdict == Verdict.FAILED):
+        solution.records[index] = solve(problem, samples[index], "trust-exact").records
+    return solution.records
+
+
+def solve_many(problem: Problem, samples: Samples, executor: Executor | None = None) -> Solution:
+    """The compiled loop on every sample, and SciPy on the rare one that it cannot finish."""
+    marks = np.arange(0, samples.offsets[-1], _ROWS_A_TASK)
+    cuts = np.unique(np.append(np.searchsorted(samples.offsets, marks), len(samples)))
+    tasks = (samples.between(first, last) for first, last in pairwise(cuts))
+    solution = problem.new_solution(len(samples))
+    results = in_order(partial(_fit_task, problem), tasks, executor)
+    for first, records in zip(cuts, results, strict=False):
+        solution.records[first : first + len(records)] = records
+    return solution

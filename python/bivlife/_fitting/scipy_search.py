@@ -1,0 +1,95 @@
+"""Run a scipy.optimize method on the exact gradient and Hessian.
+
+SciPy sees an unconstrained problem of unit curvature. A parameter with a closed boundary is the
+square of its variable, so a maximum on that boundary is an ordinary one to the optimizer.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from bivlife._fitting.likelihood import Likelihood, unpack
+from bivlife._fitting.problem import Problem
+from bivlife._types import Floats
+
+# How many derivatives each method takes.
+METHODS = {
+    **dict.fromkeys(["trust-exact", "trust-ncg", "trust-krylov", "trust-constr", "newton-cg"], 2),
+    **dict.fromkeys(["bfgs", "l-bfgs-b", "cg", "tnc", "slsqp"], 1),
+    **dict.fromkeys(["nelder-mead", "powell"], 0),
+}
+
+
+class _Objective:
+    """The loss per failure, as a function of whitened variables that are 0 at the start."""
+
+    def __init__(
+        self, problem: Problem, likelihood: Likelihood, start: Floats, centre: float
+    ) -> None:
+        self._likelihood, self._start, self._centre = likelihood, start, centre
+        self._free, self._limits = np.flatnonzero(problem.free), problem.limits
+        self._squared = problem.limits.closed[self._free]
+        self._origin = np.sqrt(start[self._free], where=self._squared, out=start[self._free])
+        self._basis = np.eye(len(self._free))
+        self._top = likelihood(start, centre)[0]
+        self._known: dict[bytes, tuple[float, Floats, Floats]] = {}
+
+        # The floor keeps a unit step within reach along directions without curvature.
+        hessian = self(np.zeros(len(self._free)))[2]
+        sizes = np.maximum(np.abs(hessian.diagonal()), 0.1 / problem.limits.reach[self._free] ** 2)
+        scales = 1 / np.sqrt(np.where(sizes > 0, sizes, 1))
+        curvatures, directions = np.linalg.eigh(hessian * scales * scales[:, None])
+        self._basis = scales[:, None] * directions / np.sqrt(np.maximum(np.abs(curvatures), 1e-2))
+        self._known.clear()
+
+    def working(self, variables: Floats) -> Floats:
+        if not variables.any():
+            return self._start
+        roots, working = self._origin + self._basis @ variables, self._start.copy()
+        working[self._free] = np.where(self._squared, roots * roots, roots)
+        return working
+
+    def __call__(self, variables: Floats) -> tuple[float, Floats, Floats]:
+        key = variables.tobytes()
+        if key not in self._known:
+            self._known = {key: self._evaluate(variables)}
+        return self._known[key]
+
+    def _evaluate(self, variables: Floats) -> tuple[float, Floats, Floats]:
+        working, free, limits = self.working(variables), self._free, self._limits
+        if ((working >= limits.lower) & (working <= limits.upper))[free].all():
+            jet = self._likelihood(working, self._centre)
+            value, gradient, hessian = unpack(jet, len(working))
+            slopes = np.where(self._squared, 2 * (self._origin + self._basis @ variables), 1)
+            gradient, basis = gradient[free], slopes[:, None] * self._basis
+            hessian = basis.T @ hessian[free[:, None], free] @ basis
+            hessian += (self._basis.T * (2 * gradient * self._squared)) @ self._basis
+            scale = -1 / self._likelihood.failures
+            if np.isfinite(value + hessian.sum()):
+                return float(scale * (value - self._top)), scale * gradient @ basis, scale * hessian
+        # A finite wall, far above the start, turns every method back.
+        return 1e10, np.zeros(len(free)), np.eye(len(free))
+
+
+def scipy_search(
+    problem: Problem, likelihood: Likelihood, start: Floats, centre: float, method: str
+) -> Floats:
+    """The working coordinates at which `method` stops."""
+    from scipy.optimize import minimize
+
+    if not (problem.free.any() and np.isfinite(likelihood(start, centre)).all()):
+        return start
+    with np.errstate(over="ignore", invalid="ignore"):
+        objective = _Objective(problem, likelihood, start, centre)
+        arguments: dict[str, Any] = {"method": method}
+        if METHODS[method] > 0:
+            arguments["jac"] = lambda variables: objective(variables)[1]
+        if METHODS[method] > 1:
+            arguments["hess"] = lambda variables: objective(variables)[2]
+        if method in ("trust-exact", "trust-ncg", "trust-krylov"):
+            arguments["options"] = {"gtol": 2e-5, "maxiter": 60, "max_trust_radius": 2.0}
+        zeros = np.zeros(np.count_nonzero(problem.free))
+        found = minimize(lambda variables: objective(variables)[0], zeros, **arguments)
+    return objective.working(found.x) if found.fun <= 0 else start

@@ -1,0 +1,64 @@
+"""Fit one sample."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bivlife._data.pairs import Pairs
+from bivlife._fitting.likelihood import Likelihood
+from bivlife._fitting.problem import Problem, Solution
+from bivlife._fitting.scipy_search import scipy_search
+from bivlife._fitting.verdicts import Verdict
+from bivlife._kernels import fitting
+from bivlife._types import Floats
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+# A larger sample is split into chunks for threads, and starts from the fit of a pilot sample.
+_CHUNK = 1 << 16
+_PILOT = 1 << 14
+
+
+def newton(problem: Problem, data: Pairs) -> Solution:
+    """The compiled loop, from start to finish."""
+    solution, offsets = problem.new_solution(1), np.array([0, data.x.size], np.intp)
+    fitting.fit_batch(problem.family._kernel(), data, offsets, problem.held, solution.records)
+    return solution[0]
+
+
+def _pilot_start(problem: Problem, data: Pairs) -> list[tuple[Floats, float]]:
+    """The fit of evenly spaced units, if they hold enough failures to be a guide."""
+    if data.weights is None:
+        pilot = data[:: len(data) // _PILOT]
+    else:
+        units = np.cumsum(data.weights)
+        rows = np.searchsorted(units, (np.arange(_PILOT) + 0.5) * (units[-1] / _PILOT))
+        pilot = Pairs._trusted(**data[rows]._columns() | {"weights": None})
+    found = newton(problem, pilot)
+    if found.verdict > Verdict.BOUNDARY or pilot._count(pilot.x_event & pilot.y_event) < 100:
+        return []
+    return [(found.working.copy(), float(found.centre))]
+
+
+def solve(
+    problem: Problem, data: Pairs, optimizer: str, threads: Executor | None = None
+) -> Solution:
+    """Search with `optimizer`. Newton's loop has the last word on convergence and boundaries."""
+    starts = _pilot_start(problem, data) if len(data) > _CHUNK else []
+    if optimizer == "newton" and not starts:
+        return newton(problem, data)
+    solution = problem.new_solution(1)[0]
+    likelihood = Likelihood(problem.family, data, _CHUNK if starts else None, threads)
+    if not starts:
+        if likelihood.chunks[0].rule_out(problem.held, solution.records):
+            return solution
+        starts = likelihood.chunks[0].starts(problem.held)
+    if optimizer != "newton":
+        starts = [(scipy_search(problem, likelihood, *start, optimizer), start[1]) for start in starts]
+    kernel = problem.family._kernel()
+    fitting.search(kernel, likelihood, starts, problem.held, likelihood.failures, solution.records)
+    solution.ties[...], solution.both_failed[...] = likelihood.ties, likelihood.both_failed
+    return solution

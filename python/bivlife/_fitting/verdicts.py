@@ -1,0 +1,90 @@
+"""How a search ended, as a status and in words."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from bivlife._fitting.problem import Problem, Solution
+from bivlife._types import Values, unwrap
+
+
+class Verdict(IntEnum):
+    """As in cython/model.pxd."""
+
+    CONVERGED = 0
+    BOUNDARY = 1
+    FAILED = 2
+    NO_FAILURE = 3
+    NO_X_FAILURE = 4
+    NO_Y_FAILURE = 5
+    FAILURES_AT_END = 6
+    X_FAILURES_AT_END = 7
+    Y_FAILURES_AT_END = 8
+    RUNS_UP = 9
+    RUNS_DOWN = 10
+    FLAT = 11
+    IMPOSSIBLE = 12
+
+
+STATUSES = ("converged", "boundary", "failed", "no_maximum")
+
+_FIX = "Fix {name} at a known value ({name}=...)"
+_NO_MARGIN = (
+    "has no failure, so its own shape and scale cannot be estimated. Check its flags "
+    "(1 = failure seen), or fix both parameters."
+)
+_AT_END = (
+    "is at the largest recorded time, so the likelihood grows without bound with {name} and has "
+    f"no finite maximum. {_FIX}."
+)
+_MESSAGES = {
+    Verdict.CONVERGED: "The search converged to a maximum.",
+    Verdict.BOUNDARY: "The maximum is on the boundary of the range of {name}.",
+    Verdict.FAILED: (
+        "No maximum was found: the search did not converge. Check that fixed parameters suit the "
+        "data and its unit of time, or try another model."
+    ),
+    Verdict.NO_FAILURE: (
+        "Nothing failed: every time is censored, so there is no failure to estimate from. Check "
+        "the flags (1 = failure seen, 0 = censored), or observe for longer."
+    ),
+    Verdict.NO_X_FAILURE: f"x {_NO_MARGIN}",
+    Verdict.NO_Y_FAILURE: f"y {_NO_MARGIN}",
+    Verdict.FAILURES_AT_END: f"Every failure of each component {_AT_END}",
+    Verdict.X_FAILURES_AT_END: f"Every failure of x {_AT_END}",
+    Verdict.Y_FAILURES_AT_END: f"Every failure of y {_AT_END}",
+    Verdict.RUNS_UP: (
+        "The likelihood has no finite maximum: it keeps rising as {name} grows towards "
+        f"{{upper:g}}{{why}}. {_FIX}, or use more data or another model."
+    ),
+    Verdict.RUNS_DOWN: (
+        "The likelihood has no finite maximum: it keeps rising as {name} falls towards "
+        f"{{lower:g}}{{why}}. {_FIX}, or use more data or another model."
+    ),
+    Verdict.FLAT: (
+        "The likelihood has no single maximum: {name} is not identified by this data, as happens "
+        f"when only first failures are seen or the order of failure never varies. {_FIX}."
+    ),
+    Verdict.IMPOSSIBLE: (
+        "The data is impossible under the fixed parameters ({fixed}): its likelihood is 0. "
+        "Free them, or check their values."
+    ),
+}
+
+
+def status_of(solution: Solution) -> Values:
+    codes = np.minimum(solution.verdict, len(STATUSES) - 1).astype(int)
+    return unwrap(np.array(STATUSES)[codes])
+
+
+def explain(problem: Problem, solution: Solution) -> str:
+    """Why one sample's search ended as it did, and what to do about it."""
+    verdict, culprit = Verdict(int(solution.verdict)), problem.family._parameters[int(solution.culprit)]
+    why = culprit.runaways.get("up" if verdict == Verdict.RUNS_UP else "down")
+    return _MESSAGES[verdict].format(
+        name=culprit.name,
+        lower=culprit.domain.lower,
+        upper=culprit.domain.upper,
+        why=f", as when {why}" if why else "",
+        fixed=", ".join(f"{name}={value:g}" for name, value in problem.fixed.items()),
+    )

@@ -1,0 +1,1 @@
+"""Estimators, their results, and intervals for what follows from them."""

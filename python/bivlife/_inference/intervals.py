@@ -1,0 +1,80 @@
+"""Estimates with intervals, and the options that choose the interval."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypedDict, get_args
+
+import numpy as np
+
+from bivlife._distribution.lifetime import brief
+from bivlife._inference.quantity import Link
+from bivlife._types import Floats, Values, unwrap
+
+Method = Literal["transformed", "wald"]
+Information = Literal["observed"]
+Side = Literal["two-sided", "lower", "upper"]
+
+
+class Estimate(NamedTuple):
+    """A value, its standard error, and the ends of its confidence interval."""
+
+    value: Values
+    se: Values
+    lower: Values
+    upper: Values
+
+    def __repr__(self) -> str:
+        return f"Estimate({', '.join(f'{k}={brief(v)}' for k, v in self._asdict().items())})"
+
+
+class Options(TypedDict, total=False):
+    """The keywords that every interval takes besides `level`."""
+
+    method: Method
+    information: Information
+    side: Side
+
+
+@dataclass(frozen=True)
+class Request:
+    """Which interval is wanted."""
+
+    level: float = 0.95
+    method: Method = "transformed"
+    information: Information = "observed"
+    side: Side = "two-sided"
+
+    def __post_init__(self) -> None:
+        if not 0 < self.level < 1:
+            raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {self.level!r}.")
+        for name, choices in (("method", Method), ("information", Information), ("side", Side)):
+            if (given := getattr(self, name)) not in get_args(choices):
+                raise ValueError(f"{name} must be one of {get_args(choices)}, not {given!r}.")
+
+    @property
+    def normal_quantile(self) -> float:
+        from statistics import NormalDist
+
+        return NormalDist().inv_cdf((1 + self.level) / 2 if self.side == "two-sided" else self.level)
+
+    def estimate(self, link: Link, value: Floats, se: Floats, lower: Floats, upper: Floats) -> Estimate:
+        """A one-sided interval runs to the end of the range on its other side."""
+        if self.side == "lower":
+            upper = np.where(np.isnan(value), np.nan, link.upper)
+        elif self.side == "upper":
+            lower = np.where(np.isnan(value), np.nan, link.lower)
+        return Estimate(*(unwrap(np.array(a)) for a in np.broadcast_arrays(value, se, lower, upper)))
+
+
+def wald(request: Request, link: Link, value: Floats, linked: Floats, linked_se: Floats) -> Estimate:
+    """The symmetric interval, or the one that is symmetric on the link's scale."""
+    with np.errstate(invalid="ignore"):
+        se = link.slope(linked) * linked_se
+        if request.method == "wald":
+            lower, upper = (value + sign * request.normal_quantile * se for sign in (-1, 1))
+        else:
+            margin = request.normal_quantile * linked_se
+            ends = (link.inverse(linked + sign * margin) for sign in (-1, 1))
+            lower, upper = (np.where(margin == 0, value, end) for end in ends)
+    return request.estimate(link, value, se, lower, upper)

@@ -1,0 +1,106 @@
+"""A function of the distribution, with the scale on which its estimate is nearly normal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from bivlife._distribution.base import Distribution
+from bivlife._distribution.lifetime import as_floats
+from bivlife._fitting.problem import Problem
+from bivlife._types import Floats
+
+Function = Callable[[Any], Any]
+
+
+@dataclass(frozen=True)
+class Link:
+    """An increasing map of (lower, upper) onto the whole line: a logit, a log or the identity."""
+
+    lower: float = -np.inf
+    upper: float = np.inf
+
+    def __call__(self, value: Floats) -> Floats:
+        above, below = np.isfinite([self.lower, self.upper])
+        if not (above or below):
+            return value
+        value = np.clip(value, self.lower, self.upper)
+        with np.errstate(divide="ignore"):
+            return as_floats(
+                (np.log(value - self.lower) if above else 0)
+                - (np.log(self.upper - value) if below else 0)
+            )
+
+    def inverse(self, linked: Floats) -> Floats:
+        above, below = np.isfinite([self.lower, self.upper])
+        with np.errstate(over="ignore"):
+            if above and below:
+                return self.lower + (self.upper - self.lower) / (1 + np.exp(-linked))
+            if above or below:
+                return self.lower + np.exp(linked) if above else self.upper - np.exp(-linked)
+        return linked
+
+    def slope(self, linked: Floats) -> Floats:
+        """The derivative of `inverse`."""
+        above, below = np.isfinite([self.lower, self.upper])
+        with np.errstate(over="ignore"):
+            if above and below:
+                return (self.upper - self.lower) / (2 + 2 * np.cosh(linked))
+            return np.exp(linked if above else -linked) if above or below else np.ones_like(linked)
+
+
+PROBABILITY = Link(0.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`linked` gives link(function) directly, where that keeps digits that the value has lost."""
+
+    function: Function
+    link: Link
+    linked: Function | None = None
+    parameter: str | None = None  # Its name, if it is one.
+
+    def value(self, distribution: Distribution) -> Floats:
+        return as_floats(self.function(distribution))
+
+    def on_link(self, distribution: Distribution) -> Floats:
+        if self.linked is not None:
+            return as_floats(self.linked(distribution))
+        return self.link(self.value(distribution))
+
+
+def parameter_quantity(family: type[Distribution], name: str) -> Quantity:
+    domain = getattr(family, name).domain
+    return Quantity(attrgetter(name), Link(domain.lower, domain.upper), parameter=name)
+
+
+def _probes(distribution: Distribution) -> Iterator[Distribution]:
+    """Members of the family far from `distribution`, in each parameter and in the unit of time."""
+    working, centre = distribution._working, distribution._centre
+    limits = Problem(type(distribution), {}).limits
+    for shift in (-40, 40):
+        yield distribution._at(working, centre + shift)
+    for index, closed in enumerate(limits.closed):
+        at = working[..., index]
+        for moved in (at / 100, 3 * at + 3) if closed else (at - 2, at + 2):
+            probe = working.copy()
+            probe[..., index] = np.clip(moved, limits.lower[index], limits.upper[index])
+            yield distribution._at(probe, centre)
+
+
+def discover_link(function: Function, distribution: Distribution) -> Link:
+    """The narrowest usual range that holds `function` at widely different distributions."""
+    seen = [as_floats(function(distribution)).ravel()]
+    for probe in _probes(distribution):
+        with suppress(ArithmeticError, ValueError), np.errstate(all="ignore"):
+            seen.append(as_floats(function(probe)).ravel())
+    values = np.concatenate(seen)
+    least, most = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
+    usual = (PROBABILITY, Link(0.0), Link(upper=0.0), Link(-1.0, 1.0), Link())
+    return next(link for link in usual if least >= link.lower and most <= link.upper * (1 + 1e-9))

@@ -1,0 +1,28 @@
+"""The compiled kernels. Importing this package chooses their instruction set.
+
+Vector code is built once per instruction set, each into a folder of its own. The chosen folder
+joins this package's path, so the modules find each other under the same names in every build.
+"""
+
+import os
+from importlib import import_module
+from pathlib import Path
+
+from bivlife._kernels.cpu import supported
+
+_folders = {
+    name: Path(root, name) for name in supported() for root in __path__ if Path(root, name).is_dir()
+}
+available = tuple(_folders)
+instruction_set = os.environ.get("BIVLIFE_SIMD", "").lower() or (available or ("baseline",))[-1]
+if instruction_set not in available:
+    raise ImportError(
+        f"bivlife has no {instruction_set!r} kernels that this processor runs. "
+        f"Unset BIVLIFE_SIMD or set it to one of: {', '.join(available)}."
+    )
+__path__ = [*__path__, str(_folders[instruction_set])]
+
+
+def family(name: str) -> object:
+    """The handle by which the other kernels know cython/families/<name>.pyx."""
+    return import_module(f"{__name__}.{name}").capsule

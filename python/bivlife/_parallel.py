@@ -1,0 +1,73 @@
+"""Run tasks on threads or on an executor, with results in the order of the tasks.
+
+A pool lives for one call, so there is none to inherit across `fork` or to share between callers.
+"""
+
+from __future__ import annotations
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from numbers import Integral
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_Task = TypeVar("_Task")
+_Result = TypeVar("_Result")
+
+# Enough to keep a cluster busy, few enough that memory does not grow with the job.
+_TASKS_IN_FLIGHT = 256
+
+
+def positive_integer(value: object, name: str) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+        raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}.")
+    return int(value)
+
+
+@contextmanager
+def pool(workers: int, executor: Executor | None = None) -> Iterator[Executor | None]:
+    """`executor` if given, else threads (one a processor for -1), or None for this thread alone."""
+    count = (os.cpu_count() or 1) if workers == -1 else positive_integer(workers, "workers")
+    if executor is not None:
+        if hasattr(executor, "get_executor"):  # A Dask client.
+            executor = executor.get_executor(pure=False)
+        if not hasattr(executor, "submit"):
+            raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}.")
+        yield executor
+    elif count == 1:
+        yield None
+    else:
+        from concurrent.futures import ThreadPoolExecutor
+
+        with ThreadPoolExecutor(count, thread_name_prefix="bivlife") as threads:
+            try:
+                yield threads
+            finally:
+                threads.shutdown(cancel_futures=True)
+
+
+def in_order(
+    function: Callable[[_Task], _Result], tasks: Iterable[_Task], executor: Executor | None
+) -> Generator[_Result, None, None]:
+    """`function` of each task; those still waiting are cancelled if the caller stops early."""
+    if executor is None:
+        yield from map(function, tasks)
+        return
+    futures = (executor.submit(function, task) for task in tasks)
+    waiting = deque(islice(futures, _TASKS_IN_FLIGHT))
+    try:
+        while waiting:
+            result = waiting[0].result()
+            waiting.popleft()
+            waiting.extend(islice(futures, 1))
+            yield result
+    finally:
+        for future in waiting:
+            future.cancel()

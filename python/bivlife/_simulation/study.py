@@ -1,0 +1,86 @@
+"""The outcome of a Monte Carlo study, from sums that chunks of replicates add to."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from bivlife._data.frames import make_frame
+from bivlife._inference.intervals import Estimate
+from bivlife._inference.summary import table
+from bivlife._types import Floats, FrozenMapping
+
+
+def replicate_sums(estimate: Estimate, truth: float) -> Floats:
+    """The count, sum and sum of squares of the error, its square, coverage and width."""
+    error, width = estimate.value - truth, estimate.upper - estimate.lower
+    covered = ((estimate.lower <= truth) & (truth <= estimate.upper)).astype(float)
+    error, has_interval = error[~np.isnan(error)], ~np.isnan(width)
+    with np.errstate(over="ignore", invalid="ignore"):
+        series = error, error * error, covered[has_interval], width[has_interval]
+        return np.array([[len(each), each.sum(), (each * each).sum()] for each in series])
+
+
+@dataclass(frozen=True)
+class Performance:
+    """How an estimate fared. Each `_se` is the Monte Carlo error of the figure before it.
+
+    Bias and MSE are over the `estimates` replicates that had a maximum, coverage and width over the
+    `intervals` that had an interval too: Wald's gives none for a parameter on its boundary.
+    """
+
+    truth: float
+    bias: float
+    bias_se: float
+    mse: float
+    mse_se: float
+    coverage: float
+    coverage_se: float
+    width: float
+    width_se: float
+    estimates: int
+    intervals: int
+
+    @classmethod
+    def _from_sums(cls, truth: float, sums: Floats) -> Performance:
+        count, total, squares = sums.T
+        with np.errstate(all="ignore"):
+            mean = total / count
+            error = np.sqrt(np.maximum(squares / count - mean * mean, 0) / (count - 1))
+        figures: list[Any] = np.column_stack([mean, error]).ravel().tolist()
+        return cls(truth, *figures, *(int(count[0]), int(count[2])))
+
+
+class Study(FrozenMapping[Performance]):
+    """The `Performance` of each parameter and target, by name."""
+
+    def __init__(self, results: Mapping[str, Performance], counts: Mapping[str, int], title: str) -> None:
+        super().__init__(results)
+        self._counts, self._title = FrozenMapping(counts), title
+
+    @property
+    def counts(self) -> Mapping[str, int]:
+        """The number of replicates with each status."""
+        return self._counts
+
+    @property
+    def replicates(self) -> int:
+        return sum(self._counts.values())
+
+    def to_frame(self, backend: str | None = None) -> Any:
+        """One row a name, in `"pandas"`, `"polars"` or `"pyarrow"`; the first installed if None."""
+        rows = [{"name": name, **asdict(result)} for name, result in self.items()]
+        return make_frame({key: [row[key] for row in rows] for key in rows[0]}, backend)
+
+    def __repr__(self) -> str:
+        figures = ("bias", "mse", "coverage", "width")
+        rows = [["", "truth", *figures, "intervals"]]
+        for name, result in self.items():
+            cells = (f"{getattr(result, k):.4g} ({getattr(result, f'{k}_se'):.2g})" for k in figures)
+            rows.append([name, f"{result.truth:.6g}", *cells, f"{result.intervals:,}"])
+        counts = ", ".join(f"{count:,} {status}" for status, count in self._counts.items())
+        note = "Monte Carlo errors are in brackets."
+        return f"{self._title}\n{self.replicates:,} replicates: {counts}\n\n{table(rows)}\n\n{note}"

@@ -1,0 +1,9 @@
+// Everything that the Cython kernels use.
+#pragma once
+
+#include "marcum.hpp"
+#include "random.hpp"
+
+// A jet's structural zeros fold away only when a whole formula is inlined into its loop.
+#undef CYTHON_INLINE
+#define CYTHON_INLINE BIVLIFE_INLINE
