@@ -1,0 +1,137 @@
+"""Censoring flags in their many spellings, read without ever guessing a direction."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bivlife._files.grid import Cell, CellError, Cells, as_list, quoted
+from bivlife._files.header import fold
+from bivlife._files.numbers import CENSORING_MARKS
+from bivlife._files.request import Request
+from bivlife._types import Flags
+
+# Positions in _WORDS. What they mean is decided once the whole column is known.
+Codes: TypeAlias = NDArray[np.uint8]
+
+FLAG_LIKE_NAME = re.compile(r"event|cens|zensi|status|state$|fail|susp|delta|dead|died|surviv")
+
+
+class _Vocabulary(NamedTuple):
+    positive: list[str]
+    negative: list[str]
+    # Yes and no answer the column's name; other words say "failed" or "censored" themselves.
+    yes_or_no: bool
+
+
+_VOCABULARIES = (
+    _Vocabulary(
+        ["1", "true", "yes", "y", "wahr", "ja", "vrai", "oui", "verdadero"],
+        ["0", "false", "no", "n", "falsch", "nein", "faux", "non", "falso"],
+        yes_or_no=True,
+    ),
+    _Vocabulary(["t", "true"], ["f", "false"], yes_or_no=True),
+    _Vocabulary(
+        ["f", "fail", "failed", "failure", "event", "uncensored", "dead", "died"],
+        ["s", "suspended", "suspension", "censored", "survived", "running", "alive"],
+        yes_or_no=False,
+    ),
+    # Apart, because beside S the letter C would mean "complete".
+    _Vocabulary(["f"], ["c"], yes_or_no=False),
+)
+_WORDS = sorted({word for each in _VOCABULARIES for word in each.positive + each.negative})
+_CODES = {word: code for code, word in enumerate(_WORDS)}
+
+
+def _word(cell: Cell) -> str:
+    text = str(cell).strip()
+    with suppress(ValueError):
+        return {0.0: "0", 1.0: "1"}.get(float(text.replace(",", ".")), text)
+    return text if any(map(str.isdigit, text)) else fold(text)
+
+
+def _distinct(cells: Cells) -> Iterable[Cell]:
+    return as_list(np.unique(cells)) if isinstance(cells, np.ndarray) else set(cells)
+
+
+def flag_words(cells: Cells) -> set[str] | None:
+    """The words in `cells` if they all could be flags, or else None."""
+    words = set()
+    for cell in _distinct(cells):
+        if (word := _word(cell)) not in _CODES and word not in ("", *CENSORING_MARKS):
+            return None
+        words.add(word)
+    return words - {""}
+
+
+def encode_flags(cells: Cells, side: str, request: Request) -> Codes:
+    if isinstance(cells, np.ndarray) and np.all((cells == 0) | (cells == 1)):
+        return np.array([_CODES["0"], _CODES["1"]], np.uint8).take(cells.astype(np.uint8))
+    cells = as_list(cells)
+    codes = {cell: _CODES.get(_word(cell), -1) for cell in set(cells)}
+    if -1 in codes.values():
+        row = next(row for row, cell in enumerate(cells) if codes[cell] == -1)
+        text = str(cells[row]).strip()
+        problem = f"{quoted(text)} is not a censoring flag" if text else "the flag is missing"
+        raise CellError(
+            row,
+            f"{problem}. Write 1/0, true/false, yes/no, F/S or failed/suspended, or choose "
+            f"another column with {request.option(f'{side}_event')}."
+            + request.encoding_advice(text),
+        )
+    return np.frombuffer(bytes(map(codes.__getitem__, cells)), np.uint8)
+
+
+def _words_in(codes: Codes) -> set[str]:
+    present = np.zeros(len(_WORDS), bool)
+    present[codes] = True
+    return {_WORDS[code] for code in np.flatnonzero(present)}
+
+
+def _fitting(words: set[str]) -> list[_Vocabulary]:
+    return [each for each in _VOCABULARIES if words <= {*each.positive, *each.negative}]
+
+
+def decode_flags(
+    codes: Codes, role: str, name: str, all_flags: Iterable[Codes], request: Request
+) -> Flags:
+    """True where the component failed. `role` says what a yes means, if that is known."""
+    side, kind = role.split("_")
+    words = _words_in(codes)
+    if not (vocabularies := _fitting(words)):
+        raise _mixed(codes)
+    if words == {"f"}:
+        # Failed or false? The other component's flags may tell.
+        vocabularies = _fitting(words.union(*map(_words_in, all_flags))) or vocabularies
+    readings: set[frozenset[str] | None] = set()
+    for each in vocabularies:
+        if each.yes_or_no and kind == "status":
+            readings.add(None)
+        else:
+            reverse = each.yes_or_no and kind == "censored"
+            readings.add(frozenset(words.intersection(each.negative if reverse else each.positive)))
+    failed = readings.pop()
+    if words == {"f"} and readings:
+        raise CellError(
+            0,
+            "every flag is F, which may mean failed or false. Pass "
+            f"{request.option(f'{side}_event', None)} if all failed, or else write 1 and 0.",
+        )
+    if failed is None:
+        problem = "the column's name does not say which way its flags run. "
+        raise CellError(0, problem + request.flag_options(side, name))
+    return np.array([word in failed for word in _WORDS])[codes]
+
+
+def _mixed(codes: Codes) -> CellError:
+    rows = np.sort(np.unique(codes, return_index=True)[1])
+    words = [_WORDS[code] for code in codes[rows]]
+    odd = next(index for index in range(len(words)) if not _fitting(set(words[: index + 1])))
+    return CellError(
+        int(rows[odd]),
+        f"the flag {words[odd]!r} does not go with {' and '.join(map(repr, words[:odd]))} above "
+        "it. Write all the flags in one way.",
+    )
