@@ -52,7 +52,9 @@ def downton(x, y, x_event, y_event, shape=None):
     log_failures = log_x[x_event].sum() + log_y[y_event].sum()
     free = [1, 3, 4] if shape else slice(None)
     correlation = np.clip(np.corrcoef(x, y)[0, 1], 0.05, 0.95)
-    start = np.array([*_weibull_moments(log_x), *_weibull_moments(log_y), special.logit(correlation)])
+    start = np.array(
+        [*_weibull_moments(log_x), *_weibull_moments(log_y), special.logit(correlation)]
+    )
     if shape:
         start[[0, 2]] = np.log(shape)
 
@@ -83,7 +85,10 @@ def downton(x, y, x_event, y_event, shape=None):
 def load_sharing(x, y, x_event, y_event, shape=None):
     x_first = (x < y) | ((x == y) & x_event)
     early, late = np.minimum(x, y), np.maximum(x, y)
-    first_seen, second_seen = np.where(x_first, x_event, y_event), np.where(x_first, y_event, x_event)
+    first_seen, second_seen = (
+        np.where(x_first, x_event, y_event),
+        np.where(x_first, y_event, x_event),
+    )
     log_first, gap = np.log(early[first_seen]), (late - early)[first_seen]
     first, complete = early[first_seen], second_seen[first_seen]
     log_idle = np.log(late[~first_seen & (early == late)])

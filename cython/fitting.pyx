@@ -37,14 +37,17 @@ cdef void write_record(Family* family, Outcome* outcome, double* row) noexcept n
     cdef Record* record = <Record*>row
     cdef double* values = <double*>(record + 1)
     cdef bint found = outcome.verdict <= BOUNDARY
+    cdef double entry
     cdef int i, j
-    record.verdict, record.culprit, record.passes = <int>outcome.verdict, outcome.culprit, outcome.passes
+    record.verdict, record.culprit = <int>outcome.verdict, outcome.culprit
+    record.passes = outcome.passes
     record.loglik = outcome.loglik if found else NAN
     record.centre = outcome.point.centre
     for i in range(family.size):
         values[i] = outcome.point.working[i] if found else NAN
         for j in range(family.size):
-            values[(i + 1) * family.size + j] = outcome.covariance[max(i, j)][min(i, j)] if found else NAN
+            entry = outcome.covariance[max(i, j)][min(i, j)]
+            values[(i + 1) * family.size + j] = entry if found else NAN
 
 
 cdef Constraints constraints_of(Family* family, object fixed) except *:
@@ -154,12 +157,12 @@ cdef bint evaluate_in_python(void* context, Point* point, Total* total) noexcept
     return callback.error is None
 
 
-def search(capsule, function, starts, fixed, double failures, record):
+def search(capsule, function, starts, fixed, double failures, double tolerance, record):
     """Run Newton's method on `function` from each start, and record the best outcome."""
     cdef Callback callback = Callback()
     callback.family, callback.function = family_of(capsule), function
     cdef Constraints held = constraints_of(callback.family, fixed)
-    cdef Objective objective = Objective(evaluate_in_python, <void*>callback, failures)
+    cdef Objective objective = Objective(evaluate_in_python, <void*>callback, failures, tolerance)
     cdef Outcome best, challenger
     for attempt, (working, centre) in enumerate(starts):
         challenger.point = point_of(callback.family, working, centre)

@@ -75,7 +75,9 @@ def log_terms(capsule, int pattern, bint lower, points, which, x, y, bint in_log
     cdef double log_x[BLOCK]
     cdef double log_y[BLOCK]
     cdef double block[JET_SIZE * BLOCK]
-    cdef Task task = Task(points_of(points), NULL, &log_x[0], &log_y[0], 0, &block[0], BLOCK * (entries > 1))
+    cdef Task task = Task(
+        points_of(points), NULL, &log_x[0], &log_y[0], 0, &block[0], BLOCK * (entries > 1)
+    )
     with nogil:
         while first < count:
             task.count = min(count - first, <Py_ssize_t>BLOCK)

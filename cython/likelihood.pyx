@@ -4,7 +4,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memset
 
 from .model cimport (
-    BOTH_FAILED, CONVERGED, ENTRIES, FLAT, NO_FAILURE, NONE_FAILED, UNSEEN, add_total,
+    BOTH_FAILED, CONVERGED, ENTRIES, FLAT, NO_FAILURE, NONE_FAILED, RUNS_DOWN, UNSEEN, add_total,
 )
 from .newton cimport Objective, is_better, maximise
 from .prepare cimport complete_point
@@ -76,7 +76,7 @@ cdef bint rule_out(
     else:
         outcome.verdict = family.screen(&sample.tally, held, &outcome.culprit)
     # Stand-ins need not keep the order of two intervals.
-    if outcome.verdict == FLAT and sample.region_count:
+    if outcome.verdict in (FLAT, RUNS_DOWN) and sample.region_count:
         outcome.verdict = CONVERGED
     return outcome.verdict != CONVERGED
 
@@ -90,7 +90,8 @@ cdef bint start_point(
         return False
     for k in range(family.size):
         if held.free[k]:
-            point.working[k] = min(max(point.working[k], family.ranges[k].lower), family.ranges[k].upper)
+            point.working[k] = max(point.working[k], family.ranges[k].lower)
+            point.working[k] = min(point.working[k], family.ranges[k].upper)
         else:
             point.working[k] = held.fixed[k]
     return True
@@ -106,7 +107,7 @@ cdef void fit_sample(
 ) noexcept nogil:
     cdef Problem problem = Problem(family, sample)
     cdef double failures = sample.tally.failures[0] + sample.tally.failures[1]
-    cdef Objective objective = Objective(evaluate_problem, &problem, failures)
+    cdef Objective objective = Objective(evaluate_problem, &problem, failures, 1e-9)
     cdef Outcome challenger
     cdef int attempt = 0, passes = 0
     if rule_out(family, sample, held, outcome):

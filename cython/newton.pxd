@@ -7,6 +7,8 @@ cdef struct Objective:
     void* context
     # The weight of the failures, which sets the scale of the log-likelihood's curvature.
     double failures
+    # The search ends once a step promises to gain less than half this much per failure.
+    double tolerance
 
 cdef struct Outcome:
     Verdict verdict

@@ -12,7 +12,7 @@ from .model cimport (
 )
 
 cdef enum:
-    MAX_STEPS = 300
+    MAX_PASSES = 500
     MAX_HALVINGS = 40
 
 # The information about the moving parameters as L D L', with D inverted.
@@ -126,7 +126,7 @@ cdef double longest_stride(Family* family, Point* point, Step* step) noexcept no
     cdef int k
     for k in range(family.size):
         limits = &family.ranges[k]
-        room = limits.upper - point.working[k] if step.change[k] > 0 else point.working[k] - limits.lower
+        room = fabs((limits.upper if step.change[k] > 0 else limits.lower) - point.working[k])
         room = min(room, limits.reach)
         if step.change[k] != 0 and share * fabs(step.change[k]) > room:
             share = room / fabs(step.change[k])
@@ -191,15 +191,18 @@ cdef void conclude(
 cdef void maximise(
     Family* family, Constraints* held, Objective* objective, Outcome* outcome
 ) noexcept nogil:
-    """Search from outcome.point."""
-    # Newton's last step is taken without a pass; the Hessian is then within about 1e-4.
-    cdef double tolerance = 1e-9 * objective.failures, share, noise
+    """Search from outcome.point.
+
+    The last step is taken without another pass. That leaves the parameters a relative error of
+    about the tolerance, and the covariance one of about its square root.
+    """
+    cdef double tolerance = objective.tolerance * objective.failures, share, noise
     cdef Point* point = &outcome.point
     cdef Point trial
     cdef Total total, tried
     cdef Factors factors
     cdef Step step
-    cdef int _step, _halving, restless, idle = 0
+    cdef int _halving, restless, idle = 0
     cdef bint accepted
 
     memset(outcome.covariance, 0, sizeof(outcome.covariance))
@@ -210,7 +213,7 @@ cdef void maximise(
         outcome.verdict = IMPOSSIBLE if total.value == -INFINITY else FAILED
         return
 
-    for _step in range(MAX_STEPS):
+    while outcome.passes < MAX_PASSES:
         outcome.loglik = total.value
         find_step(family, held, point, &total, &factors, &step)
         share = longest_stride(family, point, &step)

@@ -101,7 +101,7 @@ BIVLIFE_INLINE Vec log1p(Vec x) {
 }
 
 // sin(t pi / 2) for t in [0, 1].
-BIVLIFE_INLINE Vec quarter_sine(Vec t) { return t * polynomial(tables::quarter_sine, t * t); }
+BIVLIFE_INLINE Vec quarter_sine(Vec t) { return t + t * polynomial(tables::quarter_sine, t * t); }
 
 // exp(x^2) erfc(x) for finite x >= 0.
 BIVLIFE_INLINE Vec erfcx(Vec x) {

@@ -45,8 +45,8 @@ def tables():
     )
     yield (
         "quarter_sine",
-        "sin(pi t / 2) / t in t^2, for t <= 1",
-        near_minimax(lambda q: mp.pi / 2 * mp.sinc(mp.pi / 2 * mp.sqrt(q)), 0, 1, 9),
+        "sin(pi t / 2) / t - 1 in t^2, for t <= 1",
+        near_minimax(lambda q: mp.pi / 2 * mp.sinc(mp.pi / 2 * mp.sqrt(q)) - 1, 0, 1, 9),
     )
     yield (
         "erfcx_remainder",

@@ -18,6 +18,10 @@ from .numerics cimport (
 
 include "weibull_margins.pxi"
 
+cdef enum:
+    EXPONENTIALS = 2
+    UNIFORMS = 1
+
 
 cdef inline Jet log_density(Model* m, Jet z1, Jet z2) noexcept nogil:
     cdef Jet u = exp(z1), v = exp(z2), k = exp_dependence(m), odds = expm1_dependence(m)
@@ -108,11 +112,10 @@ cdef void lower_tails(int pattern, Task* task) noexcept nogil:
         run_values(lower_quadrant, task)
 
 
-cdef inline void draw_margins(Model* m, Streams* streams, Vec* z1, Vec* z2) noexcept nogil:
+cdef inline void draw_margins(Model* m, Vec* noise, Vec* z1, Vec* z2) noexcept nogil:
     """k v is the squared length of (sqrt(k rho u), 0) plus a normal vector, drawn in polar form."""
-    cdef Vec u = streams.exponential()
-    cdef Vec offset = sqrt(m.expm1[DEPENDENCE] * u), radius = sqrt(streams.exponential())
-    cdef Vec sine = quarter_sine(streams.uniform()), gap = offset - radius
+    cdef Vec u = noise[0], offset = sqrt(m.expm1[DEPENDENCE] * u), radius = sqrt(noise[1])
+    cdef Vec sine = quarter_sine(noise[2]), gap = offset - radius
     z1[0] = log(u)
     z2[0] = log(gap * gap + 4.0 * offset * radius * sine * sine) - m.working[DEPENDENCE]
 

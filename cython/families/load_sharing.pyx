@@ -9,21 +9,25 @@ Working coordinates: log shape, log scale, log load.
 from libc cimport math
 
 from .model cimport (
-    CONVERGED, FAILURES_AT_END, Constraints, Tally, Verdict, log_scale_range,
+    CONVERGED, FAILURES_AT_END, FLAT, RUNS_DOWN, Constraints, Tally, Verdict, log_scale_range,
     log_shape_range, open_range,
 )
 from .numerics cimport log, maximum, minimum
-from .starts cimport COMMON, EARLIER, FIRST, LATER, Margins, fit_margins
+from .starts cimport EARLIER, FIRST, LATER, POOLED, Margins, fit_margins
 
 include "term_loops.pxi"
 
 cdef enum:
     SHAPE, SCALE, LOAD
 
+cdef enum:
+    EXPONENTIALS = 2
+    UNIFORMS = 0
+
 
 cdef inline Jet first_failure(Model* m, Vec log_first) noexcept nogil:
     """log(u h(u) exp(-H(u)))."""
-    cdef Jet z = log_hazard_sum(m, SHAPE, log_first)
+    cdef Jet z = log_cumulative_hazard(m, SHAPE, log_first)
     return coordinate(m, SHAPE) + z - exp(z)
 
 
@@ -56,17 +60,16 @@ cdef inline Jet y_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
 
 
 cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    return -2.0 * exp(log_hazard_sum(m, SHAPE, maximum(log_x, log_y)))
+    return -2.0 * exp(log_cumulative_hazard(m, SHAPE, maximum(log_x, log_y)))
 
 
-cdef inline void draw_pair(Model* m, Streams* streams, Vec* log_x, Vec* log_y) noexcept nogil:
-    """Draw two independent lives; the longer is the survivor's age at its failure."""
-    cdef Vec x = log(streams.exponential()) / m.exp[SHAPE]
-    cdef Vec y = log(streams.exponential()) / m.exp[SHAPE]
-    cdef Vec age = maximum(x, y), ratio = exp(minimum(x, y) - age)
-    cdef Vec second = age + log(ratio + (1.0 - ratio) / m.exp[LOAD])
-    log_x[0] = m.working[SCALE] + select(x < y, x, second)
-    log_y[0] = m.working[SCALE] + select(x < y, second, y)
+cdef inline void draw_pair(Model* m, Vec* noise, Vec* x, Vec* y) noexcept nogil:
+    """Two independent lives are the ages at failure; the load shortens the later one's excess."""
+    cdef Vec log_scale = m.centre + m.working[SCALE], power = 1.0 / m.exp[SHAPE]
+    cdef Vec x_age = exp(log_scale + log(noise[0]) * power)
+    cdef Vec y_age = exp(log_scale + log(noise[1]) * power)
+    cdef Vec first = minimum(x_age, y_age), slowness = 1.0 / m.exp[LOAD]
+    x[0], y[0] = first + (x_age - first) * slowness, first + (y_age - first) * slowness
 
 
 cdef void extent(Point* point, int axis, double* bulk, double* spread) noexcept nogil:
@@ -80,6 +83,9 @@ cdef Verdict screen(Tally* tally, Constraints* held, int* culprit) noexcept nogi
         if min(tally.earliest_failure[0], tally.earliest_failure[1]) >= latest:
             culprit[0] = SHAPE
             return FAILURES_AT_END
+    if held.free[LOAD] and tally.counts[2] + tally.counts[3] + tally.counts[4] == 0:
+        culprit[0] = LOAD
+        return RUNS_DOWN if tally.later[0] + tally.later[1] > 0 else FLAT
     return CONVERGED
 
 
@@ -91,7 +97,8 @@ cdef bint start(Sample* sample, Constraints* held, int attempt, Point* point) no
     # Few failures of either kind can leave several peaks.
     if attempt > 3 or attempt and not (held.free[LOAD] and min(firsts, seconds) < 15):
         return False
-    fit_margins(sample, FIRST if firsts > 3 and not attempt else COMMON, held, SHAPE, SCALE, &margins)
+    cdef bint from_firsts = firsts > 3 and not attempt
+    fit_margins(sample, FIRST if from_firsts else POOLED, held, SHAPE, SCALE, &margins)
     point.working[SHAPE], point.working[SCALE] = margins.log_shape[0], margins.log_scale[0]
     if attempt:
         point.working[LOAD] = 3 * (attempt - 2)

@@ -22,6 +22,10 @@ include "term_loops.pxi"
 cdef enum:
     RATE1, RATE2, RATE3, SHAPE
 
+cdef enum:
+    EXPONENTIALS = 3
+    UNIFORMS = 0
+
 
 cdef inline Jet log_clock(Model* m, Vec log_t) noexcept nogil:
     return exp_coordinate(m, SHAPE) * (log_t - m.centre)
@@ -73,7 +77,7 @@ cdef void sum_by_statistics(Sample* sample, Point* point, Total* total) noexcept
     if powers.shape[0] != shape or powers.centre[0] != point.centre:
         powers.shape[0] = powers.shape[1] = shape
         powers.centre[0] = powers.centre[1] = point.centre
-        power_sums(sample, BOTH_FAILED + 1, powers)
+        power_sums(sample, BOTH_FAILED + 1, LATER + 1, powers)
     memset(total, 0, sizeof(Total))
 
     cdef double log_sum = -tally.tie_log_sum + tally.counts[2] * point.centre
@@ -112,13 +116,11 @@ cdef void sum_by_statistics(Sample* sample, Point* point, Total* total) noexcept
             total.hessian[packed(RATE3, RATE3)] -= slope * factor
 
 
-cdef inline void draw_pair(Model* m, Streams* streams, Vec* log_x, Vec* log_y) noexcept nogil:
-    cdef Vec own_x = streams.exponential() / m.working[RATE1]
-    cdef Vec own_y = streams.exponential() / m.working[RATE2]
-    cdef Vec common = streams.exponential() / m.working[RATE3]
-    cdef Vec inverse_shape = 1.0 / m.exp[SHAPE]
-    log_x[0] = log(minimum(own_x, common)) * inverse_shape
-    log_y[0] = log(minimum(own_y, common)) * inverse_shape
+cdef inline void draw_pair(Model* m, Vec* noise, Vec* x, Vec* y) noexcept nogil:
+    cdef Vec own_x = noise[0] / m.working[RATE1], own_y = noise[1] / m.working[RATE2]
+    cdef Vec common = noise[2] / m.working[RATE3], power = 1.0 / m.exp[SHAPE]
+    x[0] = exp(m.centre + log(minimum(own_x, common)) * power)
+    y[0] = exp(m.centre + log(minimum(own_y, common)) * power)
 
 
 cdef void extent(Point* point, int axis, double* bulk, double* spread) noexcept nogil:

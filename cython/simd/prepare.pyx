@@ -130,6 +130,20 @@ cdef void assign_groups(
             codes[row] = codes[row] if columns.weight[first + row] > 0 else <unsigned char>DROPPED
 
 
+cdef Py_ssize_t count_code(
+    const unsigned char* codes, Py_ssize_t count, unsigned char code
+) noexcept nogil:
+    """Counted in bytes, a run at a time, which is eight times the lanes."""
+    cdef Py_ssize_t first = 0, row, found = 0
+    cdef unsigned char in_run
+    while first < count:
+        in_run = 0
+        for row in range(first, min(first + 224, count)):
+            in_run += codes[row] == code
+        found, first = found + in_run, first + 224
+    return found
+
+
 cdef inline double stand_in(Columns* columns, int axis, Py_ssize_t row) noexcept nogil:
     """The middle of a failure's interval, or a censoring time; a missing limit tells nothing."""
     cdef double lower = columns.y[row] if axis else columns.x[row]
@@ -194,6 +208,7 @@ cdef inline void tally_group(Tally* tally, Rows* rows, int pattern) noexcept nog
                 sums[axis], squares[axis] = sums[axis] + weight * t, squares[axis] + weight * t * t
         row += LANES
 
+    cdef double earliest
     cdef double later[2]
     later[0], later[1] = lane_sum(x_later), lane_sum(y_later)
     for axis in range(2):
@@ -203,7 +218,8 @@ cdef inline void tally_group(Tally* tally, Rows* rows, int pattern) noexcept nog
             tally.failures[axis] += lane_sum(total)
             tally.log_sum[axis] += lane_sum(sums[axis])
             tally.log_squares[axis] += lane_sum(squares[axis])
-            tally.earliest_failure[axis] = min(tally.earliest_failure[axis], -lane_max(-least[axis]))
+            earliest = -lane_max(-least[axis])
+            tally.earliest_failure[axis] = min(tally.earliest_failure[axis], earliest)
             tally.counts[axis] += later[1 - axis]
             tally.counts[3 + axis] += later[axis]
     tally.first_log_sum += lane_sum(first)
@@ -251,7 +267,7 @@ cdef void tally_sample(Family* family, Sample* sample) noexcept nogil:
 cdef void collect_entries(
     Columns* columns, Py_ssize_t first, Py_ssize_t count, Rows* rows
 ) noexcept nogil:
-    """Late entry divides a term by the survival to that point: a censored row of negative weight."""
+    """Late entry divides a term by the survival so far: a censored row of negative weight."""
     cdef Py_ssize_t row
     cdef double x, y, weight
     for row in range(first, first + count):
@@ -274,7 +290,7 @@ cdef void prepare(
     cdef double* weight = room + 2 * length
     cdef const double* x_in = columns.x + first
     cdef const double* y_in = columns.y + first
-    cdef unsigned char* codes = <unsigned char*>(room + room_needed(columns, count) - count // 8 - 1)
+    cdef unsigned char* codes = <unsigned char*>(room + room_needed(columns, count)) - count
     cdef Py_ssize_t cursors[GROUPS]
     cdef bint plain = not has_regions(columns) and columns.weight == NULL
     cdef int group, used = DROPPED if not plain else STAND_INS if family.ordered_terms else UNSEEN
@@ -316,12 +332,3 @@ cdef void prepare(
                 merge_repeats(&sample.groups[group])
             finish_group(&sample.groups[group])
     tally_sample(family, sample)
-
-
-cdef inline Py_ssize_t count_code(
-    const unsigned char* codes, Py_ssize_t count, unsigned char code
-) noexcept nogil:
-    cdef Py_ssize_t row, found = 0
-    for row in range(count):
-        found += codes[row] == code
-    return found

@@ -36,10 +36,11 @@ cdef void clear(LogSum* total) noexcept nogil:
 
 
 cdef void merge(LogSum* total, LogSum* part) noexcept nogil:
+    """A part too small to count is left out: its derivatives may have overflowed."""
     cdef LogSum old
-    if part.scale == -INFINITY:
+    if part.scale == -INFINITY or part.scale < total.scale - 700:
         return
-    if total.scale == -INFINITY:
+    if total.scale == -INFINITY or total.scale < part.scale - 700:
         total[0] = part[0]
     elif part.scale <= total.scale:
         add_total(&total.sums, math.exp(part.scale - total.scale), &part.sums)

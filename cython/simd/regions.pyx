@@ -55,7 +55,8 @@ cdef bint add_corners(Law* law, Region* region, LogSum* total) noexcept nogil:
             count += 1
     for corner in range(count, PADDING):
         times[0][corner], times[1][corner], signs[corner] = times[0][0], times[1][0], 0
-    terms_at(law, NONE_FAILED if region.outside else pattern_of(region), times[0], times[1], count, jets)
+    cdef int pattern = NONE_FAILED if region.outside else pattern_of(region)
+    terms_at(law, pattern, times[0], times[1], count, jets)
     add_nodes(total, jets, signs, count, law.order)
     return not (count > 1 and total.scale > -INFINITY and total.sums.value < 1e-4)
 
@@ -74,7 +75,8 @@ cdef bint add_small_rectangle(Law* law, Region* region, LogSum* total) noexcept 
     cdef double jets[JET_SIZE * NODES]
     cdef double bulk, spread, log_area = 0
     cdef int axis, node
-    if law.family.shared_clock and spans[0].lower < spans[1].upper and spans[1].lower < spans[0].upper:
+    cdef bint on_diagonal = spans[0].lower < spans[1].upper and spans[1].lower < spans[0].upper
+    if on_diagonal and law.family.shared_clock:
         return False
     for axis in range(2):
         law.family.extent(law.point, axis, &bulk, &spread)

@@ -9,6 +9,7 @@ cdef enum:
 cdef enum Pooling:
     SEPARATE  # A shape and a scale for each margin.
     COMMON  # One shape for both.
+    POOLED  # One shape and one scale.
     FIRST  # The first failure of each pair, as that of two like components.
 
 cdef struct Margins:
@@ -24,7 +25,7 @@ cdef inline bint failures_at_end(Tally* tally, int axis) noexcept nogil:
     return tally.earliest_failure[axis] >= tally.latest[axis]
 
 
-cdef void power_sums(Sample* sample, int groups, PowerSums* powers) noexcept nogil
+cdef void power_sums(Sample* sample, int groups, int series, PowerSums* powers) noexcept nogil
 cdef void fit_margins(
     Sample* sample, Pooling pooling, Constraints* held, int shape, int scale,
     Margins* margins,

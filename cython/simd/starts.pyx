@@ -7,7 +7,7 @@ power sums. It stops early: the full search that follows corrects the rest for f
 from libc cimport math
 
 from .model cimport ENTRIES, GROUPS, X_FAILED, Y_FAILED, Rows
-from .numerics cimport LANES, Mask, Vec, exp, lane_sum, load, select
+from .numerics cimport LANES, Mask, Vec, exp, lane_sum, load, maximum, minimum, select
 
 
 cdef inline void add_powers(Vec* sums, Vec power, Vec log_t) noexcept nogil:
@@ -16,15 +16,16 @@ cdef inline void add_powers(Vec* sums, Vec power, Vec log_t) noexcept nogil:
     sums[2] = sums[2] + power * log_t * log_t
 
 
-cdef void power_sums(Sample* sample, int groups, PowerSums* powers) noexcept nogil:
-    """Fill in the sums, over the first `groups` groups, at the shapes and centres in `powers`."""
+cdef inline void sum_series(
+    Sample* sample, int groups, int series, PowerSums* powers
+) noexcept nogil:
     cdef Vec sums[4][3]
     cdef Vec x, y, weight, x_power, y_power
     cdef Mask x_later
     cdef Rows* rows
     cdef Py_ssize_t row
     cdef int group, k
-    for k in range(12):
+    for k in range(3 * series):
         sums[k // 3][k % 3] = Vec(0.0)
     for group in range(groups):
         rows, row = &sample.groups[group], 0
@@ -35,11 +36,23 @@ cdef void power_sums(Sample* sample, int groups, PowerSums* powers) noexcept nog
             x_power, y_power = weight * exp(x * powers.shape[0]), weight * exp(y * powers.shape[1])
             add_powers(sums[0], x_power, x)
             add_powers(sums[1], y_power, y)
-            add_powers(sums[LATER], select(x_later, x_power, y_power), select(x_later, x, y))
-            add_powers(sums[EARLIER], select(x_later, y_power, x_power), select(x_later, y, x))
+            if series > LATER:
+                add_powers(sums[LATER], select(x_later, x_power, y_power), maximum(x, y))
+            if series > EARLIER:
+                add_powers(sums[EARLIER], select(x_later, y_power, x_power), minimum(x, y))
             row += LANES
-    for k in range(12):
+    for k in range(3 * series):
         powers.sums[k // 3][k % 3] = lane_sum(sums[k // 3][k % 3])
+
+
+cdef void power_sums(Sample* sample, int groups, int series, PowerSums* powers) noexcept nogil:
+    """The first `series` sums over the first `groups` groups, at the shapes and centres given."""
+    if series == 2:
+        sum_series(sample, groups, 2, powers)
+    elif series == 3:
+        sum_series(sample, groups, 3, powers)
+    else:
+        sum_series(sample, groups, 4, powers)
 
 
 cdef double guess_shape(Tally* tally, int first, int last) noexcept nogil:
@@ -62,7 +75,10 @@ cdef void fit_margins(
     Sample* sample, Pooling pooling, Constraints* held, int shape, int scale,
     Margins* margins,
 ) noexcept nogil:
-    """`shape` and `scale` number the parameters in `held`; those of Y follow if SEPARATE."""
+    """`shape` and `scale` number the parameters in `held`; those of Y follow if SEPARATE.
+
+    A family without a scale passes -1, and gets no sum for the EARLIER times.
+    """
     cdef Tally* tally = &sample.tally
     cdef bint separate = pooling == SEPARATE, settled
     cdef PowerSums powers
@@ -72,7 +88,7 @@ cdef void fit_margins(
     cdef double variance[4]
     cdef double change[2]
     cdef double score, information, count, current, ratio, distance
-    cdef int axis, k, own, first, last, _step
+    cdef int axis, k, own, first, last, _step, series = 2 if separate else 3 if scale < 0 else 4
 
     margins.centre = max(tally.latest[0], tally.latest[1])
     count = tally.failures[0] + tally.failures[1]
@@ -91,10 +107,14 @@ cdef void fit_margins(
             powers.shape[axis] = math.exp(held.fixed[shape + own])
     failures[EARLIER] = tally.counts[0] + tally.counts[1] + tally.counts[2]
     log_sum[EARLIER] = tally.first_log_sum - failures[EARLIER] * margins.centre
+    if pooling == POOLED:
+        failures[0], log_sum[0] = count, log_sum[0] + log_sum[1]
 
     for _step in range(12):
-        power_sums(sample, GROUPS, &powers)
-        for k in range(2 if separate else 4):
+        power_sums(sample, GROUPS, series, &powers)
+        for k in range(3 if pooling == POOLED else 0):
+            powers.sums[0][k] += powers.sums[1][k]
+        for k in range(series):
             mean[k] = powers.sums[k][1] / powers.sums[k][0]
             variance[k] = powers.sums[k][2] / powers.sums[k][0] - mean[k] * mean[k]
         settled = True
@@ -116,7 +136,7 @@ cdef void fit_margins(
         if settled:
             break
 
-    for k in range(2 if separate else 4):
+    for k in range(series):
         current = change[k & 1]
         margins.log_sums[k] = (
             math.log(powers.sums[k][0]) + current * (mean[k] + current * variance[k] / 2)
@@ -129,12 +149,8 @@ cdef void fit_margins(
             if held.free[shape + 2 * axis] and current * distance > 3:
                 current = 3 / distance
         elif scale >= 0:
-            if separate:
-                ratio = margins.log_sums[axis] - math.log(failures[axis])
-            elif pooling == FIRST:
-                ratio = margins.log_sums[EARLIER] - math.log(failures[EARLIER] / 2)
-            else:
-                ratio = math.log((math.exp(margins.log_sums[0]) + math.exp(margins.log_sums[1])) / count)
+            k = EARLIER if pooling == FIRST else axis
+            ratio = margins.log_sums[k] - math.log(failures[k] / (2 if pooling == FIRST else 1))
             margins.log_scale[axis] = powers.centre[axis] + ratio / current
         margins.log_shape[axis] = math.log(current)
 

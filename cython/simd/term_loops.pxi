@@ -1,12 +1,15 @@
 # The loops over rows that every family shares. The including file defines
 #
 #     Jet both_failed(Model*, Vec log_x, Vec log_y), and x_failed, y_failed, none_failed alike;
-#     void draw_pair(Model*, Streams*, Vec* log_x, Vec* log_y);
+#     void draw_pair(Model*, Vec* noise, Vec* x, Vec* y), where `noise` holds EXPONENTIALS standard
+#         exponential variables and then UNIFORMS uniform ones;
+#     extent, screen and start, as described in Family (model.pxd).
 #
-# and they are inlined here, so that each formula runs on whole vectors without a call.
+# The first two kinds are inlined here, so each formula runs on whole vectors without a call.
 
 from cpython.pycapsule cimport PyCapsule_New
 from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 from .model cimport (
@@ -31,7 +34,8 @@ ctypedef Jet (*Term)(Model*, Vec, Vec) noexcept nogil
 cdef enum:
     POINT_SIZE = 3 * MAX_PARAMETERS + 1
     # Each block of a random sample has PADDING streams of its own, whatever the vector width.
-    BLOCK = 1024
+    BLOCK = 512
+    MAX_NOISE = 4
 
 
 cdef inline Jet coordinate(Model* m, int index) noexcept nogil:
@@ -42,7 +46,7 @@ cdef inline Jet exp_coordinate(Model* m, int index) noexcept nogil:
     return chain(coordinate(m, index), m.exp[index], m.exp[index], m.exp[index])
 
 
-cdef inline Jet log_hazard_sum(Model* m, int shape, Vec log_t) noexcept nogil:
+cdef inline Jet log_cumulative_hazard(Model* m, int shape, Vec log_t) noexcept nogil:
     """shape * log(t / scale), the scale being the parameter after the shape."""
     return exp_coordinate(m, shape) * ((log_t - m.centre) - coordinate(m, shape + 1))
 
@@ -142,35 +146,47 @@ cdef void sum_terms(Sample* sample, Point* point, Total* total) noexcept nogil:
         (<double*>total)[k] = lane_sum(sums[k])
 
 
-cdef void draw(Draws* draws) noexcept nogil:
-    cdef Model m
+cdef void fill_noise(uint64_t key, Py_ssize_t block, Py_ssize_t end, double* noise) noexcept nogil:
+    """The first `end` columns of a block's random numbers."""
     cdef Streams streams
-    cdef Vec log_x, log_y
-    cdef double x[BLOCK]
-    cdef double y[BLOCK]
-    cdef Py_ssize_t block, begin, end, row, offset, lane
+    cdef Py_ssize_t row, lane
+    cdef int k
+    for lane in range(PADDING // LANES):
+        row = lane * LANES
+        streams = Streams(key, block * PADDING + row)
+        while row < end:
+            for k in range(EXPONENTIALS):
+                store(noise + k * BLOCK + row, streams.exponential())
+            for k in range(EXPONENTIALS, EXPONENTIALS + UNIFORMS):
+                store(noise + k * BLOCK + row, streams.uniform())
+            row += PADDING
+
+
+cdef void draw(Draws* draws) noexcept nogil:
+    """In two loops a block: short dependency chains overlap better than one long one."""
+    cdef Model m
+    cdef Vec x, y
+    cdef Vec noise[MAX_NOISE]
+    cdef double table[MAX_NOISE][BLOCK]
+    cdef Py_ssize_t block, begin, end, row, offset
+    cdef int k
     broadcast(&m, draws.points)
     for block in range(draws.first // BLOCK, (draws.first + draws.count - 1) // BLOCK + 1):
         offset = block * BLOCK - draws.first
         begin, end = max(-offset, 0), min(draws.count - offset, <Py_ssize_t>BLOCK)
-        for lane in range(PADDING // LANES):
-            row = lane * LANES
-            streams = Streams(draws.key, block * PADDING + row)
-            while row < end:
-                if draws.which != NULL:
-                    gather(&m, draws.points, draws.which, offset + row, draws.count)
-                draw_pair(&m, &streams, &log_x, &log_y)
-                store(x + row, log_x + m.centre)
-                store(y + row, log_y + m.centre)
-                row += PADDING
-        # A loop of its own: two short dependency chains overlap better than one long one.
-        row = 0
+        fill_noise(draws.key, block, end, table[0])
+        row = begin // LANES * LANES
         while row < end:
-            store(x + row, exp(load(x + row)))
-            store(y + row, exp(load(y + row)))
+            if draws.which != NULL:
+                gather(&m, draws.points, draws.which, offset + row, draws.count)
+            for k in range(EXPONENTIALS + UNIFORMS):
+                noise[k] = load(table[k] + row)
+            draw_pair(&m, noise, &x, &y)
+            store(table[0] + row, x)
+            store(table[1] + row, y)
             row += LANES
-        memcpy(draws.x + offset + begin, x + begin, (end - begin) * sizeof(double))
-        memcpy(draws.y + offset + begin, y + begin, (end - begin) * sizeof(double))
+        memcpy(draws.x + offset + begin, table[0] + begin, (end - begin) * sizeof(double))
+        memcpy(draws.y + offset + begin, table[1] + begin, (end - begin) * sizeof(double))
 
 
 cdef Family family

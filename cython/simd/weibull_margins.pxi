@@ -7,7 +7,7 @@
 #     Jet log_density(Model*, Jet z1, Jet z2)
 #     Jet log_one_failed(Model*, Jet z_failed, Jet z_censored)   (the law is exchangeable)
 #     Jet log_survival(Model*, Jet z1, Jet z2)
-#     void draw_margins(Model*, Streams*, Vec* z1, Vec* z2)
+#     void draw_margins(Model*, Vec* noise, Vec* z1, Vec* z2)
 #     bint start_dependence(Tally*, double correlation, int attempt, double* working)
 
 from .model cimport (
@@ -45,11 +45,11 @@ cdef inline Jet on_margins(Law law, Model* m, Jet z1, Jet z2) noexcept nogil:
 
 
 cdef inline Jet z_of_x(Model* m, Vec log_x) noexcept nogil:
-    return log_hazard_sum(m, 0, log_x)
+    return log_cumulative_hazard(m, 0, log_x)
 
 
 cdef inline Jet z_of_y(Model* m, Vec log_y) noexcept nogil:
-    return log_hazard_sum(m, 2, log_y)
+    return log_cumulative_hazard(m, 2, log_y)
 
 
 cdef inline Jet both_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
@@ -69,11 +69,11 @@ cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
     return on_margins(log_survival, m, z_of_x(m, log_x), z_of_y(m, log_y))
 
 
-cdef inline void draw_pair(Model* m, Streams* streams, Vec* log_x, Vec* log_y) noexcept nogil:
+cdef inline void draw_pair(Model* m, Vec* noise, Vec* x, Vec* y) noexcept nogil:
     cdef Vec z1, z2
-    draw_margins(m, streams, &z1, &z2)
-    log_x[0] = m.working[1] + z1 / m.exp[0]
-    log_y[0] = m.working[3] + z2 / m.exp[2]
+    draw_margins(m, noise, &z1, &z2)
+    x[0] = exp(m.centre + m.working[1] + z1 / m.exp[0])
+    y[0] = exp(m.centre + m.working[3] + z2 / m.exp[2])
 
 
 cdef void extent(Point* point, int axis, double* bulk, double* spread) noexcept nogil:

@@ -8,6 +8,7 @@ from bivlife._distribution.base import Distribution
 from bivlife._distribution.lifetime import Lifetime
 from bivlife._errors import BivlifeWarning, DataError, FitError, RangeWarning, TiesWarning
 from bivlife._families import *  # noqa: F403
+from bivlife._files import read
 from bivlife._inference.estimator import Estimator
 from bivlife._inference.fit import Fit
 from bivlife._inference.fits import Fits
@@ -37,6 +38,7 @@ __all__ = [
     "datasets",
     "failure_counts",
     "instruction_set",
+    "read",
     "simulate",
 ]
 __all__ += _families.__all__

@@ -25,13 +25,13 @@ def frame_columns(frame: Any, wanted: Mapping[str, ColumnName]) -> dict[str, Any
             f"Expected a pandas, Polars or Arrow data frame, not {type(frame).__name__}. "
             "Collect a lazy frame first; pass plain arrays to Pairs(x, y, ...)."
         ) from error
-    chosen = {}
+    chosen: dict[str, Any] = {}
     for argument, name in wanted.items():
         if name is ...:
             if argument in table.columns:
                 chosen[argument] = argument
         elif name in table.columns:
-            chosen[argument] = str(name) if isinstance(name, str) else name
+            chosen[argument] = name
         elif name is not None:
             raise DataError(
                 f"The frame has no column {name!r}. Set {argument}= to one of {table.columns}."

@@ -245,8 +245,7 @@ class Pairs(Immutable):
         """Refuse `action` on a kind of data for which it has no meaning."""
         if self.kind not in kinds:
             raise DataError(
-                f"{action} has no meaning for {self.kind} data: it needs "
-                f"{' or '.join(kinds)} data."
+                f"{action} has no meaning for {self.kind} data: it needs {' or '.join(kinds)} data."
             )
 
 

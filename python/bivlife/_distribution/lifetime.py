@@ -160,7 +160,9 @@ class Weibull(Lifetime):
             growth = (self.shape - 1) * self._log_ratio(t)
         growth = np.where((self.shape == 1) & ~np.isnan(t), 0, growth)
         never = (t < 0) | np.isposinf(self._log_scale)
-        return np.where(never, -np.inf, np.log(self.shape) + growth - np.where(never, 0, self._log_scale))
+        return np.where(
+            never, -np.inf, np.log(self.shape) + growth - np.where(never, 0, self._log_scale)
+        )
 
     def _logpdf(self, t: Floats) -> Floats:
         with np.errstate(invalid="ignore"):

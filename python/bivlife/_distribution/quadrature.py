@@ -8,7 +8,6 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from bivlife._types import Floats
 
@@ -25,8 +24,8 @@ def unit_rule(density: int = 24) -> tuple[Floats, Floats]:
 
 def integrate(
     function: Callable[[Floats], Floats],
-    lower: ArrayLike,
-    upper: ArrayLike,
+    lower: Floats | float,
+    upper: Floats | float,
     shape: tuple[int, ...],
     density: int = 24,
 ) -> Floats:

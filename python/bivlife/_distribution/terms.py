@@ -41,11 +41,15 @@ class Terms(Immutable):
         except ValueError:
             shapes = {p.name: v.shape for p, v in zip(self._parameters, values, strict=True)}
             raise ValueError(f"The parameters' shapes do not broadcast: {shapes}.") from None
-        exact = {p.name: unwrap(read_only(v)) for p, v in zip(self._parameters, values, strict=True)}
+        exact = {
+            p.name: unwrap(read_only(v)) for p, v in zip(self._parameters, values, strict=True)
+        }
         self._set(_working=stacked, _centre=np.zeros(stacked.shape[:-1]), _exact=exact)
 
     @classmethod
-    def _at(cls, working: Floats, centre: ArrayLike, exact: Mapping[str, Values] | None = None) -> Self:
+    def _at(
+        cls, working: Floats, centre: ArrayLike, exact: Mapping[str, Values] | None = None
+    ) -> Self:
         """The distribution at working coordinates, unchecked."""
         made = cls.__new__(cls)
         centres = np.empty(working.shape[:-1])

@@ -98,7 +98,7 @@ def _fit_task(problem: Problem, samples: Samples) -> Floats:
     solution = problem.new_solution(len(samples))
     kernel = problem.family._kernel()
     fitting.fit_batch(kernel, samples.rows, samples.offsets, problem.held, solution.records)
-    for index in np.flatnonzero(solution.verdict == Verdict.FAILED):
+    for index in np.flatnonzero(solution.verdict == Verdict.FAILED).tolist():
         solution.records[index] = solve(problem, samples[index], "trust-exact").records
     return solution.records
 

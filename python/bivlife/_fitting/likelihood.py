@@ -40,6 +40,9 @@ class Likelihood:
         self.chunks = list(in_order(prepare, range(len(rooms)), self._threads))
         tally = sum(chunk.tally for chunk in self.chunks)
         self.ties, self.both_failed, self.failures = np.asarray(tally)[[2, 5, 6]]
+        # See Objective in cython/newton.pxd. The looser one saves a pass over a large sample, and
+        # costs the standard errors a relative 1e-4, less than their own sampling error.
+        self.tolerance = 2e-8 if count > 200_000 else 1e-9
 
     def __call__(self, working: Floats, centre: float) -> Floats:
         # SciPy asks for the value, gradient and Hessian of a point in separate calls.
@@ -48,7 +51,9 @@ class Likelihood:
             if len(self._known) > 64:
                 self._known.clear()
             point = np.ascontiguousarray(working)
-            parts = in_order(lambda chunk: chunk.evaluate(point, centre), self.chunks, self._threads)
+            parts = in_order(
+                lambda chunk: chunk.evaluate(point, centre), self.chunks, self._threads
+            )
             with np.errstate(invalid="ignore", over="ignore"):
                 self._known[key] = sum(parts, start=next(parts))
         return self._known[key]

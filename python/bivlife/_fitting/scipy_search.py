@@ -57,6 +57,9 @@ class _Objective:
             self._known = {key: self._evaluate(variables)}
         return self._known[key]
 
+    def value(self, variables: Floats) -> float:
+        return self(variables)[0]
+
     def _evaluate(self, variables: Floats) -> tuple[float, Floats, Floats]:
         working, free, limits = self.working(variables), self._free, self._limits
         if ((working >= limits.lower) & (working <= limits.upper))[free].all():
@@ -89,7 +92,8 @@ def scipy_search(
         if METHODS[method] > 1:
             arguments["hess"] = lambda variables: objective(variables)[2]
         if method in ("trust-exact", "trust-ncg", "trust-krylov"):
-            arguments["options"] = {"gtol": 2e-5, "maxiter": 60, "max_trust_radius": 2.0}
+            slope = 0.9 * likelihood.tolerance**0.5
+            arguments["options"] = {"gtol": slope, "maxiter": 60, "max_trust_radius": 2.0}
         zeros = np.zeros(np.count_nonzero(problem.free))
-        found = minimize(lambda variables: objective(variables)[0], zeros, **arguments)
+        found = minimize(objective.value, zeros, **arguments)
     return objective.working(found.x) if found.fun <= 0 else start

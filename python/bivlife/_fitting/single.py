@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 # A larger sample is split into chunks for threads, and starts from the fit of a pilot sample.
 _CHUNK = 1 << 16
-_PILOT = 1 << 14
+_PILOT_SHARE = 23  # A prime, so that rows in a repeating pattern are all represented.
 
 
 def newton(problem: Problem, data: Pairs) -> Solution:
@@ -31,11 +31,12 @@ def newton(problem: Problem, data: Pairs) -> Solution:
 
 def _pilot_start(problem: Problem, data: Pairs) -> list[tuple[Floats, float]]:
     """The fit of evenly spaced units, if they hold enough failures to be a guide."""
+    size = len(data) // _PILOT_SHARE
     if data.weights is None:
-        pilot = data[:: len(data) // _PILOT]
+        pilot = data[::_PILOT_SHARE]
     else:
         units = np.cumsum(data.weights)
-        rows = np.searchsorted(units, (np.arange(_PILOT) + 0.5) * (units[-1] / _PILOT))
+        rows = np.searchsorted(units, (np.arange(size) + 0.5) * (units[-1] / size))
         pilot = Pairs._trusted(**data[rows]._columns() | {"weights": None})
     found = newton(problem, pilot)
     if found.verdict > Verdict.BOUNDARY or pilot._count(pilot.x_event & pilot.y_event) < 100:
@@ -57,8 +58,10 @@ def solve(
             return solution
         starts = likelihood.chunks[0].starts(problem.held)
     if optimizer != "newton":
-        starts = [(scipy_search(problem, likelihood, *start, optimizer), start[1]) for start in starts]
-    kernel = problem.family._kernel()
-    fitting.search(kernel, likelihood, starts, problem.held, likelihood.failures, solution.records)
+        starts = [
+            (scipy_search(problem, likelihood, *start, optimizer), start[1]) for start in starts
+        ]
+    kernel, precision = problem.family._kernel(), (likelihood.failures, likelihood.tolerance)
+    fitting.search(kernel, likelihood, starts, problem.held, *precision, solution.records)
     solution.ties[...], solution.both_failed[...] = likelihood.ties, likelihood.both_failed
     return solution

@@ -79,7 +79,10 @@ def status_of(solution: Solution) -> Values:
 
 def explain(problem: Problem, solution: Solution) -> str:
     """Why one sample's search ended as it did, and what to do about it."""
-    verdict, culprit = Verdict(int(solution.verdict)), problem.family._parameters[int(solution.culprit)]
+    verdict, culprit = (
+        Verdict(int(solution.verdict)),
+        problem.family._parameters[int(solution.culprit)],
+    )
     why = culprit.runaways.get("up" if verdict == Verdict.RUNS_UP else "down")
     return _MESSAGES[verdict].format(
         name=culprit.name,

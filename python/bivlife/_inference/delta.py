@@ -26,9 +26,9 @@ def gradient(
             moved = working.copy()
             moved[..., index] = end
             values.append(function(distribution._at(moved, distribution._centre, problem.fixed)))
-        with np.errstate(invalid="ignore"):
+        with np.errstate(invalid="ignore", over="ignore"):
             rise = np.where(values[1] == values[0], 0, values[1] - values[0])
-            slopes.append(rise / (ends[1] - ends[0]))
+            slopes.append(np.clip(rise / (ends[1] - ends[0]), -1e305, 1e305))
     return np.stack(slopes, axis=-1) if slopes else np.zeros((*working.shape[:-1], 0))
 
 
@@ -41,7 +41,7 @@ def standard_error(
     moving = np.where(np.diagonal(covariance, axis1=-2, axis2=-1) == 0, 0, slopes)
     # Scaled, so that the square of a huge or tiny slope stays in range.
     size = np.abs(moving).max(axis=-1, initial=0)
-    with np.errstate(invalid="ignore"):
+    with np.errstate(invalid="ignore", over="ignore"):
         moving = moving / np.where(size > 0, size, 1)[..., None]
         error = size * np.sqrt(np.einsum("...i,...ij,...j->...", moving, covariance, moving))
     return np.where((size == 0) & np.any(slopes != 0, axis=-1), np.nan, error)

@@ -55,7 +55,7 @@ class Estimator(Immutable):
                     f"{self.family.__name__} has no parameter {name!r}. It has "
                     f"{', '.join(parameters)}."
                 )
-            if np.ndim(value):
+            if value is not None and np.ndim(value):
                 raise ValueError(f"{name} must be fixed at one number, not {value!r}.")
         held = {
             name: float(parameter.checked(value))

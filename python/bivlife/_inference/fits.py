@@ -64,11 +64,13 @@ class Fits(Results):
         return map(self.__getitem__, range(len(self)))
 
     def to_frame(self, backend: str | None = None) -> Any:
-        """One row a sample, in `"pandas"`, `"polars"` or `"pyarrow"`; the first installed if None."""
+        """One row a sample, in `"pandas"`, `"polars"` or `"pyarrow"` (the first installed)."""
         columns: dict[str, Any] = {} if self.groups is None else {"group": self.groups}
         columns |= {"n": self._units, "status": self.status, **self.params}
         columns |= {f"{name}_se": se for name, se in self.se.items()}
-        return make_frame(columns | {"loglik": self.loglik, "aic": self.aic, "bic": self.bic}, backend)
+        return make_frame(
+            columns | {"loglik": self.loglik, "aic": self.aic, "bic": self.bic}, backend
+        )
 
     def summary(self) -> str:
         """The statuses, and the quartiles of each estimate over the samples, as text."""

@@ -56,18 +56,26 @@ class Request:
     def normal_quantile(self) -> float:
         from statistics import NormalDist
 
-        return NormalDist().inv_cdf((1 + self.level) / 2 if self.side == "two-sided" else self.level)
+        return NormalDist().inv_cdf(
+            (1 + self.level) / 2 if self.side == "two-sided" else self.level
+        )
 
-    def estimate(self, link: Link, value: Floats, se: Floats, lower: Floats, upper: Floats) -> Estimate:
+    def estimate(
+        self, link: Link, value: Floats, se: Floats, lower: Floats, upper: Floats
+    ) -> Estimate:
         """A one-sided interval runs to the end of the range on its other side."""
         if self.side == "lower":
             upper = np.where(np.isnan(value), np.nan, link.upper)
         elif self.side == "upper":
             lower = np.where(np.isnan(value), np.nan, link.lower)
-        return Estimate(*(unwrap(np.array(a)) for a in np.broadcast_arrays(value, se, lower, upper)))
+        return Estimate(
+            *(unwrap(np.array(a)) for a in np.broadcast_arrays(value, se, lower, upper))
+        )
 
 
-def wald(request: Request, link: Link, value: Floats, linked: Floats, linked_se: Floats) -> Estimate:
+def wald(
+    request: Request, link: Link, value: Floats, linked: Floats, linked_se: Floats
+) -> Estimate:
     """The symmetric interval, or the one that is symmetric on the link's scale."""
     with np.errstate(invalid="ignore"):
         se = link.slope(linked) * linked_se

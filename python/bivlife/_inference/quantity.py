@@ -40,9 +40,11 @@ class Link:
         above, below = np.isfinite([self.lower, self.upper])
         with np.errstate(over="ignore"):
             if above and below:
-                return self.lower + (self.upper - self.lower) / (1 + np.exp(-linked))
+                return as_floats(self.lower + (self.upper - self.lower) / (1 + np.exp(-linked)))
             if above or below:
-                return self.lower + np.exp(linked) if above else self.upper - np.exp(-linked)
+                return as_floats(
+                    self.lower + np.exp(linked) if above else self.upper - np.exp(-linked)
+                )
         return linked
 
     def slope(self, linked: Floats) -> Floats:
@@ -50,7 +52,7 @@ class Link:
         above, below = np.isfinite([self.lower, self.upper])
         with np.errstate(over="ignore"):
             if above and below:
-                return (self.upper - self.lower) / (2 + 2 * np.cosh(linked))
+                return as_floats((self.upper - self.lower) / (2 + 2 * np.cosh(linked)))
             return np.exp(linked if above else -linked) if above or below else np.ones_like(linked)
 
 

@@ -18,7 +18,14 @@ from bivlife._fitting.problem import Problem, Solution
 from bivlife._fitting.verdicts import Verdict, status_of
 from bivlife._inference import delta
 from bivlife._inference.intervals import Estimate, Options, Request, wald
-from bivlife._inference.quantity import PROBABILITY, Function, Link, Quantity, discover_link, parameter_quantity
+from bivlife._inference.quantity import (
+    PROBABILITY,
+    Function,
+    Link,
+    Quantity,
+    discover_link,
+    parameter_quantity,
+)
 from bivlife._types import Floats, FrozenMapping, Immutable, Values, read_only, unwrap
 
 
@@ -122,7 +129,11 @@ class Results(Immutable):
         return self._interval(quantity, Request(level, **options))
 
     def warranty_probability(
-        self, x_limit: ArrayLike, y_limit: ArrayLike, level: float = 0.95, **options: Unpack[Options]
+        self,
+        x_limit: ArrayLike,
+        y_limit: ArrayLike,
+        level: float = 0.95,
+        **options: Unpack[Options],
     ) -> Estimate:
         """The chance of a failure within both limits, P(X <= x_limit, Y <= y_limit)."""
         x, y = _times(x_limit, "x_limit"), _times(y_limit, "y_limit")

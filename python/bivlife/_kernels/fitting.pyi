@@ -23,6 +23,7 @@ def search(
     starts: list[tuple[Floats, float]],
     fixed: Floats,
     failures: float,
+    tolerance: float,
     record: Floats,
 ) -> None: ...
 def fit_batch(

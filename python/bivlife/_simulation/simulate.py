@@ -69,7 +69,9 @@ def _quantities(
             raise ValueError(f"The target {name!r} must give one number: make a target of each.")
         quantities[name] = Quantity(function, discover_link(function, truth))
     if not quantities:
-        raise ValueError("There is nothing to study: no free parameter of the truth, and no targets.")
+        raise ValueError(
+            "There is nothing to study: no free parameter of the truth, and no targets."
+        )
     return {name: (quantity, float(quantity.value(truth))) for name, quantity in quantities.items()}
 
 
@@ -140,5 +142,7 @@ def simulate(
         name: Performance._from_sums(true_value, its_sums)
         for (name, (_, true_value)), its_sums in zip(quantities.items(), sums, strict=True)
     }
-    title = f"{estimator!r} on {n:,} pairs from {truth!r}; {100 * level:g}% {request.method} intervals"
+    title = (
+        f"{estimator!r} on {n:,} pairs from {truth!r}; {100 * level:g}% {request.method} intervals"
+    )
     return Study(performances, counts, title)

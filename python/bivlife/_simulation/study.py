@@ -51,13 +51,16 @@ class Performance:
             mean = total / count
             error = np.sqrt(np.maximum(squares / count - mean * mean, 0) / (count - 1))
         figures: list[Any] = np.column_stack([mean, error]).ravel().tolist()
-        return cls(truth, *figures, *(int(count[0]), int(count[2])))
+        figures += int(count[0]), int(count[2])
+        return cls(truth, *figures)
 
 
 class Study(FrozenMapping[Performance]):
     """The `Performance` of each parameter and target, by name."""
 
-    def __init__(self, results: Mapping[str, Performance], counts: Mapping[str, int], title: str) -> None:
+    def __init__(
+        self, results: Mapping[str, Performance], counts: Mapping[str, int], title: str
+    ) -> None:
         super().__init__(results)
         self._counts, self._title = FrozenMapping(counts), title
 
@@ -79,7 +82,9 @@ class Study(FrozenMapping[Performance]):
         figures = ("bias", "mse", "coverage", "width")
         rows = [["", "truth", *figures, "intervals"]]
         for name, result in self.items():
-            cells = (f"{getattr(result, k):.4g} ({getattr(result, f'{k}_se'):.2g})" for k in figures)
+            cells = (
+                f"{getattr(result, k):.4g} ({getattr(result, f'{k}_se'):.2g})" for k in figures
+            )
             rows.append([name, f"{result.truth:.6g}", *cells, f"{result.intervals:,}"])
         counts = ", ".join(f"{count:,} {status}" for status, count in self._counts.items())
         note = "Monte Carlo errors are in brackets."

@@ -1,0 +1,88 @@
+"""Run bivlife from a checkout, in an environment of its own (.venv).
+
+    python run.py example      fit a bundled sample and print its reliability
+    python run.py test [...]   the tests; further arguments go to pytest
+    python run.py lint         ruff, cython-lint and mypy
+    python run.py benchmark    the speed ratios; further arguments go to pytest
+
+It needs only Python and a C++ compiler. The first run compiles the kernels; later runs recompile
+what changed.
+"""
+
+import os
+import subprocess
+import sys
+import tomllib
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+# The tests whose results depend on the instruction set.
+NUMERICAL = ["tests/families", "tests/fitting", "tests/simulation/test_sample.py"]
+
+
+def python(*arguments, capture=False, **variables):
+    path = f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}"
+    result = subprocess.run(
+        [SCRIPTS / "python", *arguments],
+        cwd=ROOT,
+        env={**os.environ, "PATH": path, **variables},
+        stdout=subprocess.PIPE if capture else None,
+        text=True,
+        check=False,
+    )
+    if result.returncode:
+        sys.exit(result.returncode)
+    return result.stdout
+
+
+def install(extras=""):
+    if not SCRIPTS.exists():
+        print("Making .venv and compiling the kernels, which takes a few minutes.", file=sys.stderr)
+        venv.create(ENVIRONMENT, with_pip=True)
+    tools = tomllib.loads((ROOT / "pyproject.toml").read_text())["build-system"]["requires"]
+    pip = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
+    # Build tools that stay in the environment let the next build start from this one.
+    python(*pip, "pip>=23.1", *tools, "cmake", "ninja")
+    python(*pip, "--no-build-isolation", "-Cbuild-dir=build/editable", "--editable", f".{extras}")
+
+
+def example(arguments):
+    install()
+    python("examples/first_fit.py")
+
+
+def test(arguments):
+    install("[test]")
+    if arguments:
+        python("-m", "pytest", *arguments)
+        return
+    question = "from bivlife._kernels import available; print(*available)"
+    *narrower, widest = python("-c", question, capture=True).split()
+    for name in (*narrower, widest):
+        print(f"Instruction set: {name}", flush=True)
+        chosen = [] if name == widest else NUMERICAL
+        python("-m", "pytest", "-q", "-n", "auto", "--maxprocesses=8", *chosen, BIVLIFE_SIMD=name)
+
+
+def lint(arguments):
+    install("[test,lint]")
+    python("-m", "ruff", "check")
+    python("-m", "ruff", "format", "--check")
+    python("-m", "cython_lint", *sorted(ROOT.glob("cython/**/*.p[xy][dxi]")))
+    python("-m", "mypy")
+
+
+def benchmark(arguments):
+    install("[benchmark]")
+    one_thread = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
+    python("-m", "pytest", "-q", "benchmarks", *arguments, **one_thread)
+
+
+if __name__ == "__main__":
+    commands = {command.__name__: command for command in (example, test, lint, benchmark)}
+    if len(sys.argv) < 2 or sys.argv[1] not in commands:
+        sys.exit(__doc__)
+    commands[sys.argv[1]](sys.argv[2:])
