@@ -1,19 +1,34 @@
 """Lifetimes of two dependent components."""
 
-from bivlife import _families, datasets
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from bivlife import _families, datasets, nonparametric
 from bivlife._data.censoring import RandomCensoring, TypeI
 from bivlife._data.counts import failure_counts
 from bivlife._data.pairs import Pairs
 from bivlife._distribution.base import Distribution
 from bivlife._distribution.lifetime import Lifetime
-from bivlife._errors import BivlifeWarning, DataError, FitError, RangeWarning, TiesWarning
+from bivlife._errors import (
+    BivlifeWarning,
+    CensoringWarning,
+    DataError,
+    ExtrapolationWarning,
+    FitError,
+    IntervalWarning,
+    RangeWarning,
+    TiesWarning,
+)
 from bivlife._families import *  # noqa: F403
 from bivlife._files import read
 from bivlife._inference.estimator import Estimator
 from bivlife._inference.fit import Fit
 from bivlife._inference.fits import Fits
+from bivlife._inference.hypotheses import likelihood_ratio_test
 from bivlife._inference.intervals import Estimate
+from bivlife._inference.sample_size import sample_size
 from bivlife._kernels import instruction_set
+from bivlife._selection.compare import compare
 from bivlife._simulation.simulate import simulate
 from bivlife._simulation.study import Study
 
@@ -21,13 +36,16 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BivlifeWarning",
+    "CensoringWarning",
     "DataError",
     "Distribution",
     "Estimate",
     "Estimator",
+    "ExtrapolationWarning",
     "Fit",
     "FitError",
     "Fits",
+    "IntervalWarning",
     "Lifetime",
     "Pairs",
     "RandomCensoring",
@@ -35,10 +53,24 @@ __all__ = [
     "Study",
     "TiesWarning",
     "TypeI",
+    "compare",
     "datasets",
     "failure_counts",
     "instruction_set",
+    "likelihood_ratio_test",
+    "nonparametric",
     "read",
+    "sample_size",
     "simulate",
 ]
 __all__ += _families.__all__
+
+if _TYPE_CHECKING:
+    from bivlife import plot as plot
+else:
+
+    def __getattr__(name: str) -> object:
+        # matplotlib is optional and slow to import.
+        if name == "plot":
+            return _import_module("bivlife.plot")
+        raise AttributeError(f"module 'bivlife' has no attribute {name!r}")

@@ -34,6 +34,18 @@ class RangeWarning(BivlifeWarning):
     """A parameter is beyond the range of a float in the data's unit of time."""
 
 
+class CensoringWarning(BivlifeWarning):
+    """Censoring biases this estimate."""
+
+
+class ExtrapolationWarning(BivlifeWarning):
+    """The data leaves the answer poorly determined."""
+
+
+class IntervalWarning(BivlifeWarning):
+    """An interval or a test may not hold its level."""
+
+
 def warn(warning: BivlifeWarning) -> None:
     """Give `warning`, blaming the nearest caller outside this package."""
     package = str(Path(__file__).parent)

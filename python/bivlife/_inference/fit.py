@@ -6,8 +6,9 @@ from bivlife._data.censoring import Censoring
 from bivlife._data.pairs import Pairs
 from bivlife._fitting.problem import Problem, Solution
 from bivlife._fitting.verdicts import explain
+from bivlife._inference import goodness, warranty
 from bivlife._inference.results import Results
-from bivlife._inference.summary import summarise
+from bivlife._inference.summary import summarise, summarise_in_html
 
 
 class Fit(Results):
@@ -29,6 +30,12 @@ class Fit(Results):
     def summary(self, level: float = 0.95) -> str:
         """The counts, the estimates with their intervals, and the log-likelihood, as text."""
         return summarise(self, level)
+
+    goodness_of_fit = goodness.goodness_of_fit
+    forecast = warranty.forecast
+
+    def _repr_html_(self) -> str:
+        return summarise_in_html(self)
 
     def __str__(self) -> str:
         return self.summary()

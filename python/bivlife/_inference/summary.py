@@ -43,3 +43,7 @@ def summarise(fit: Fit, level: float) -> str:
             "intervals take that as known."
         )
     return f"{heading}\n\n{table(rows)}\n\n{scores}"
+
+
+def summarise_in_html(fit: Fit) -> str:
+    raise NotImplementedError
