@@ -1,7 +1,139 @@
-"""The Kaplan-Meier estimate."""
+"""The Kaplan-Meier estimate of a margin or of the series life."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bivlife._data.pairs import Pairs, require_pairs
+from bivlife._distribution.lifetime import as_floats
+from bivlife._errors import CensoringWarning, DataError, warn
+from bivlife._inference.intervals import Estimate, Request
+from bivlife._types import Flags, Floats, Immutable, Values, unwrap
 
 
-def kaplan_meier(*arguments: Any, **options: Any) -> Any:
-    raise NotImplementedError
+class _Tail:
+    """The total weight of the times from any `t` on."""
+
+    def __init__(self, times: Floats, weights: Floats) -> None:
+        order = np.argsort(times)
+        self._times, self._totals = times[order], np.append(0, weights[order[::-1]].cumsum())[::-1]
+
+    def __call__(self, t: Floats) -> Floats:
+        return as_floats(self._totals[np.searchsorted(self._times, t)])
+
+
+class KaplanMeier(Immutable):
+    """A reliability curve that steps down at `times`, the distinct failure times.
+
+    Past the last time that a unit was watched the curve is NaN, unless it has reached 0.
+    """
+
+    times: Floats
+    _of: str
+    _end: float
+    _exits: _Tail
+    _entries: _Tail
+    # Before the first failure time, then from each one on.
+    _log_sf: Floats
+    _greenwood: Floats  # The variance of _log_sf.
+
+    def __init__(self, of: str, t: Floats, failed: Flags, entry: Floats, weights: Floats) -> None:
+        times, step = np.unique(t[failed], return_inverse=True)
+        self._set(times=times, _of=of, _end=float(t.max()))
+        self._set(_exits=_Tail(t, weights), _entries=_Tail(entry, weights))
+        failures, at_risk = np.bincount(step, weights[failed]), self._at_risk(times)
+        # Rows tell exactly when nobody is left; sums of fractional weights do not.
+        ones = np.ones_like(t)
+        all_fail = _Tail(t, ones)(times) - _Tail(entry, ones)(times) == np.bincount(step)
+        hazard = np.where(all_fail, 1, np.minimum(failures / at_risk, 1))
+        with np.errstate(divide="ignore"):
+            self._set(
+                _log_sf=np.append(0, np.log1p(-hazard).cumsum()),
+                _greenwood=np.append(0, (hazard / (at_risk * (1 - hazard))).cumsum()),
+            )
+
+    def sf(self, t: ArrayLike) -> Values:
+        """The estimate of P(T > t)."""
+        t = as_floats(t)
+        value = np.exp(self._log_sf[np.searchsorted(self.times, t, side="right")])
+        return unwrap(np.where((t <= self._end) | ((t > 0) & (value == 0)), value, np.nan))
+
+    def reliability(self, t: ArrayLike, level: float = 0.95) -> Estimate:
+        """P(T > t) with Greenwood's standard error, and an interval on the log(-log) scale.
+
+        Before the first failure the lower end is the binomial bound for the units then watched.
+        Once the curve is 0, the upper end stays what it was before.
+        """
+        z, t = Request(level).normal_quantile, as_floats(t)
+        value, step = as_floats(self.sf(t)), np.searchsorted(self.times, t, side="right")
+        step = np.minimum(step, np.count_nonzero(self._log_sf > -np.inf) - 1)
+        log_sf, deviation = self._log_sf[step], np.sqrt(self._greenwood[step])
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            stretch = np.exp(z * deviation / -log_sf)
+            unfailed = np.where(t > 0, ((1 - level) / 2) ** (1 / self._at_risk(t)), 1)
+            lower = np.where(step == 0, unfailed, np.exp(log_sf * stretch))
+            upper = np.where(step == 0, 1, np.exp(log_sf / stretch))
+        parts = value, value * deviation, np.where(value == 0, 0, lower), upper
+        return Estimate(*(unwrap(np.where(np.isnan(value), np.nan, part)) for part in parts))
+
+    def _at_risk(self, t: Floats) -> Floats:
+        return np.maximum(self._exits(t) - self._entries(t), 0)
+
+    def __repr__(self) -> str:
+        return (
+            f"<KaplanMeier of {self._of}: {len(self.times):,} failure times, "
+            f"watched up to {self._end:g}>"
+        )
+
+
+def require_one_sample(data: Pairs, action: str) -> None:
+    """Refuse all but one sample of exact or right-censored times."""
+    require_pairs(data)
+    data._require(action, "right-censored")
+    if len(data.shape) == 2:
+        raise DataError(f"{action} takes one sample, not a batch of {len(data):,}: pass data[i].")
+
+
+def first_failure_seen(data: Pairs) -> Flags:
+    """Where min(x, y) is the series life itself, and not a bound on it."""
+    return (data.x_event & (data.x <= data.y)) | (data.y_event & (data.y <= data.x))
+
+
+def kaplan_meier(data: Pairs, of: Literal["x", "y", "series"]) -> KaplanMeier:
+    """The product-limit estimate for `"x"`, `"y"` or the `"series"` life min(X, Y).
+
+    It allows for censoring, weights and late entry. If every unit entered late, the curve is
+    conditional on survival to the earliest entry.
+
+    >>> curve = kaplan_meier(Pairs([1, 2, 3, 4], [5, 5, 5, 5], x_event=[1, 0, 1, 0]), "x")
+    >>> curve.times, curve.sf(curve.times)
+    (array([1., 3.]), array([0.75 , 0.375]))
+    """
+    require_one_sample(data, "kaplan_meier")
+    x_entry, y_entry = (
+        np.zeros(data.shape) if entry is None else entry for entry in (data.x_entry, data.y_entry)
+    )
+    if of == "series":
+        t, failed = np.minimum(data.x, data.y), first_failure_seen(data)
+        entry = np.maximum(x_entry, y_entry)
+    elif of in ("x", "y"):
+        t, failed = getattr(data, of), getattr(data, f"{of}_event")
+        entry, other_entry = (x_entry, y_entry) if of == "x" else (y_entry, x_entry)
+        if other_entry.any():
+            warn(
+                CensoringWarning(
+                    f"Units were seen only if the other component survived to its entry, so this "
+                    f"curve of {of} is biased if the two are dependent. The series curve and a "
+                    "fitted model are not."
+                )
+            )
+    else:
+        raise ValueError(f"of must be 'x', 'y' or 'series', not {of!r}.")
+    weights = np.ones(data.shape) if data.weights is None else data.weights
+    watched = (t > entry) & (weights > 0)
+    if not watched.any():
+        raise DataError(f"No unit's {of} life was watched for any time. Check the entry times.")
+    return KaplanMeier(of, t[watched], failed[watched], entry[watched], weights[watched])
