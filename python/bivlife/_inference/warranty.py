@@ -1,7 +1,222 @@
-"""Warranty forecasts."""
+"""Forecasts of further first claims in a fleet, and the warning that they rest on too little."""
 
-from typing import Any
+from __future__ import annotations
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bivlife._data.columns import non_negative, reject
+from bivlife._data.pairs import Pairs
+from bivlife._distribution.base import Distribution
+from bivlife._errors import DataError, ExtrapolationWarning, FitError, warn
+from bivlife._inference.intervals import Estimate, Options, Request
+from bivlife._inference.quantity import PROBABILITY, Quantity
+from bivlife._types import Floats
+
+if TYPE_CHECKING:
+    from bivlife._inference.fit import Fit
+
+# With this relative standard error, a 95% interval spans a factor of 3.
+_VAGUE = 0.28
 
 
-def forecast(*arguments: Any, **options: Any) -> Any:
-    raise NotImplementedError
+class Forecast(NamedTuple):
+    """Further first claims among `units` units.
+
+    `claims` and `cost` have prediction intervals, which hold both the uncertainty of the fit and
+    the luck of the fleet. `probability`, the mean chance of a claim, has a confidence interval.
+    """
+
+    units: float
+    probability: Estimate
+    claims: Estimate
+    cost: Estimate
+
+
+@dataclass(frozen=True)
+class _Fleet:
+    """Cohorts on the last axis. Each pair of limits has x and y on the first."""
+
+    units: Floats
+    limits: Floats
+    reached: Floats
+    beyond: Floats
+
+    def chances(self, distribution: Distribution) -> Floats:
+        """Each cohort's chance of a claim that counts, given none so far.
+
+        What is new within the limits is a staircase of three rectangles. Their sum keeps the
+        digits that a difference of distribution functions would lose.
+        """
+        first, second = np.minimum(self.reached, self.limits), np.minimum(self.beyond, self.limits)
+        narrow, wide = np.where(first[0] <= second[0], (first, second), (second, first))
+        zero = np.zeros_like(self.units)
+        strips = (
+            (zero, narrow[0], np.maximum(narrow[1], wide[1])),
+            (narrow[0], wide[0], wide[1]),
+            (wide[0], self.limits[0], zero),
+        )
+        law = distribution._at(distribution._working[..., None, :], distribution._centre[..., None])
+        log_unclaimed, top = law._log_either_survives(*self.reached), self.limits[1]
+        chances = np.zeros(log_unclaimed.shape)
+        for left, right, bottom in strips:
+            if (kept := (left < right) & (bottom < top)).any():
+                strip = Pairs.from_intervals(left[kept], right[kept], bottom[kept], top[kept])
+                with np.errstate(invalid="ignore"):
+                    chances[..., kept] += np.exp(law.loglik_terms(strip) - log_unclaimed[..., kept])
+        return np.minimum(chances, 1)
+
+    def mean_chance(self, distribution: Distribution) -> Floats:
+        return np.asarray(np.average(self.chances(distribution), -1, self.units))
+
+
+def _limit_pair(pair: tuple[ArrayLike, ArrayLike] | None, name: str) -> dict[str, Floats]:
+    try:
+        x, y = (0, 0) if pair is None else pair
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} must be a pair of limits, (x, y), not {pair!r}.") from None
+    given = {f"{name}[0]": x, f"{name}[1]": y}
+    return {label: non_negative(limit, label, infinite=True) for label, limit in given.items()}
+
+
+def _fleet(
+    data: Pairs,
+    x_limit: ArrayLike,
+    y_limit: ArrayLike,
+    units: ArrayLike | None,
+    reached: tuple[ArrayLike, ArrayLike] | None,
+    beyond: tuple[ArrayLike, ArrayLike] | None,
+) -> _Fleet:
+    if units is None:
+        if reached is not None:
+            raise TypeError("reached needs units, the number without a claim in each cohort.")
+        if data._unclaimed is None:
+            raise DataError(
+                f"{data.kind.capitalize()} data names no fleet to forecast for. Pass units=, and "
+                "reached=(x, y) unless they are new."
+            )
+        cohorts = data[data._unclaimed]
+        units, reached = cohorts.weights, (cohorts.x, cohorts.y)
+    counts = np.atleast_1d(non_negative(np.asanyarray(units), "units"))
+    if counts.ndim > 1 or not counts.any():
+        raise DataError("The fleet needs units without a claim: one count, or one for each cohort.")
+    limits = {
+        "x_limit": non_negative(x_limit, "x_limit", infinite=True),
+        "y_limit": non_negative(y_limit, "y_limit", infinite=True),
+        **_limit_pair(reached, "reached"),
+        **_limit_pair(beyond, "beyond"),
+    }
+    for name, limit in limits.items():
+        if limit.shape not in ((), counts.shape):
+            raise DataError(
+                f"{name} has shape {limit.shape}, but the fleet has {len(counts):,} cohort(s). "
+                "Give one limit for all, or one for each."
+            )
+    table = np.array([np.broadcast_to(limit, counts.shape) for limit in limits.values()])
+    advice = "Give the age that the cohort has reached."
+    reject(np.isinf(table[2:4]).all(axis=0), "reached", "is infinite twice", advice, table[2])
+    return _Fleet(counts[counts > 0], *table[:, counts > 0].reshape(3, 2, -1))
+
+
+def _count_quantile(units: Floats, chances: Floats, bound: float, z: float, share: float) -> float:
+    """A quantile of a sum of binomial counts whose log odds have one normal error.
+
+    The error is as wide as puts the mean chance at `bound` at `z` standard deviations. Given the
+    error, the sum is taken as the one binomial count of the same mean and variance.
+    """
+    from scipy.optimize import brentq
+    from scipy.special import betainc, expit, logit
+
+    total, log_odds = units.sum(), logit(chances)
+
+    def excess(shift: float) -> float:
+        return float(units @ expit(log_odds + shift) / total - bound)
+
+    if not excess(-50) < 0 < excess(50):
+        return float(np.round(bound * total))
+    spread = abs(brentq(excess, -50, 50) / z)
+    knots, errors = np.linspace(-6, 6, 49), np.linspace(-6, 6, 4001)
+    shifted = (expit(log_odds + spread * knot) for knot in knots)
+    moments = np.log(np.maximum([(units @ q, units @ q**2) for q in shifted], 1e-300))
+    mean, squares = (np.exp(np.interp(errors, knots, moment)) for moment in moments.T)
+    chance = np.minimum(squares / mean, 1)
+    trials, weights = mean / chance, np.exp(-(errors**2) / 2)
+
+    def at_most(count: int) -> float:
+        above = betainc(count + 1, np.maximum(trials - count, 1e-300), chance)
+        return float(1 - np.average(np.where(trials > count, above, 0), weights=weights))
+
+    return float(min(bisect_left(range(int(total) + 1), share, key=at_most), total))
+
+
+def _predict(units: Floats, chances: Floats, probability: Estimate, request: Request) -> Estimate:
+    total, z = float(units.sum()), request.normal_quantile
+    share = (1 + request.level) / 2 if request.side == "two-sided" else request.level
+    lower, upper = 0.0, total
+    if request.side != "upper":
+        lower = _count_quantile(units, chances, probability.lower, z, 1 - share)
+    if request.side != "lower":
+        upper = _count_quantile(units, chances, probability.upper, z, share)
+    se = np.hypot(total * probability.se, np.sqrt(units @ (chances * (1 - chances))))
+    return Estimate(total * probability.value, float(se), lower, upper)
+
+
+def forecast(
+    fit: Fit,
+    x_limit: ArrayLike,
+    y_limit: ArrayLike,
+    level: float = 0.95,
+    *,
+    beyond: tuple[ArrayLike, ArrayLike] | None = None,
+    units: ArrayLike | None = None,
+    reached: tuple[ArrayLike, ArrayLike] | None = None,
+    cost: float = 1.0,
+    **options: Unpack[Options],
+) -> Forecast:
+    """The number and cost of further first claims until a fleet has reached these limits.
+
+    Parameters
+    ----------
+    x_limit, y_limit
+        The limits of the warranty. Like every limit here, one for all cohorts or one for each.
+    beyond
+        Count only claims outside this pair of limits. With the present warranty here and a longer
+        one as the limits, the forecast is the price of the extension.
+    units
+        The number of units without a claim so far, in each cohort. Without it, the fleet is the
+        cohorts of the fitted claims data.
+    reached
+        The pair of limits within which those `units` have had no claim. Without it they are new.
+    cost
+        The cost of one claim.
+    """
+    request = Request(level, **options)
+    if np.ndim(cost) or not 0 < cost < np.inf:
+        raise ValueError(f"cost must be one positive number, the cost of a claim, not {cost!r}.")
+    if np.isnan(fit.loglik):
+        raise FitError(fit.message)
+    fleet = _fleet(fit.data, x_limit, y_limit, units, reached, beyond)
+    probability = fit._interval(Quantity(fleet.mean_chance, PROBABILITY), request)
+    warn_of_extrapolation(fit.data, *fleet.limits, probability)
+    claims = _predict(fleet.units, fleet.chances(fit.distribution), probability, request)
+    costs = Estimate(*(cost * number for number in claims))
+    return Forecast(float(fleet.units.sum()), probability, claims, costs)
+
+
+def warn_of_extrapolation(data: Pairs, x_limit: Floats, y_limit: Floats, chance: Estimate) -> None:
+    """Warn if `chance` is of a claim beyond all that claims data covers, and is vague."""
+    if data.kind != "claims":
+        return
+    outside = (x_limit > data.x.max()) | (y_limit > data.y.max())
+    if np.any(outside & (chance.se > _VAGUE * np.minimum(chance.value, 1 - chance.value))):
+        warn(
+            ExtrapolationWarning(
+                "These limits lie beyond those of the data, and its claims leave the chance of a "
+                "claim there poorly determined. Go by the interval rather than the estimate, "
+                "compare other models, or fix parameters that are known from earlier products."
+            )
+        )
