@@ -1,10 +1,13 @@
-"""A fit as text."""
+"""A fit as text and as HTML."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from html import escape
 from typing import TYPE_CHECKING
+
+from bivlife._inference.digits import percent
 
 if TYPE_CHECKING:
     from bivlife._inference.fit import Fit
@@ -19,31 +22,65 @@ def table(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join(line.rstrip() for line in lines)
 
 
-def summarise(fit: Fit, level: float) -> str:
-    heading = (
-        f"{type(fit.distribution).__name__} model, by maximum likelihood\n{fit.data._describe()}"
+def table_in_html(rows: Sequence[Sequence[str]]) -> str:
+    """The first row and the first column are headers; every cell is escaped."""
+    head = "".join(f'<th scope="col">{escape(cell)}</th>' for cell in rows[0])
+    body = "\n".join(
+        f'<tr><th scope="row">{escape(name)}</th>'
+        + "".join(f"<td>{escape(cell)}</td>" for cell in cells)
+        + "</tr>"
+        for name, *cells in rows[1:]
     )
+    return f"<table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}\n</tbody>\n</table>"
+
+
+def summarise(fit: Fit, level: float) -> str:
+    heading = f"{_title(fit)}\n{fit.data._describe()}"
     if math.isnan(fit.loglik):
         return f"{heading}\n\n{fit.message}"
-    intervals, percent = fit.confint(level), f"{100 * level:g}%"
-    rows = [["", "estimate", "std. error", f"{percent} lower", f"{percent} upper"]]
-    on_boundary = [name for name, se in fit.se.items() if math.isnan(se)]
+    return "\n".join([heading, "", table(_estimates(fit, level)), "", *_remarks(fit)])
+
+
+def summarise_in_html(fit: Fit) -> str:
+    heading = f"<p><b>{escape(_title(fit))}</b><br>{escape(fit.data._describe())}</p>"
+    return f"<div>\n{heading}\n{estimates_in_html(fit, 0.95)}\n</div>"
+
+
+def estimates_in_html(fit: Fit, level: float) -> str:
+    """The table of parameters and the remarks under it, or why there are none."""
+    if math.isnan(fit.loglik):
+        return f"<p>{escape(fit.message)}</p>"
+    remarks = "<br>".join(map(escape, _remarks(fit)))
+    return f"{table_in_html(_estimates(fit, level))}\n<p>{remarks}</p>"
+
+
+def _title(fit: Fit) -> str:
+    return f"{type(fit.distribution).__name__} model, by maximum likelihood"
+
+
+def _on_boundary(fit: Fit) -> list[str]:
+    return [name for name, se in fit.se.items() if math.isnan(se)]
+
+
+def _estimates(fit: Fit, level: float) -> list[list[str]]:
+    intervals, share = fit.confint(level), percent(level)
+    rows = [["", "estimate", "std. error", f"{share} lower", f"{share} upper"]]
     for name, value in fit.params.items():
-        if name in fit.fixed or name in on_boundary:
+        if name in fit.fixed or name in _on_boundary(fit):
             rows.append(
                 [name, f"{value:.6g}", "fixed" if name in fit.fixed else "boundary", "", ""]
             )
         else:
             _, se, lower, upper = intervals[name]
             rows.append([name, f"{value:.6g}", f"{se:.4g}", f"{lower:.6g}", f"{upper:.6g}"])
-    scores = f"log-likelihood {fit.loglik:.4f}, AIC {fit.aic:.3f}, BIC {fit.bic:.3f}; {fit.status}"
-    if on_boundary:
-        scores += (
-            f"\nThe maximum is at the end of the range of {' and '.join(on_boundary)}; the other "
+    return rows
+
+
+def _remarks(fit: Fit) -> list[str]:
+    lines = [f"log-likelihood {fit.loglik:.4f}, AIC {fit.aic:.3f}, BIC {fit.bic:.3f}; {fit.status}"]
+    if on_boundary := _on_boundary(fit):
+        lines.append(
+            f"The maximum is at the end of the range of {' and '.join(on_boundary)}; the other "
             "intervals take that as known."
         )
-    return f"{heading}\n\n{table(rows)}\n\n{scores}"
-
-
-def summarise_in_html(fit: Fit) -> str:
-    raise NotImplementedError
+    return lines
