@@ -4,12 +4,14 @@
     python run.py test [...]   the tests; further arguments go to pytest
     python run.py lint         ruff, cython-lint and mypy
     python run.py benchmark    the speed ratios; further arguments go to pytest
+    python run.py wheel        the sdist in dist/ and, from it, a manylinux wheel in wheelhouse/
 
 It needs only Python and a C++ compiler. The first run compiles the kernels; later runs recompile
 what changed.
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -38,15 +40,19 @@ def python(*arguments, capture=False, **variables):
     return result.stdout
 
 
-def install(extras=""):
+def pip(*arguments):
     if not SCRIPTS.exists():
         print("Making .venv and compiling the kernels, which takes a few minutes.", file=sys.stderr)
         venv.create(ENVIRONMENT, with_pip=True)
-    tools = tomllib.loads((ROOT / "pyproject.toml").read_text())["build-system"]["requires"]
-    pip = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
+    quietly = ["--quiet", "--disable-pip-version-check", "--no-compile"]
+    python("-m", "pip", "install", *quietly, *arguments)
+
+
+def install(extras=""):
     # Build tools that stay in the environment let the next build start from this one.
-    python(*pip, "pip>=23.1", *tools, "cmake", "ninja")
-    python(*pip, "--no-build-isolation", "-Cbuild-dir=build/editable", "--editable", f".{extras}")
+    tools = tomllib.loads((ROOT / "pyproject.toml").read_text())["build-system"]["requires"]
+    pip("pip>=23.1", *tools, "cmake", "ninja")
+    pip("--no-build-isolation", "-Cbuild-dir=build/editable", "--editable", f".{extras}")
 
 
 def example(arguments):
@@ -81,8 +87,16 @@ def benchmark(arguments):
     python("-m", "pytest", "-q", "benchmarks", *arguments, **one_thread)
 
 
+def wheel(arguments):
+    pip("build", "auditwheel", "patchelf")
+    for folder in ("dist", "wheelhouse"):
+        shutil.rmtree(ROOT / folder, ignore_errors=True)
+    python("-m", "build")
+    python("-m", "auditwheel", "repair", "--wheel-dir", "wheelhouse", *ROOT.glob("dist/*.whl"))
+
+
 if __name__ == "__main__":
-    commands = {command.__name__: command for command in (example, test, lint, benchmark)}
+    commands = {command.__name__: command for command in (example, test, lint, benchmark, wheel)}
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         sys.exit(__doc__)
     commands[sys.argv[1]](sys.argv[2:])

@@ -46,7 +46,8 @@ def cell(figure):
     if len(figure) < 2:
         return duration(*figure.values())
     ratio = figure["theirs"] / figure["ours"]
-    return f"{ratio:,.{0 if ratio >= 10 else 2}f}x ({duration(figure['theirs'])} / {duration(figure['ours'])})"
+    times = f"{duration(figure['theirs'])} / {duration(figure['ours'])}"
+    return f"{ratio:,.{0 if ratio >= 10 else 2}f}x ({times})"
 
 
 @pytest.hookimpl(trylast=True)
