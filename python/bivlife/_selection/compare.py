@@ -1,7 +1,166 @@
 """Rank the families on one sample."""
 
-from typing import Any
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from bivlife._data.pairs import Pairs, require_pairs
+from bivlife._data.step import joint_failures, recording_step
+from bivlife._errors import DataError
+from bivlife._families import ESTIMATORS
+from bivlife._fitting.single import solve
+from bivlife._inference.diagnostics import warn_of_trouble
+from bivlife._inference.estimator import Estimator
+from bivlife._inference.fit import Fit
+from bivlife._inference.intervals import Estimate, Request
+from bivlife._inference.quantity import Function
+from bivlife._selection.comparison import Candidate, Comparison, Step, require_distinct_columns
+from bivlife._types import FrozenMapping
+
+Model = str | Estimator
 
 
-def compare(*arguments: Any, **options: Any) -> Any:
-    raise NotImplementedError
+def compare(
+    data: Pairs,
+    models: Iterable[Model] | Mapping[str, Model] | None = None,
+    *,
+    targets: Mapping[str, Function] | None = None,
+    step: Step | None = None,
+    level: float = 0.95,
+) -> Comparison:
+    """Fit several models to one sample, and rank them by AIC.
+
+    Parameters
+    ----------
+    models
+        Names such as `"marshall-olkin"`, or estimators such as `MarshallOlkinEstimator(shape=1)`;
+        a mapping gives them names of your own. By default every family, with all parameters free.
+    targets
+        Functions of the distribution by name. Each model answers them, with an interval at `level`.
+    step
+        The precision of the recorded times, as for `Pairs.rounded`. A joint failure has a density
+        in one dimension under some models and in two under others, so with any in the data only
+        probabilities compare, and the step is inferred from the times unless it is given.
+
+    >>> from bivlife import datasets
+    >>> ranking = compare(datasets.load("series_random_censoring"))
+    >>> next(iter(ranking)), ranking.step
+    ('marshall-olkin', 0.0001)
+    """
+    require_pairs(data)
+    if len(data.shape) == 2:
+        raise DataError(f"The data is a batch of {len(data):,} samples: compare one, as data[0].")
+    Request(level)
+    estimators, targets = _estimators(models), _checked(targets)
+    inferred = step is None and bool(joint_failures(data).any())
+    if inferred:
+        step = recording_step(data)
+    comparable = data
+    if step is not None:
+        comparable, step = _rounded(data, step)
+
+    fits = {
+        name: Fit(
+            each._problem, solve(each._problem, comparable, each.optimizer.lower()), comparable
+        )
+        for name, each in estimators.items()
+    }
+    comparison = Comparison(_ranked(fits, targets, level), data, level, step, inferred)
+    if any(each.fit is not None for each in comparison.values()):
+        warn_of_trouble(comparison.best)
+    return comparison
+
+
+def _rounded(data: Pairs, step: Step) -> tuple[Pairs, Step]:
+    rounded, widths = data.rounded(step), np.asarray(step, dtype=float).tolist()
+    if joint_failures(rounded).any():
+        raise ValueError(
+            f"A step of {step!r} is lost in the digits of these times. Give the precision to which "
+            "they were recorded, or leave the step out to have it inferred."
+        )
+    return rounded, tuple(widths) if isinstance(widths, list) else widths
+
+
+def _estimators(models: Iterable[Model] | Mapping[str, Model] | None) -> dict[str, Estimator]:
+    if isinstance(models, Mapping):
+        named = {name: _estimator(model) for name, model in models.items()}
+    else:
+        named = {}
+        listed = [models] if isinstance(models, str | Estimator) else models
+        for estimator in map(_estimator, ESTIMATORS if listed is None else listed):
+            if (name := _name(estimator)) in named:
+                raise ValueError(f"models lists {name} twice, which would double its weight.")
+            named[name] = estimator
+    if not named:
+        raise ValueError("models is empty. Name at least one, or leave it out to compare all.")
+    return named
+
+
+def _estimator(model: object) -> Estimator:
+    if isinstance(model, Estimator):
+        return model
+    if not isinstance(model, str):
+        raise TypeError(f"A model is a name or an instance like DowntonEstimator(), not {model!r}.")
+    if model not in ESTIMATORS:
+        raise ValueError(f"There is no model {model!r}. The models are {', '.join(ESTIMATORS)}.")
+    return ESTIMATORS[model]()
+
+
+def _name(estimator: Estimator) -> str:
+    names = {kind.family: name for name, kind in ESTIMATORS.items()}
+    family = names.get(estimator.family, estimator.family.__name__)
+    held = ", ".join(f"{name}={value:g}" for name, value in estimator.fixed.items())
+    return f"{family}({held})" if held else family
+
+
+def _checked(targets: Mapping[str, Function] | None) -> Mapping[str, Function]:
+    if targets is None:
+        return {}
+    if not isinstance(targets, Mapping) or not all(map(callable, targets.values())):
+        raise TypeError(
+            'targets must map names to functions, as {"R": lambda d: d.series.sf(2)}, '
+            f"not {targets!r}."
+        )
+    require_distinct_columns(targets)
+    return targets
+
+
+def _ranked(
+    fits: Mapping[str, Fit], targets: Mapping[str, Function], level: float
+) -> list[Candidate]:
+    found = {name: fit for name, fit in fits.items() if not math.isnan(fit.loglik)}
+    lowest = min((fit.aic for fit in found.values()), default=math.nan)
+    total = sum(math.exp((lowest - fit.aic) / 2) for fit in found.values())
+    fitted = [
+        Candidate(
+            name,
+            _answers(fit, targets, level),
+            fit,
+            loglik=fit.loglik,
+            aic=fit.aic,
+            delta_aic=fit.aic - lowest,
+            bic=fit.bic,
+            weight=math.exp((lowest - fit.aic) / 2) / total,
+            kendall_tau=fit.distribution.kendall_tau(),
+        )
+        for name, fit in found.items()
+    ]
+    # Families that meet at independence tie there, and rounding error must not order them.
+    fitted.sort(key=lambda each: round(each.delta_aic, 4))
+    unanswered = FrozenMapping(dict.fromkeys(targets, Estimate(*[math.nan] * 4)))
+    return fitted + [
+        Candidate(name, unanswered, reason=fit.message)
+        for name, fit in fits.items()
+        if name not in found
+    ]
+
+
+def _answers(fit: Fit, targets: Mapping[str, Function], level: float) -> Mapping[str, Estimate]:
+    answers = {name: fit.estimate(function, level) for name, function in targets.items()}
+    for name, answer in answers.items():
+        if np.ndim(answer.value):
+            raise ValueError(f"The target {name!r} must give one number: make a target of each.")
+    return FrozenMapping(answers)

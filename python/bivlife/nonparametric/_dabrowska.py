@@ -1,7 +1,61 @@
 """Dabrowska's estimate of joint survival."""
 
-from typing import Any
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bivlife._data.joint_survival import joint_survival
+from bivlife._data.pairs import Pairs, require_pairs
+from bivlife._distribution.lifetime import as_floats
+from bivlife._errors import DataError
+from bivlife._types import Floats, Immutable, Values, unwrap
 
 
-def dabrowska(*arguments: Any, **options: Any) -> Any:
-    raise NotImplementedError
+class Dabrowska(Immutable):
+    """A step surface, which changes at the failure times `x_times` and `y_times`."""
+
+    x_times: Floats
+    y_times: Floats
+    _data: Pairs
+
+    def __init__(self, data: Pairs) -> None:
+        if data.weights is not None:
+            data = data[data.weights > 0]
+        self._set(_data=data)
+        self._set(x_times=np.unique(data.x[data.x_event]), y_times=np.unique(data.y[data.y_event]))
+
+    def sf(self, x: ArrayLike, y: ArrayLike) -> Values:
+        """The estimate of P(X > x, Y > y); the arguments broadcast.
+
+        A call takes time in proportion to the product of the numbers of failure times up to its
+        largest x and y, however many points it has: ask for them all at once.
+        """
+        x, y = np.broadcast_arrays(as_floats(x), as_floats(y))
+        found = joint_survival(self._data, self.x_times, self.y_times, x.ravel(), y.ravel())
+        return unwrap(np.where(np.isnan(x) | np.isnan(y), np.nan, found.reshape(x.shape)))
+
+    def __repr__(self) -> str:
+        return f"<Dabrowska estimate: {self._data._describe()}>"
+
+
+def dabrowska(data: Pairs) -> Dabrowska:
+    """The Kaplan-Meier estimate on the plane, for right-censored pairs with or without weights.
+
+    Its margins are Kaplan-Meier's, and without censoring it is the share of pairs beyond (x, y).
+    Under censoring it need not fall everywhere, and where no pair is at risk any more it only
+    carries on from where some were.
+
+    >>> dabrowska(Pairs([1, 2, 3, 4], [2, 1, 4, 3])).sf(1.5, [0, 2.5, 3.5])
+    array([0.75, 0.5 , 0.25])
+    """
+    require_pairs(data)
+    data._require("dabrowska", "right-censored")
+    if len(data.shape) == 2:
+        raise DataError(f"The data is a batch of {len(data):,} samples: pass one, as data[0].")
+    if any(entry is not None and entry.any() for entry in (data.x_entry, data.y_entry)):
+        raise DataError(
+            "dabrowska has no meaning with late entry: it builds the surface up from age 0, where "
+            "these pairs were not watched. Use kaplan_meier for each component."
+        )
+    return Dabrowska(data)

@@ -1,0 +1,157 @@
+"""The outcome of comparing models on one sample."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from bivlife._data.frames import make_frame
+from bivlife._data.pairs import Pairs
+from bivlife._errors import FitError
+from bivlife._inference.fit import Fit
+from bivlife._inference.intervals import Estimate
+from bivlife._inference.summary import table
+from bivlife._types import FrozenMapping, Immutable
+
+Step = float | tuple[float, float]
+
+_FIGURES = ("loglik", "aic", "delta_aic", "bic", "weight", "kendall_tau")
+_WIDTH = 92
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One model in a comparison. Without a `fit`, it has a `reason`, and NaN for every figure.
+
+    `delta_aic` is its AIC less the best, and `weight` is Akaike's: exp(-delta_aic / 2) as a share
+    of the sum over the models. `targets` holds its answer to each question, by name.
+    """
+
+    name: str
+    targets: Mapping[str, Estimate]
+    fit: Fit | None = None
+    reason: str | None = None
+    loglik: float = math.nan
+    aic: float = math.nan
+    delta_aic: float = math.nan
+    bic: float = math.nan
+    weight: float = math.nan
+    kendall_tau: float = math.nan
+
+
+class Comparison(Immutable, Mapping[str, Candidate]):
+    """Each model's `Candidate` by name, from the lowest AIC to those that could not be fitted.
+
+    `data` is the sample as given. `step` is the precision to which its failure times were taken,
+    or None if they were taken as they are.
+    """
+
+    data: Pairs
+    step: Step | None
+    level: float
+    _candidates: Mapping[str, Candidate]
+    _step_inferred: bool
+
+    def __init__(
+        self,
+        ranked: Iterable[Candidate],
+        data: Pairs,
+        level: float,
+        step: Step | None,
+        step_inferred: bool,
+    ) -> None:
+        self._set(_candidates=FrozenMapping({each.name: each for each in ranked}))
+        self._set(data=data, level=level, step=step, _step_inferred=step_inferred)
+
+    def __getitem__(self, name: str) -> Candidate:
+        return self._candidates[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._candidates)
+
+    def __len__(self) -> int:
+        return len(self._candidates)
+
+    @property
+    def best(self) -> Fit:
+        """The fit with the lowest AIC; with a `step`, it is a fit of `data.rounded(step)`."""
+        fit = next(iter(self.values())).fit
+        if fit is None:
+            raise FitError(f"No model could be fitted.\n{self._reasons()}")
+        return fit
+
+    def to_frame(self, backend: str | None = None) -> Any:
+        """One row a model, in `"pandas"`, `"polars"` or `"pyarrow"` (the first installed)."""
+        rows = [_record(each) for each in self.values()]
+        return make_frame({key: [row[key] for row in rows] for key in rows[0]}, backend)
+
+    def __repr__(self) -> str:
+        heading = f"Models by AIC, best first\n{self.data._describe()}"
+        parts = heading, self._table(), self._notes(), self._reasons()
+        return "\n\n".join(filter(None, parts))
+
+    def _table(self) -> str:
+        rows = [
+            [
+                each.name,
+                *(f"{score:.2f}" for score in (each.aic, each.delta_aic, each.bic)),
+                *(f"{share:z.3f}" for share in (each.weight, each.kendall_tau)),
+                *(
+                    f"{e.value:#.4g} ({e.lower:#.4g}, {e.upper:#.4g})"
+                    for e in each.targets.values()
+                ),
+            ]
+            for each in self.values()
+            if each.fit is not None
+        ]
+        asked = (f"{name} ({100 * self.level:g}%)" for name in next(iter(self.values())).targets)
+        header = ["model", "AIC", "vs best", "BIC", "weight", "tau", *asked]
+        return table([header, *rows]) if rows else ""
+
+    def _notes(self) -> str:
+        if self.step is None:
+            return ""
+        if isinstance(self.step, tuple):
+            note = "Failure times are taken to the nearest step of {:g} in x and {:g} in y."
+            return note.format(*self.step)
+        note = f"Failure times are taken to the nearest step of {self.step:g}."
+        if self._step_inferred:
+            note += (
+                " The data has joint failures, so only probabilities compare. The step is inferred "
+                "from the times: set it if they were recorded more coarsely."
+            )
+        return textwrap.fill(note, _WIDTH)
+
+    def _reasons(self) -> str:
+        names: dict[str, list[str]] = {}
+        for each in self.values():
+            if each.reason is not None:
+                names.setdefault(each.reason, []).append(each.name)
+        lines = (f"Not fitted: {', '.join(group)}. {reason}" for reason, group in names.items())
+        return "\n".join(
+            textwrap.fill(line, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+            for line in lines
+        )
+
+
+def _record(candidate: Candidate) -> dict[str, Any]:
+    record = {"model": candidate.name} | {name: getattr(candidate, name) for name in _FIGURES}
+    for name, estimate in candidate.targets.items():
+        record |= zip(_target_columns(name), estimate, strict=True)
+    return record | {"reason": candidate.reason}
+
+
+def _target_columns(name: str) -> tuple[str, ...]:
+    return name, f"{name}_se", f"{name}_lower", f"{name}_upper"
+
+
+def require_distinct_columns(targets: Iterable[str]) -> None:
+    """A target may not hide another column of `to_frame`."""
+    taken = {"model", "reason", *_FIGURES}
+    for name in targets:
+        if taken.intersection(_target_columns(name)):
+            raise ValueError(f"The target {name!r} has the name of another column: rename it.")
+        taken.update(_target_columns(name))
