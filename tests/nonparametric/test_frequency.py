@@ -13,7 +13,7 @@ def test_the_papers_examples_and_their_bias():
     # The paper cuts its figures off after four decimals.
     assert_allclose(np.floor(np.delete(series, 1) * 1e4), [5666, 3893, 7439])
     order = stress_strength(bl.datasets.load("stress_strength_type1"), method="wald")
-    assert_allclose(np.delete(order, 1), [13 / 30, 0.2560, 0.6106], atol=5e-5)
+    assert_allclose(np.floor(np.delete(order, 1) * 1e4), [4333, 2560, 6106])
 
 
 def test_wilson_interval_agrees_with_scipy_from_none_to_all():
