@@ -6,7 +6,7 @@
     python tools/check_release.py emulated          a processor without AVX, and aarch64
     python tools/check_release.py sanitized         the tests under AddressSanitizer and UBSan
 
-`emulated` needs Debian's qemu-user and g++-aarch64-linux-gnu. Everything runs in a temporary folder.
+`emulated` needs Debian's qemu-user and g++-aarch64-linux-gnu. All run in a temporary folder.
 """
 
 import os

@@ -58,9 +58,9 @@ def solve(
             return solution
         starts = likelihood.chunks[0].starts(problem.held)
     if optimizer != "newton":
-        starts = [
-            (scipy_search(problem, likelihood, *start, optimizer), start[1]) for start in starts
-        ]
+        # Further starts only look for a higher peak, which the compiled loop does sooner.
+        working, centre = starts[0]
+        starts[0] = scipy_search(problem, likelihood, working, centre, optimizer), centre
     kernel, precision = problem.family._kernel(), (likelihood.failures, likelihood.tolerance)
     fitting.search(kernel, likelihood, starts, problem.held, *precision, solution.records)
     solution.ties[...], solution.both_failed[...] = likelihood.ties, likelihood.both_failed
