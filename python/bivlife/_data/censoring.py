@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bivlife import _kernels
-from bivlife._data.pairs import Pairs
+from bivlife._data.censoring_times import fit_censoring_times
+from bivlife._data.columns import reject
+from bivlife._data.pairs import Pairs, require_pairs
+from bivlife._errors import DataError
 from bivlife._kernels import functions
-from bivlife._types import Flags, Floats, Immutable, Seed, Values, unwrap
+from bivlife._types import Flags, Floats, Immutable, Indices, Seed, Values, unwrap
 
 
 def stream_keys(rng: Seed) -> tuple[int, int]:
@@ -20,8 +23,38 @@ def stream_keys(rng: Seed) -> tuple[int, int]:
     return int(lifetimes), int(limits)
 
 
+class Watches(NamedTuple):
+    """The kinds of unit that an expectation averages over: see cython/watch.pxd."""
+
+    table: Floats
+    # For each distribution, or once for all, the first row and the one after the last.
+    spans: Indices
+
+    @classmethod
+    def of(cls, *columns: ArrayLike, offsets: Indices | None = None) -> Watches:
+        table = np.stack(np.broadcast_arrays(*columns), axis=-1, dtype=float).reshape(-1, 7)
+        ends = np.array([0, len(table)], np.intp) if offsets is None else offsets
+        return cls(np.ascontiguousarray(table), np.column_stack([ends[:-1], ends[1:]]))
+
+    @classmethod
+    def up_to(
+        cls, x_limit: Floats, y_limit: Floats, share: Floats, offsets: Indices | None = None
+    ) -> Watches:
+        with np.errstate(divide="ignore"):  # -1e100 is the kernels' log of 0.
+            x, y = (np.maximum(np.log(limit), -1e100) for limit in (x_limit, y_limit))
+        return cls.of(x, y, np.inf, np.inf, 1, False, share, offsets=offsets)
+
+
 class Censoring(Immutable, ABC):
     """A censoring scheme, independent of the lifetimes."""
+
+    @abstractmethod
+    def _watches(self, weights: Floats | None = None) -> Watches:
+        """The scheme for the kernels. Limits that differ by unit count by these `weights`."""
+
+    @abstractmethod
+    def _require_origin_of(self, data: Pairs) -> None:
+        """Refuse data that this scheme cannot have produced."""
 
     @abstractmethod
     def _limits(self, key: int, first: int, count: int, shape: tuple[int, ...]) -> tuple[Any, Any]:
@@ -82,6 +115,30 @@ class TypeI(Censoring):
 
         return spread("x_limit"), spread("y_limit")
 
+    def _watches(self, weights: Floats | None = None) -> Watches:
+        try:
+            x, y, units = np.broadcast_arrays(
+                self.x_limit, self.y_limit, 1.0 if weights is None else weights
+            )
+        except ValueError:
+            raise ValueError(
+                f"x_limit has shape {np.shape(self.x_limit)} and y_limit "
+                f"{np.shape(self.y_limit)}. Give one limit for all units or one for each."
+            ) from None
+        limits, kind = np.unique(np.stack([x.ravel(), y.ravel()]), axis=1, return_inverse=True)
+        share = np.bincount(kind.ravel(), units.ravel()) / units.sum()
+        return Watches.up_to(limits[0], limits[1], share)
+
+    def _require_origin_of(self, data: Pairs) -> None:
+        limits = self._limits(0, 0, data.x.size, data.shape)
+        for name, limit in zip("xy", limits, strict=True):
+            time, failed = getattr(data, name), getattr(data, f"{name}_event")
+            each = np.reshape(limit, data.shape) if np.ndim(limit) else limit
+            # Limits are often quoted to a few digits.
+            off = (time > each * 1.001) | (~failed & (time < each * 0.999))
+            advice = "Name the limits under which the data was collected, one a unit if need be."
+            reject(off, name, f"is past {name}_limit or censored before it", advice, time)
+
     def __repr__(self) -> str:
         return f"TypeI(x_limit={self.x_limit!r}, y_limit={self.y_limit!r})"
 
@@ -114,6 +171,39 @@ class RandomCensoring(Censoring):
         scheme = cls(rate, rate, shape)
         scheme._set(is_common=True)
         return scheme
+
+    @classmethod
+    def fit(cls, data: Pairs, shape: float | None = None) -> Self:
+        """The maximum-likelihood rates, one a component, and their shape unless it is given.
+
+        A censoring time is seen where its component is censored, and lies beyond each failure. At
+        a given shape, x_rate is the number of censored x over the sum of x^shape.
+
+        >>> RandomCensoring.fit(Pairs([1, 3], [2, 2], x_event=[1, 0]), shape=1)
+        RandomCensoring(x_rate=0.25, y_rate=0, shape=1)
+        """
+        require_pairs(data)
+        data._require("RandomCensoring.fit", "right-censored")
+        if len(data.shape) == 2:
+            raise DataError("RandomCensoring.fit takes one sample, not a batch: pass data[i].")
+        if shape is not None:
+            shape = cls(0, 0, shape).shape
+        return cls(*fit_censoring_times(data, shape))
+
+    def _watches(self, weights: Floats | None = None) -> Watches:
+        with np.errstate(divide="ignore"):
+            x, y = -np.log([self.x_rate, self.y_rate]) / self.shape
+        return Watches.of(np.inf, np.inf, x, y, self.shape, self.is_common and x < np.inf, 1)
+
+    def _require_origin_of(self, data: Pairs) -> None:
+        for name, other, rate in (("x", data.y, self.x_rate), ("y", data.x, self.y_rate)):
+            time, censored = getattr(data, name), ~getattr(data, f"{name}_event")
+            if rate == 0:
+                reject(censored, name, "is censored", f"{self!r} never censors it.", time)
+            elif self.is_common:
+                advice = "A common censoring time rules that out: use RandomCensoring.fit(data)."
+                early = censored & (time < other)
+                reject(early, name, "is censored before the other's time", advice, time)
 
     def _limits(self, key: int, first: int, count: int, shape: tuple[int, ...]) -> tuple[Any, Any]:
         # These are Marshall-Olkin lives with only the common shock, or only the other two.

@@ -9,17 +9,18 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bivlife._data.censoring import Censoring, require_scheme, stream_keys
+from bivlife._data.censoring import Censoring, Watches, require_scheme, stream_keys
 from bivlife._data.pairs import Pairs
+from bivlife._distribution import expectation
 from bivlife._distribution.derived import Conditional, Marginal, Parallel, Series
 from bivlife._distribution.lifetime import Lifetime, as_floats, brief
 from bivlife._distribution.logs import log_complement, log_union
 from bivlife._distribution.parameters import Parameter
 from bivlife._distribution.sampling import draw_pairs
 from bivlife._distribution.terms import BOTH_FAILED, NONE_FAILED, Terms
-from bivlife._kernels import functions
+from bivlife._kernels import functions, information
 from bivlife._parallel import pool, positive_integer
-from bivlife._types import Floats, FrozenMapping, Seed, Values, unwrap
+from bivlife._types import Flags, Floats, FrozenMapping, Seed, Values, unwrap
 
 
 class Distribution(Terms, ABC):
@@ -119,6 +120,14 @@ class Distribution(Terms, ABC):
     def kendall_tau(self) -> Values:
         """Kendall's rank correlation of X and Y."""
 
+    def expected_information(self, censoring: Censoring | None = None) -> Floats:
+        """Fisher's information in one pair, over all parameters in order, on the last two axes.
+
+        Limits that differ by unit give the mean over those units. At the end of a parameter's
+        range it is the limit from inside, which may be `inf`.
+        """
+        return expectation.natural_information(self, expectation.watches_of(censoring))
+
     def sample(
         self,
         size: int | tuple[int, ...],
@@ -148,6 +157,11 @@ class Distribution(Terms, ABC):
 
     @abstractmethod
     def _log_moment(self, i: Floats, j: Floats) -> Floats: ...
+
+    def _information(self, watches: Watches, wanted: Flags) -> Floats:
+        """In working coordinates. Only the entries between `wanted` parameters need be right."""
+        found = information.expected_information(self._kernel(), *expectation.design(self, watches))
+        return found.reshape(*self._shape, *found.shape[1:])
 
     def _typical_log_time(self) -> Floats:
         return self.marginal_x._typical_log_time()

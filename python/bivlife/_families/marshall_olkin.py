@@ -3,11 +3,18 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bivlife._data.censoring import Censoring, Watches
+from bivlife._data.counts import FailureCounts
+from bivlife._distribution import expectation
 from bivlife._distribution.base import Distribution
 from bivlife._distribution.lifetime import Weibull, as_floats
 from bivlife._distribution.parameters import POSITIVE, RATE, Parameter
 from bivlife._inference.estimator import Estimator
-from bivlife._types import Floats, FrozenMapping, Values, unwrap
+from bivlife._kernels import shocks
+from bivlife._types import Flags, Floats, FrozenMapping, Values, unwrap
+
+# The shocks that can have caused a failure of each kind, D1 to D5.
+_CAUSES = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [0, 1, 1]], float)
 
 
 class MarshallOlkin(Distribution, kernel="marshall_olkin"):
@@ -50,9 +57,9 @@ class MarshallOlkin(Distribution, kernel="marshall_olkin"):
         """In the working unit of time."""
         return self._working[..., 0], self._working[..., 1], self._working[..., 2]
 
-    def _first_of(self, *shocks: int) -> Weibull:
+    def _first_of(self, *causes: int) -> Weibull:
         with np.errstate(divide="ignore"):
-            log_rate = np.log(sum(self._rates[shock] for shock in shocks))
+            log_rate = np.log(sum(self._rates[shock] for shock in causes))
         return Weibull(self.shape, self._centre - log_rate / self.shape)
 
     @property
@@ -72,6 +79,29 @@ class MarshallOlkin(Distribution, kernel="marshall_olkin"):
 
     def kendall_tau(self) -> Values:
         return unwrap(self._rates[2] / sum(self._rates))
+
+    def expected_counts(self, censoring: Censoring | None = None) -> FailureCounts:
+        """The mean of `failure_counts` for one pair.
+
+        >>> MarshallOlkin(1, 2, 1).expected_counts()
+        FailureCounts(D1=0.25, D2=0.5, D3=0.25, D4=0.5, D5=0.25)
+        """
+        counts = self._counts(expectation.watches_of(censoring))
+        return FailureCounts(*map(unwrap, np.moveaxis(counts, -1, 0)))
+
+    def _counts(self, watches: Watches) -> Floats:
+        return shocks.expected_counts(*expectation.design(self, watches)).reshape(*self._shape, 5)
+
+    def _information(self, watches: Watches, wanted: Flags) -> Floats:
+        """Among the rates it is the sum of D a a' / factor^2, where a marks a factor's causes."""
+        if wanted[self._index("shape")]:
+            found = super()._information(watches, wanted)
+        else:
+            found = np.zeros((*self._shape, 4, 4))
+        factors = self._working[..., :3] @ _CAUSES.T
+        weights = self._counts(watches) / factors / factors
+        found[..., :3, :3] = np.einsum("...k,ki,kj->...ij", weights, _CAUSES, _CAUSES)
+        return found
 
     def _typical_log_time(self) -> Floats:
         return self.series._typical_log_time()

@@ -1,0 +1,3 @@
+from bivlife._types import Floats, Indices
+
+def expected_counts(points: Floats, watches: Floats, spans: Indices) -> Floats: ...
