@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bivlife._data.censoring import Censoring
+from bivlife._data.censoring import Censoring, TypeI
 from bivlife._data.frames import make_frame
 from bivlife._data.pairs import Pairs
 from bivlife._fitting.batch import Samples
@@ -26,9 +26,6 @@ class Fits(Results):
     A sample without a maximum has NaN, and `fits[i].message` says why. Arguments broadcast against
     the m samples, so times of shape (k, 1) give estimates of shape (k, m).
     """
-
-    data: Pairs
-    _samples: Samples
 
     def __init__(
         self,
@@ -58,7 +55,20 @@ class Fits(Results):
     def __getitem__(self, index: int) -> Fit:
         """The fit of the sample at this position."""
         position = range(len(self))[operator.index(index)]
-        return Fit(self._problem, self._solution[position], self._samples[position], self.censoring)
+        data, censoring = self._samples[position], self._censoring_of(position)
+        return Fit(self._problem, self._solution[position], data, censoring)
+
+    def _one(self, sample: int) -> Fit:
+        return self[sample]
+
+    def _censoring_of(self, position: int) -> Censoring | None:
+        """The scheme, with only this sample's share of limits that differ by unit."""
+        scheme, samples = self.censoring, self._samples
+        sorted_into_groups = samples.labels is not None and samples.rows is not self.data
+        if not isinstance(scheme, TypeI) or sorted_into_groups:
+            return scheme
+        first, last = samples.offsets[position : position + 2].tolist()
+        return TypeI(*scheme._limits(0, first, last - first, self.data.shape))
 
     def __iter__(self) -> Iterator[Fit]:
         return map(self.__getitem__, range(len(self)))

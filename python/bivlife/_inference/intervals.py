@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypedDict, get_args
 
 import numpy as np
 
 from bivlife._distribution.lifetime import brief
+from bivlife._errors import BivlifeWarning
 from bivlife._inference.quantity import Link
-from bivlife._types import Floats, Values, unwrap
+from bivlife._parallel import positive_integer
+from bivlife._types import Floats, Seed, Values, unwrap
 
-Method = Literal["transformed", "wald"]
-Information = Literal["observed"]
+Method = Literal["transformed", "wald", "profile", "bootstrap"]
+Information = Literal["observed", "expected"]
 Side = Literal["two-sided", "lower", "upper"]
+Resample = Literal["model", "pairs"]
+# Takes each warning about an interval.
+Report = Callable[[BivlifeWarning], None]
 
 
 class Estimate(NamedTuple):
@@ -28,12 +35,20 @@ class Estimate(NamedTuple):
         return f"Estimate({', '.join(f'{k}={brief(v)}' for k, v in self._asdict().items())})"
 
 
-class Options(TypedDict, total=False):
-    """The keywords that every interval takes besides `level`."""
+class Choices(TypedDict, total=False):
+    """The keywords that choose the kind of interval."""
 
     method: Method
     information: Information
     side: Side
+    resample: Resample | None
+
+
+class Options(Choices, total=False):
+    """The keywords that every interval takes besides `level`."""
+
+    replicates: int
+    rng: Seed
 
 
 @dataclass(frozen=True)
@@ -44,6 +59,9 @@ class Request:
     method: Method = "transformed"
     information: Information = "observed"
     side: Side = "two-sided"
+    resample: Resample | None = None
+    replicates: int = 2000
+    rng: Seed = None
 
     def __post_init__(self) -> None:
         if not 0 < self.level < 1:
@@ -51,14 +69,32 @@ class Request:
         for name, choices in (("method", Method), ("information", Information), ("side", Side)):
             if (given := getattr(self, name)) not in get_args(choices):
                 raise ValueError(f"{name} must be one of {get_args(choices)}, not {given!r}.")
+        if self.resample not in (None, *get_args(Resample)):
+            raise ValueError(f'resample must be "model" or "pairs", not {self.resample!r}.')
+        if self.method != "bootstrap":
+            if self.resample is not None:
+                raise ValueError(f'resample needs method="bootstrap", not {self.method!r}.')
+        elif positive_integer(self.replicates, "replicates") < self.fewest_replicates:
+            raise ValueError(
+                f"replicates must be at least {self.fewest_replicates:,} at level {self.level:g}, "
+                f"not {self.replicates}."
+            )
+
+    @property
+    def tail(self) -> float:
+        """The chance that one end misses."""
+        return (1 - self.level) / 2 if self.side == "two-sided" else 1 - self.level
+
+    @property
+    def fewest_replicates(self) -> int:
+        """With fewer, even the most extreme replicate is not far enough out."""
+        return max(math.ceil(1 / min(self.tail, 1 - self.tail) - 1.001), 2)
 
     @property
     def normal_quantile(self) -> float:
         from statistics import NormalDist
 
-        return NormalDist().inv_cdf(
-            (1 + self.level) / 2 if self.side == "two-sided" else self.level
-        )
+        return -NormalDist().inv_cdf(self.tail)
 
     def estimate(
         self, link: Link, value: Floats, se: Floats, lower: Floats, upper: Floats

@@ -57,23 +57,28 @@ class Link:
 
 
 PROBABILITY = Link(0.0, 1.0)
+POSITIVE = Link(0.0)
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """`linked` gives link(function) directly, where that keeps digits that the value has lost."""
+    """`linked` gives link(function) directly, where that keeps digits that the value has lost.
 
-    function: Function
+    Both take the distribution and then `arguments`, such as times, and work element by element.
+    """
+
+    function: Callable[..., Any]
     link: Link
-    linked: Function | None = None
+    linked: Callable[..., Any] | None = None
     parameter: str | None = None  # Its name, if it is one.
+    arguments: tuple[Floats, ...] = ()
 
     def value(self, distribution: Distribution) -> Floats:
-        return as_floats(self.function(distribution))
+        return as_floats(self.function(distribution, *self.arguments))
 
     def on_link(self, distribution: Distribution) -> Floats:
         if self.linked is not None:
-            return as_floats(self.linked(distribution))
+            return as_floats(self.linked(distribution, *self.arguments))
         return self.link(self.value(distribution))
 
 
@@ -104,5 +109,5 @@ def discover_link(function: Function, distribution: Distribution) -> Link:
             seen.append(as_floats(function(probe)).ravel())
     values = np.concatenate(seen)
     least, most = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
-    usual = (PROBABILITY, Link(0.0), Link(upper=0.0), Link(-1.0, 1.0), Link())
+    usual = (PROBABILITY, POSITIVE, Link(upper=0.0), Link(-1.0, 1.0), Link())
     return next(link for link in usual if least >= link.lower and most <= link.upper * (1 + 1e-9))

@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from operator import attrgetter
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bivlife._data.censoring import Censoring
+from bivlife._data.pairs import Pairs
 from bivlife._distribution.base import Distribution
 from bivlife._distribution.lifetime import as_floats
 from bivlife._distribution.logs import log_complement
+from bivlife._errors import warn
+from bivlife._fitting.batch import Samples
 from bivlife._fitting.problem import Problem, Solution
 from bivlife._fitting.verdicts import Verdict, status_of
-from bivlife._inference import delta
-from bivlife._inference.intervals import Estimate, Options, Request, wald
+from bivlife._inference import delta, hypotheses, information
+from bivlife._inference.bootstrap import bootstrap
+from bivlife._inference.intervals import Estimate, Options, Report, Request, wald
+from bivlife._inference.profile import Profile
 from bivlife._inference.quantity import (
+    POSITIVE,
     PROBABILITY,
     Function,
     Link,
@@ -26,7 +32,10 @@ from bivlife._inference.quantity import (
     discover_link,
     parameter_quantity,
 )
+from bivlife._inference.significance import Significance
 from bivlife._types import Floats, FrozenMapping, Immutable, Values, read_only, unwrap
+
+System = Literal["series", "parallel"]
 
 
 def _times(values: ArrayLike, name: str) -> Floats:
@@ -45,11 +54,21 @@ class Results(Immutable):
         The confidence, 0.95 unless given.
     method
         `"transformed"`, the default, is Wald's interval on a log or logit scale, always inside the
-        valid range. `"wald"` is the symmetric one.
+        valid range. `"wald"` is the symmetric one. `"profile"` holds the values that a
+        likelihood-ratio test accepts, and is right on a boundary too. `"bootstrap"` refits samples
+        like the data, and gives their bias-corrected percentiles.
+    information
+        `"observed"`, or `"expected"` under the fit's `censoring`, for the standard error.
     side
         `"two-sided"`, or `"lower"` or `"upper"` for a bound.
+    resample
+        What the bootstrap draws from: `"model"` or `"pairs"`. By default the model, if the data has
+        no weights and is complete or right-censored under a scheme given to `fit`.
+    replicates, rng
+        The bootstrap's number of samples, 2,000 unless given, and its seed or Generator.
     """
 
+    data: Pairs
     _problem: Problem
     _solution: Solution
     _units: Values  # The total weight of each sample.
@@ -108,8 +127,29 @@ class Results(Immutable):
     def confint(self, level: float = 0.95, **options: Unpack[Options]) -> Mapping[str, Estimate]:
         """An interval for each free parameter, by name."""
         request, problem = Request(level, **options), self._problem
-        quantities = {name: parameter_quantity(problem.family, name) for name in problem.free_names}
-        return FrozenMapping({name: self._interval(q, request) for name, q in quantities.items()})
+        quantities = [parameter_quantity(problem.family, name) for name in problem.free_names]
+        estimates = self._intervals(quantities, request)
+        return FrozenMapping(dict(zip(problem.free_names, estimates, strict=True)))
+
+    def profile(self, name: str, values: ArrayLike) -> Values:
+        """The greatest log-likelihood with the parameter `name` held at each of `values`."""
+        problem = self._problem
+        if name not in problem.free_names:
+            free = ", ".join(problem.free_names)
+            raise ValueError(f"name must be a free parameter ({free}), not {name!r}.")
+        parameter = getattr(problem.family, name)
+        working = parameter.domain.to_working(parameter.checked(values))
+        held = np.tile(problem.held, (*working.shape, 1))
+        held[..., problem.family._index(name)] = working
+        return unwrap(self._profile().highest(held))
+
+    def test_independence(self) -> Significance:
+        """The likelihood-ratio test that X and Y are independent."""
+        return hypotheses.weigh(self, self._problem.family._independence, "independence")
+
+    def test_symmetry(self) -> Significance:
+        """The likelihood-ratio test that X and Y are alike: their parameters are equal."""
+        return hypotheses.weigh(self, hypotheses.symmetry(self._problem.family), "symmetry")
 
     def series_reliability(
         self, t: ArrayLike, level: float = 0.95, **options: Unpack[Options]
@@ -122,6 +162,28 @@ class Results(Immutable):
     ) -> Estimate:
         """The chance that at least one component outlives `t`."""
         return self._interval(_reliability("parallel", t), Request(level, **options))
+
+    def mean_life(
+        self, system: System, level: float = 0.95, **options: Unpack[Options]
+    ) -> Estimate:
+        """The mean life of the `"series"` or the `"parallel"` system."""
+        life = _life(system)
+        quantity = Quantity(lambda d: life(d).mean(), POSITIVE)
+        return self._interval(quantity, Request(level, **options))
+
+    def b_life(
+        self,
+        system: System,
+        percent: ArrayLike = 10,
+        level: float = 0.95,
+        **options: Unpack[Options],
+    ) -> Estimate:
+        """The time by which `percent` of `"series"` or `"parallel"` systems fail: B10 for 10."""
+        life, share = _life(system), as_floats(percent) / 100
+        if not np.all((share > 0) & (share < 1)):
+            raise ValueError(f"percent must lie between 0 and 100 (10 for B10), not {percent!r}.")
+        quantity = Quantity(lambda d, q: life(d).ppf(q), POSITIVE, arguments=(share,))
+        return self._interval(quantity, Request(level, **options))
 
     def stress_strength(self, level: float = 0.95, **options: Unpack[Options]) -> Estimate:
         """P(X < Y), the chance that X fails first."""
@@ -136,13 +198,13 @@ class Results(Immutable):
         **options: Unpack[Options],
     ) -> Estimate:
         """The chance of a failure within both limits, P(X <= x_limit, Y <= y_limit)."""
-        x, y = _times(x_limit, "x_limit"), _times(y_limit, "y_limit")
+        limits = _times(x_limit, "x_limit"), _times(y_limit, "y_limit")
 
-        def log_odds(distribution: Distribution) -> Floats:
+        def log_odds(distribution: Distribution, x: Floats, y: Floats) -> Floats:
             log_cdf = distribution._logcdf(x, y)
             return log_cdf - log_complement(log_cdf)
 
-        quantity = Quantity(lambda d: d.cdf(x, y), PROBABILITY, log_odds)
+        quantity = Quantity(lambda d, x, y: d.cdf(x, y), PROBABILITY, log_odds, arguments=limits)
         return self._interval(quantity, Request(level, **options))
 
     def estimate(
@@ -174,14 +236,46 @@ class Results(Immutable):
             distribution = distribution._at(distribution._working[one], distribution._centre[one])
         return discover_link(function, distribution)
 
+    def _one(self, sample: int) -> Results:
+        """The fit of one sample."""
+        return self
+
+    @cached_property
+    def _samples(self) -> Samples:
+        return Samples(self.data, np.array([0, len(self.data)], np.intp))
+
+    @cached_property
+    def _expected_covariance(self) -> Floats:
+        return as_floats(information.expected_covariance(self))
+
+    def _profile(self) -> Profile:
+        return Profile(self._problem, self._solution, self._samples)
+
     def _interval(self, quantity: Quantity, request: Request) -> Estimate:
-        distribution, covariance = self.distribution, self._solution.covariance
+        return self._intervals([quantity], request)[0]
+
+    def _intervals(
+        self, quantities: Sequence[Quantity], request: Request, report: Report = warn
+    ) -> list[Estimate]:
+        if request.method == "bootstrap":
+            return bootstrap(self, quantities, request, report)
+        estimates = [self._wald(quantity, request) for quantity in quantities]
+        if request.method == "profile":
+            profile = self._profile()
+            pairs = zip(quantities, estimates, strict=True)
+            return [profile.interval(self.distribution, *pair, request, report) for pair in pairs]
+        return estimates
+
+    def _wald(self, quantity: Quantity, request: Request) -> Estimate:
+        distribution, observed = self.distribution, request.information == "observed"
+        covariance = self._solution.covariance if observed else self._expected_covariance
         value, linked = quantity.value(distribution), quantity.on_link(distribution)
         if quantity.parameter is None:
             error = delta.standard_error(quantity.on_link, self._problem, distribution, covariance)
         else:
+            errors = self.se if observed else self._standard_errors(covariance)
             with np.errstate(divide="ignore", invalid="ignore"):
-                error = self.se[quantity.parameter] / quantity.link.slope(linked)
+                error = errors[quantity.parameter] / quantity.link.slope(linked)
         return wald(request, quantity.link, value, linked, error)
 
     def _natural(self, covariance: Floats) -> tuple[Floats, Floats]:
@@ -210,6 +304,17 @@ class Results(Immutable):
         return {name: unwrap(errors[..., i]) for i, name in enumerate(self._problem.free_names)}
 
 
-def _reliability(system: str, t: ArrayLike) -> Quantity:
-    time, life = _times(t, "t"), attrgetter(system)
-    return Quantity(lambda d: life(d).sf(time), PROBABILITY, lambda d: life(d)._log_odds(time))
+def _life(system: System) -> Function:
+    if system not in get_args(System):
+        raise ValueError(f'system must be "series" or "parallel", not {system!r}.')
+    return attrgetter(system)
+
+
+def _reliability(system: System, t: ArrayLike) -> Quantity:
+    life = _life(system)
+    return Quantity(
+        lambda d, time: life(d).sf(time),
+        PROBABILITY,
+        lambda d, time: life(d)._log_odds(time),
+        arguments=(_times(t, "t"),),
+    )

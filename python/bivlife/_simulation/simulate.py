@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
@@ -13,12 +13,13 @@ import numpy as np
 from bivlife._data.censoring import Censoring, require_scheme, stream_keys
 from bivlife._distribution.base import Distribution
 from bivlife._distribution.sampling import draw_pairs
+from bivlife._errors import BivlifeWarning, IntervalWarning, warn
 from bivlife._families import ESTIMATORS
 from bivlife._fitting.batch import Samples, solve_many
 from bivlife._fitting.problem import Problem
 from bivlife._inference.estimator import Estimator
 from bivlife._inference.fits import Fits
-from bivlife._inference.intervals import Options, Request
+from bivlife._inference.intervals import Choices, Request
 from bivlife._inference.quantity import Function, Quantity, discover_link, parameter_quantity
 from bivlife._parallel import in_order, pool, positive_integer
 from bivlife._simulation.progress import progress_bar
@@ -45,16 +46,16 @@ class _Experiment:
     request: Request
     quantities: Mapping[str, tuple[Quantity, float]]
 
-    def __call__(self, replicates: range) -> tuple[dict[str, int], Floats]:
+    def __call__(self, replicates: range) -> tuple[dict[str, int], Floats, list[BivlifeWarning]]:
         shape, first = (len(replicates), self.n), replicates.start * self.n
         data = draw_pairs(self.truth, shape, self.censoring, self.keys, first)
         samples = Samples.of(data)
         fits = Fits(self.problem, solve_many(self.problem, samples), data, samples, self.censoring)
-        sums = [
-            replicate_sums(fits._interval(quantity, self.request), true_value)
-            for quantity, true_value in self.quantities.values()
-        ]
-        return fits.counts, np.array(sums)
+        request = replace(self.request, rng=np.random.SeedSequence([*self.keys, replicates.start]))
+        quantities, true_values = zip(*self.quantities.values(), strict=True)
+        troubles: list[BivlifeWarning] = []
+        estimates = fits._intervals(quantities, request, troubles.append)
+        return fits.counts, np.array(list(map(replicate_sums, estimates, true_values))), troubles
 
 
 def _quantities(
@@ -87,8 +88,9 @@ def simulate(
     executor: Executor | None = None,
     *,
     level: float = 0.95,
+    bootstrap_replicates: int = Request.replicates,
     progress: bool | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[Choices],
 ) -> Study:
     """The bias, MSE, coverage and interval width of an estimator on samples from `truth`.
 
@@ -105,6 +107,8 @@ def simulate(
         Threads, or any `concurrent.futures.Executor`; neither changes the result.
     level, **options
         The interval, as for `Fit.confint`.
+    bootstrap_replicates
+        The `replicates` of each bootstrap interval, whose samples follow from `rng` too.
     progress
         Whether to show a bar; by default on a terminal and in a notebook.
 
@@ -121,23 +125,29 @@ def simulate(
         raise TypeError(f"estimator must be an instance, like DowntonEstimator(): {estimator!r}.")
     require_scheme(censoring)
     n, replicates = positive_integer(n, "n"), positive_integer(replicates, "replicates")
-    problem, request = estimator._problem, Request(level, **options)
+    problem = estimator._problem
+    request = Request(level, replicates=bootstrap_replicates, **options)
     quantities = _quantities(truth, problem, targets or {})
     experiment = _Experiment(truth, n, censoring, stream_keys(rng), problem, request, quantities)
 
-    size = min(max(_PAIRS_A_CHUNK // n, 1), _REPLICATES_A_CHUNK)
+    refits = request.replicates if request.method == "bootstrap" else 1
+    size = min(max(_PAIRS_A_CHUNK // (n * refits), 1), _REPLICATES_A_CHUNK)
     chunks = (range(first, min(first + size, replicates)) for first in range(0, replicates, size))
     counts: Counter[str] = Counter()
     sums = np.zeros((len(quantities), 4, 3))
+    troubles: list[BivlifeWarning] = []
     with (
         pool(workers, executor) as runner,
         progress_bar(replicates, progress) as advance,
         closing(in_order(experiment, chunks, runner)) as results,
     ):
-        for chunk_counts, chunk_sums in results:
+        for chunk_counts, chunk_sums, chunk_troubles in results:
+            troubles = troubles or chunk_troubles
             counts.update(chunk_counts)
             sums += chunk_sums
             advance(sum(chunk_counts.values()))
+    for trouble in troubles:
+        warn(IntervalWarning(f"Some samples' intervals are in doubt. Among the first: {trouble}"))
     performances = {
         name: Performance._from_sums(true_value, its_sums)
         for (name, (_, true_value)), its_sums in zip(quantities.items(), sums, strict=True)
