@@ -27,6 +27,8 @@ class Fits(Results):
     the m samples, so times of shape (k, 1) give estimates of shape (k, m).
     """
 
+    _data: Pairs
+
     def __init__(
         self,
         problem: Problem,
@@ -35,8 +37,13 @@ class Fits(Results):
         samples: Samples,
         censoring: Censoring | None = None,
     ) -> None:
-        self._set(_problem=problem, _solution=solution, data=data, censoring=censoring)
+        self._set(_problem=problem, _solution=solution, _data=data, censoring=censoring)
         self._set(_samples=samples, _units=samples.units())
+
+    @property
+    def data(self) -> Pairs:
+        """All the samples, as they were given."""
+        return self._data
 
     @property
     def groups(self) -> NDArray[Any] | None:

@@ -93,8 +93,7 @@ def likelihood_ratio_test(restricted: Results, full: Results) -> Significance:
 
 def _same_data(one: Results, other: Results) -> bool:
     first, second = (
-        {"offsets": each._samples.offsets, "batch": each._solution.loglik.shape}
-        | each._samples.rows._columns()
+        each._samples.rows._columns() | {"ends": each._samples.offsets, "m": np.shape(each.loglik)}
         for each in (one, other)
     )
     return first.keys() == second.keys() and all(np.array_equal(first[k], second[k]) for k in first)

@@ -190,7 +190,7 @@ class Profile:
         runs_off = self._presses_on_open_limit(lanes.working, gradient) & (slack > 1e-3)
         lanes.height[finished & runs_off] = np.inf
         lanes.height[broken] = np.nan
-        return finished | np.isposinf(lanes.height)
+        return np.logical_or(finished, np.isposinf(lanes.height))
 
     def _presses_on_open_limit(self, working: Floats, gradient: Floats) -> Flags:
         """Whether the quantity is still rising where a coordinate can be followed no further."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from operator import attrgetter
@@ -45,7 +46,7 @@ def _times(values: ArrayLike, name: str) -> Floats:
     return times
 
 
-class Results(Immutable):
+class Results(Immutable, ABC):
     """Maximum-likelihood estimates, and intervals for them and for what follows from them.
 
     Every interval takes these keywords:
@@ -68,11 +69,15 @@ class Results(Immutable):
         The bootstrap's number of samples, 2,000 unless given, and its seed or Generator.
     """
 
-    data: Pairs
     _problem: Problem
     _solution: Solution
     _units: Values  # The total weight of each sample.
     censoring: Censoring | None = None
+
+    @property
+    @abstractmethod
+    def data(self) -> Pairs:
+        """What was fitted."""
 
     @cached_property
     def distribution(self) -> Any:
