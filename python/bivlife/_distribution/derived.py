@@ -89,6 +89,16 @@ class Parallel(Derived):
         return self._joint._logcdf(t, t)
 
     def _logpdf(self, t: Floats) -> Floats:
+        log_pdf = self._log_density(t)
+        if not np.any(t == 0):
+            return log_pdf
+        # Near 0 the density is a power of the time; two tiny times show which.
+        near, nearer = (self._log_density(as_floats(tiny)) for tiny in (1e-150, 1e-300))
+        with np.errstate(invalid="ignore"):
+            limit = np.where(np.abs(nearer - near) > 1e-6, (nearer - near) * np.inf, nearer)
+        return np.where(t == 0, limit, log_pdf)
+
+    def _log_density(self, t: Floats) -> Floats:
         x_last, y_last = (self._joint._terms(last, t, t, True) for last in (X_FAILED, Y_FAILED))
         return log_union(x_last, y_last, self._log_ties(t))
 

@@ -53,7 +53,7 @@ def natural_information(law: Distribution, watches: Watches) -> Floats:
     """Per pair, in the user's parameters and unit of time."""
     every = np.ones(len(law._parameters), bool)
     working = working_information(law, watches, every)
-    lost = np.isnan(working).any(axis=(-2, -1)) & ~np.isnan(law._working).any(axis=-1)
+    lost = np.asarray(np.isnan(working).any(axis=(-2, -1)) & ~np.isnan(law._working).any(axis=-1))
     if np.any(lost):
         raise ArithmeticError(
             f"The expected information of {law._where(lost)!r} is beyond the quadrature's reach. "
@@ -63,7 +63,7 @@ def natural_information(law: Distribution, watches: Watches) -> Floats:
     with np.errstate(over="ignore", invalid="ignore"):
         natural = np.swapaxes(slopes, -2, -1) @ working @ slopes
     boundary = _on_boundary(law)
-    if np.any(edge := boundary.any(axis=-1)):
+    if np.any(edge := np.asarray(boundary.any(axis=-1))):
         further = working.copy()
         further[edge] = _inside(law._where(edge), _LESS_NEAR)._information(watches, every)
         grows = np.einsum("...ii->...i", working > 1.01 * further)

@@ -5,9 +5,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bivlife._data.pairs import Pairs
 from bivlife._distribution.lifetime import as_floats
 from bivlife._distribution.parameters import POSITIVE, Domain, Parameter
 from bivlife._distribution.weibull_margins import WeibullMargins
+from bivlife._families.downton_moments import moment_estimates
 from bivlife._inference.estimator import Estimator
 from bivlife._types import Floats, FrozenMapping, Values, unwrap
 
@@ -89,3 +91,13 @@ class DowntonEstimator(Estimator):
     """Maximum likelihood for `Downton`."""
 
     family = Downton
+
+    def moments(self, data: Pairs) -> Downton:
+        """The moment estimate from complete data, or arrays of them from a batch.
+
+        Each margin matches its mean and variance. rho matches E[u v] = 1 + rho, within [0, 1).
+        """
+        if self.fixed:
+            raise ValueError("moments estimates every parameter: call it on DowntonEstimator().")
+        found = zip(Downton._parameters, moment_estimates(data), strict=True)
+        return Downton._at(np.stack([p.domain.to_working(value) for p, value in found], -1), 0)

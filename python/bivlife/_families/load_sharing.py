@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bivlife._distribution.base import Distribution
-from bivlife._distribution.lifetime import Weibull, as_floats
+from bivlife._distribution.lifetime import Lifetime, Weibull, as_floats
 from bivlife._distribution.parameters import POSITIVE, SCALE, Parameter
 from bivlife._distribution.quadrature import integrate
+from bivlife._families.load_sharing_systems import ExponentialParallel, IndependentParallel
 from bivlife._inference.estimator import Estimator
 from bivlife._types import Floats, FrozenMapping, Values, unwrap
 
@@ -41,6 +42,13 @@ class LoadSharing(Distribution, kernel="load_sharing"):
     @property
     def series(self) -> Weibull:
         return Weibull(self.shape, self._typical_log_time() - np.log(2) / self.shape)
+
+    @property
+    def parallel(self) -> Lifetime:
+        for name, closed_form in (("shape", ExponentialParallel), ("load", IndependentParallel)):
+            if not np.any(np.abs(self._coordinate(name)) > 0):  # A batch's NaN do not count.
+                return closed_form(self, "parallel")
+        return super().parallel
 
     def stress_strength(self) -> Values:
         return unwrap(np.where(np.isnan(self.load), np.nan, 0.5))
