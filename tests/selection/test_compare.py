@@ -33,7 +33,7 @@ def test_figures_are_those_of_separate_fits():
     assert comparison.step is None
     for name, each in comparison.items():
         fit = ESTIMATORS[name]().fit(data)
-        assert (each.loglik, each.aic, each.bic) == (fit.loglik, fit.aic, fit.bic)
+        assert (each.loglik, each.aic, each.bic) == pytest.approx((fit.loglik, fit.aic, fit.bic))
         assert each.targets["R"] == pytest.approx(fit.series_reliability(0.3, 0.8), rel=1e-5)
     aic = column(comparison, "aic")
     assert np.all(np.diff(aic) > -1e-4)
@@ -85,7 +85,9 @@ def test_step_for_each_component():
     data = SHOCKS.sample(50, rng=1)
     comparison = bl.compare(data, "downton", step=[0.1, 0.01])
     assert comparison.step == (0.1, 0.01)
-    assert comparison.best.aic == bl.DowntonEstimator().fit(data.rounded((0.1, 0.01))).aic
+    assert comparison.best.aic == pytest.approx(
+        bl.DowntonEstimator().fit(data.rounded((0.1, 0.01))).aic
+    )
     assert "0.1 in x and 0.01 in y" in str(comparison)
 
 

@@ -40,7 +40,8 @@ def recording_step(data: Pairs) -> float:
 
 
 def _exact(data: Pairs, name: str) -> Flags:
-    exact: Flags = getattr(data, name) == getattr(data, f"{name}_upper")
+    time, upper, failed = (getattr(data, name + part) for part in ("", "_upper", "_event"))
+    exact: Flags = failed & (time == upper)
     return exact if data.weights is None else exact & (data.weights > 0)
 
 

@@ -1,7 +1,173 @@
-"""Goodness of fit."""
+"""Goodness of fit: Dabrowska's estimate against the fitted survival, by parametric bootstrap."""
 
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bivlife._data.censoring import TypeI
+from bivlife._data.joint_survival import joint_survival
+from bivlife._data.pairs import Pairs
+from bivlife._data.recording import ObservedCensoring, Rounding, as_recorded
+from bivlife._data.step import joint_failures
+from bivlife._distribution.lifetime import Lifetime, as_floats
+from bivlife._distribution.terms import NONE_FAILED
+from bivlife._errors import DataError, FitError, IntervalWarning, warn
+from bivlife._fitting.problem import Problem
+from bivlife._fitting.verdicts import Verdict
+from bivlife._inference.replicates import _units, refit, simulated
+from bivlife._inference.significance import Significance
+from bivlife._parallel import positive_integer
+from bivlife._types import Floats, Seed
+
+if TYPE_CHECKING:
+    from bivlife._inference.fit import Fit
+
+# Dabrowska's estimate is built on this many times a side, and read at every eighth.
+_GRID, _STRIDE = 64, 8
+_NOT_DRAWN = "_x_upper", "_y_upper", "x_entry", "y_entry"
+_INSTEAD = "Rank the models with compare(data) instead."
 
 
-def goodness_of_fit(*arguments: Any, **options: Any) -> Any:
-    raise NotImplementedError
+def goodness_of_fit(self: Fit, replicates: int = 999, rng: Seed = None) -> Significance:
+    """Test whether the data can have come from this family; a small p-value says that it cannot.
+
+    Two things are measured on the data, and on `replicates` samples that are drawn from the fit,
+    censored and rounded as the data was, and fitted again. One is the squared distance between
+    Dabrowska's estimate and the fitted joint survival. The other, under a family that has no joint
+    failures, is their number. The statistic is the larger excess over what is usual in those
+    samples, in standard deviations.
+
+    The censoring is the fit's scheme, or else is estimated from the data. The data must be
+    right-censored or rounded, without late entry.
+
+    >>> from bivlife import DowntonEstimator, MarshallOlkin
+    >>> data = MarshallOlkin(1, 1, 0.1).sample(30, rng=5)
+    >>> DowntonEstimator().fit(data).goodness_of_fit(rng=1).pvalue < 0.01
+    True
+    """
+    if positive_integer(replicates, "replicates") < 19:
+        raise ValueError(f"replicates must be 19 or more for a p-value of 0.05, not {replicates}.")
+    if np.isnan(self.loglik):
+        raise FitError(f"There is no fit to test. {self.message}")
+    data, rounding = _recorded(self.data)
+    law = self.distribution
+    misfit = _Misfit(self._problem, _grid(law.marginal_x, data.x), _grid(law.marginal_y, data.y))
+    observed = misfit(data[None])
+    if not len(observed):
+        raise DataError(f"The times are too coarse for goodness_of_fit. {_INSTEAD}")
+
+    batches = _censored_samples(self, data, rounding, int(replicates), np.random.default_rng(rng))
+    misfits = np.concatenate([observed, *(misfit(rounding(batch)) for batch in batches)])
+    _check_losses(len(misfits) - 1, replicates)
+
+    # The data is scored as one among the replicates, so that under the model it ranks like them.
+    scores = _distance_scores(misfits[:, :-1])
+    if not law._joint_failures:
+        scores = np.maximum(scores, _count_scores(misfits[:, -1]))
+    return Significance(float(scores[0]), float(np.mean(scores >= scores[0])))
+
+
+def _recorded(data: Pairs) -> tuple[Pairs, Rounding]:
+    """One row a unit, with the failure times as they were written down."""
+    if data.kind == "claims":
+        raise DataError(
+            "goodness_of_fit has no meaning for claims data, which shows the joint survival "
+            f"nowhere: a unit without a claim may have passed either limit. {_INSTEAD}"
+        )
+    if any(entry is not None and entry.any() for entry in (data.x_entry, data.y_entry)):
+        raise DataError(
+            "goodness_of_fit has no meaning with late entry: it needs the joint survival from age "
+            f"0, where these pairs were not watched. {_INSTEAD}"
+        )
+    units = data[np.repeat(np.arange(len(data)), _units(data))]
+    units = Pairs._trusted(**units._columns() | {"weights": None})
+    if not (units.x_event.any() and units.y_event.any()):
+        raise DataError(f"goodness_of_fit needs failures of both x and y. {_INSTEAD}")
+    recorded = as_recorded(units)
+    if recorded is None:
+        raise DataError(
+            "goodness_of_fit has no meaning for intervals of unequal width: they do not say when "
+            f"other samples would have been inspected. {_INSTEAD}"
+        )
+    _refuse_competing_risks(*recorded)
+    return recorded
+
+
+def _refuse_competing_risks(data: Pairs, rounding: Rounding) -> None:
+    apart = np.abs(data.x - data.y) > 0.51 * max(rounding.x.step, rounding.y.step)
+    watched_on = np.where(data.x < data.y, data.x_event, data.y_event) & apart
+    ended = (data.x_event != data.y_event) & ~apart
+    if np.count_nonzero(ended) > np.count_nonzero(watched_on):
+        raise DataError(
+            "goodness_of_fit has no meaning where the first failure ends the watch on the other "
+            f"component (competing risks): the joint survival is then not seen. {_INSTEAD}"
+        )
+
+
+def _censored_samples(
+    fit: Fit, recorded: Pairs, rounding: Rounding, count: int, rng: np.random.Generator
+) -> Iterator[Pairs]:
+    if fit.censoring is None:
+        observed = ObservedCensoring(recorded, rounding)
+        batches = simulated(fit.distribution, recorded, TypeI(np.inf, np.inf), count, rng)
+        return (batch.censor(observed.draw(batch.shape, rng)) for batch in batches)
+    if fit.data.kind == "right-censored":
+        fit.censoring._require_origin_of(fit.data)
+    # The rows as given, to which the scheme's own limits may belong.
+    rows = Pairs._trusted(**fit.data._columns() | dict.fromkeys(_NOT_DRAWN))
+    return simulated(fit.distribution, rows, fit.censoring, count, rng)
+
+
+def _grid(margin: Lifetime, times: Floats) -> Floats:
+    """Equal shares of the fitted failures, until a twentieth of the units is still at risk."""
+    horizon = np.quantile(times, 0.95, method="lower")
+    inner = margin.ppf(margin.cdf(horizon) * np.arange(1, _GRID) / _GRID)
+    return np.append(np.minimum(inner, horizon), horizon)
+
+
+@dataclass(frozen=True)
+class _Misfit:
+    problem: Problem
+    x_grid: Floats
+    y_grid: Floats
+
+    def __call__(self, batch: Pairs) -> Floats:
+        """For each sample with a fit: its residuals over the grid, then its joint failures."""
+        solution = refit(self.problem, [batch])
+        found = solution.verdict <= Verdict.BOUNDARY
+        sides = (np.append(0, grid[_STRIDE - 1 :: _STRIDE]) for grid in (self.x_grid, self.y_grid))
+        x, y = (side.ravel() for side in np.meshgrid(*sides))
+        laws = self.problem.family._at(solution.working[found, None], solution.centre[found, None])
+        estimated = joint_survival(batch, self.x_grid, self.y_grid, x, y)[found]
+        residuals = estimated - np.exp(laws._terms(NONE_FAILED, x, y))
+        return np.column_stack([residuals, joint_failures(batch).sum(axis=-1)[found]])
+
+
+def _check_losses(fitted: int, replicates: int) -> None:
+    lost = (
+        f"{replicates - fitted:,} of the {replicates:,} samples drawn from the fit have no maximum"
+    )
+    advice = "Fix a parameter, or use more data."
+    if fitted < 0.5 * replicates:
+        raise FitError(f"{lost}, so the fit cannot be tested. {advice}")
+    if fitted < 0.9 * replicates:
+        warn(IntervalWarning(f"{lost} and are left out, so the p-value is rough. {advice}"))
+
+
+def _distance_scores(residuals: Floats) -> Floats:
+    # Rounding and the grid shift every sample's residuals alike, which is no misfit.
+    distances = np.square(residuals - residuals.mean(axis=0)).sum(axis=-1)
+    roots = distances**0.25  # Nearly normal, as the scores of the counts are.
+    return as_floats((roots - roots.mean()) / roots.std())
+
+
+def _count_scores(counts: Floats) -> Floats:
+    """The root of the Poisson deviance of each count that is above the mean."""
+    mean, scores = counts.mean(), np.full(len(counts), -np.inf)
+    high = counts[counts > mean]
+    scores[counts > mean] = np.sqrt(2 * (high * np.log(high / mean) - high + mean))
+    return scores

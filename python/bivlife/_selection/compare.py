@@ -12,6 +12,7 @@ from bivlife._data.step import joint_failures, recording_step
 from bivlife._errors import DataError
 from bivlife._families import ESTIMATORS
 from bivlife._fitting.single import solve
+from bivlife._fitting.verdicts import Verdict
 from bivlife._inference.diagnostics import warn_of_trouble
 from bivlife._inference.estimator import Estimator
 from bivlife._inference.fit import Fit
@@ -62,16 +63,20 @@ def compare(
     if step is not None:
         comparable, step = _rounded(data, step)
 
-    fits = {
-        name: Fit(
-            each._problem, solve(each._problem, comparable, each.optimizer.lower()), comparable
-        )
-        for name, each in estimators.items()
-    }
+    fits = {name: _fit(estimator, comparable) for name, estimator in estimators.items()}
     comparison = Comparison(_ranked(fits, targets, level), data, level, step, inferred)
     if any(each.fit is not None for each in comparison.values()):
         warn_of_trouble(comparison.best)
     return comparison
+
+
+def _fit(estimator: Estimator, data: Pairs) -> Fit:
+    """A fit that keeps its message where there is no maximum, and does not warn."""
+    problem, optimizer = estimator._problem, estimator.optimizer.lower()
+    solution = solve(problem, data, optimizer)
+    if solution.verdict == Verdict.FAILED and optimizer == "newton":
+        solution = solve(problem, data, "trust-exact")
+    return Fit(problem, solution, data)
 
 
 def _rounded(data: Pairs, step: Step) -> tuple[Pairs, Step]:
@@ -106,7 +111,7 @@ def _estimator(model: object) -> Estimator:
         raise TypeError(f"A model is a name or an instance like DowntonEstimator(), not {model!r}.")
     if model not in ESTIMATORS:
         raise ValueError(f"There is no model {model!r}. The models are {', '.join(ESTIMATORS)}.")
-    return ESTIMATORS[model]()
+    return ESTIMATORS[model]("newton")
 
 
 def _name(estimator: Estimator) -> str:
