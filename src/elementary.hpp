@@ -43,8 +43,15 @@ BIVLIFE_INLINE Reduced reduce_exponent(Vec x) {
 
 BIVLIFE_INLINE Vec power_of_two(Vec rounded) { return from_bits((to_bits(rounded) + 1023) << 52); }
 
+// For |x| <= 708.
+BIVLIFE_INLINE Vec exp_within_limits(Vec x) {
+    const Reduced parts = reduce_exponent(x);
+    const Vec scale = power_of_two(parts.rounded);
+    return scale * parts.excess + scale;
+}
+
 // 2^n leaves the range of normal doubles before exp(x) does, so it is applied in two halves.
-__attribute__((noinline, cold)) inline Doubles exp_near_limits(Doubles argument) {
+__attribute__((noinline, cold, const)) inline Doubles exp_near_limits(Doubles argument) {
     const Vec x = minimum(710.0, maximum(-746.0, argument));
     const Reduced parts = reduce_exponent(x);
     const Vec half = (parts.rounded - rounder) * 0.5 + rounder;
@@ -62,7 +69,7 @@ BIVLIFE_INLINE Vec log_of_normal(Vec x, Vec extra_exponent) {
     return n * log2_high + (f + (correction + n * log2_low));
 }
 
-__attribute__((noinline, cold)) inline Doubles log_near_limits(Doubles argument) {
+__attribute__((noinline, cold, const)) inline Doubles log_near_limits(Doubles argument) {
     const Vec x = argument;
     const Mask subnormal = x < 0x1p-1022;
     const Vec usual = log_of_normal(select(subnormal, x * 0x1p54, x), select(subnormal, -54.0, 0.0));
@@ -74,9 +81,7 @@ __attribute__((noinline, cold)) inline Doubles log_near_limits(Doubles argument)
 
 BIVLIFE_INLINE Vec exp(Vec x) {
     if (__builtin_expect(any(absolute(x) > 708.0), 0)) return detail::exp_near_limits(x.v);
-    const detail::Reduced parts = detail::reduce_exponent(x);
-    const Vec scale = detail::power_of_two(parts.rounded);
-    return scale * parts.excess + scale;
+    return detail::exp_within_limits(x);
 }
 
 BIVLIFE_INLINE Vec expm1(Vec x) {

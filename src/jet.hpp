@@ -188,6 +188,11 @@ BIVLIFE_INLINE Jet log1p(const Jet& a) {
     return chain(a / (1.0 + a.value), log1p(a.value), 1.0, -1.0);
 }
 
+// log(a / b), at the cost of one logarithm.
+BIVLIFE_INLINE Jet log_quotient(const Jet& a, const Jet& b) {
+    return with_value(log(a) - log(b), log(a.value * (1.0 / b.value)));
+}
+
 // Adds weight times the value and each derivative to sums[0], sums[1], ...
 BIVLIFE_INLINE void accumulate(Vec* sums, Vec weight, const Jet& a) {
     sums[0] = sums[0] + weight * a.value;

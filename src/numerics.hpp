@@ -3,6 +3,7 @@
 
 #include "marcum.hpp"
 #include "random.hpp"
+#include "removable.hpp"
 
 // A jet's structural zeros fold away only when a whole formula is inlined into its loop.
 #undef CYTHON_INLINE

@@ -36,6 +36,11 @@ class Case:
         return [self.truth, *(self.changed(**change) for change in self.extremes)]
 
     @property
+    def independent(self):
+        params, held = self.truth.params, self.family._independence
+        return self.changed(**{name: params.get(value, value) for name, value in held.items()})
+
+    @property
     def type1(self):
         """Unequal limits, with about 35% and 20% censored."""
         return bl.TypeI(self.truth.marginal_x.ppf(0.65), self.truth.marginal_y.ppf(0.8))
@@ -56,6 +61,14 @@ CASES = [
     Case(bl.MarshallOlkin(1, 0.7, 0.5, 1.7), ({"rate3": 0}, {"rate3": 40})),
     Case(bl.Downton(1.5, 1, 0.8, 2, 0.6), ({"rho": 0}, {"rho": 0.995})),
     Case(bl.LoadSharing(1.8, 1, 2.5), ({"load": 0.05, "shape": 0.6}, {"load": 30})),
+    Case(
+        bl.Freund(1, 0.6, 2.2, 3, 1.5),
+        ({"rate1_after": 1.6, "rate2_after": 0.05}, {"rate1_after": 50, "rate2_after": 30}),
+    ),
+    Case(bl.Clayton(1.5, 1, 0.8, 2, 2), ({"theta": 0}, {"theta": 30})),
+    Case(bl.Gumbel(1.5, 1, 0.8, 2, 2), ({"theta": 1}, {"theta": 15})),
+    Case(bl.Frank(1.5, 1, 0.8, 2, 5), ({"theta": -40}, {"theta": 0}, {"theta": 60})),
+    Case(bl.Independent(1.5, 1, 0.8, 2), ({"shape2": 3},)),
 ]
 
 

@@ -44,6 +44,16 @@ def tables():
         near_minimax(lambda q: 2 * mp.hyp2f1(1, 1.5, 2.5, q) / 3, 0, (3 - mp.sqrt(8)) ** 2, 7),
     )
     yield (
+        "wide_atanh_remainder",
+        "The same for |s| <= 1 / 3",
+        near_minimax(lambda q: 2 * mp.hyp2f1(1, 1.5, 2.5, q) / 3, 0, mp.mpf(1) / 9, 11),
+    )
+    yield (
+        "mean_decay_curvature",
+        "The second derivative of (1 - exp(-x)) / x for x in [0, 1]",
+        near_minimax(lambda x: mp.hyp1f1(3, 4, -x) / 3, 0, 1, 12),
+    )
+    yield (
         "quarter_sine",
         "sin(pi t / 2) / t - 1 in t^2, for t <= 1",
         near_minimax(lambda q: mp.pi / 2 * mp.sinc(mp.pi / 2 * mp.sqrt(q)) - 1, 0, 1, 9),

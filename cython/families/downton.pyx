@@ -123,12 +123,10 @@ cdef inline void draw_margins(Model* m, Vec* noise, Vec* z1, Vec* z2) noexcept n
 cdef bint start_dependence(
     Tally* tally, double correlation, int attempt, double* log_k
 ) noexcept nogil:
-    if attempt == 0:
-        log_k[0] = -math.log1p(-min(max(correlation, 0.0), 0.999))
-        return True
-    # Few complete pairs can leave several peaks.
-    log_k[0] = 0 if attempt == 1 else 2 if attempt == 2 else 6
-    return attempt <= 3 and tally.both_failed < 20
+    if attempt:
+        return restart_dependence(tally, attempt, 0, 2, 6, log_k)
+    log_k[0] = -math.log1p(-min(max(correlation, 0.0), 0.999))
+    return True
 
 
 family.size = 5

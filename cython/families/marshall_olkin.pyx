@@ -15,7 +15,7 @@ from .model cimport (
     log_shape_range, packed,
 )
 from .numerics cimport constant, log, minimum
-from .starts cimport COMMON, LATER, Margins, failures_at_end, fit_margins, power_sums
+from .starts cimport COMMON, LATER, Margins, choose_unit, failures_at_end, fit_margins, power_sums
 
 include "term_loops.pxi"
 
@@ -160,6 +160,7 @@ cdef bint start(Sample* sample, Constraints* held, int attempt, Point* point) no
     cdef double* rates = point.working
     cdef Margins margins
     cdef double inverse_exposure[3]
+    cdef double held_rates[3]
     cdef double own[2]
     cdef int k, _step
     if attempt > (holds_a_rate(held) and held.free[SHAPE]):
@@ -178,16 +179,9 @@ cdef bint start(Sample* sample, Constraints* held, int attempt, Point* point) no
             rates[k] = (counts[k] + counts[3 + k] * own[k]) * inverse_exposure[k]
             own[k] = rates[k] / (rates[k] + rates[RATE3]) if rates[k] > 0 else 0
     point.centre = centre
-    if holds_a_rate(held):
-        # A held rate is in the user's unit, and so must the others be. The second attempt takes
-        # the shape at which it agrees with the data.
-        for k in range(3):
-            if attempt and not held.free[k] and held.fixed[k] > 0 and rates[k] > 0:
-                shape = min(max(math.log(rates[k] / held.fixed[k]) / centre, shape / 99), shape * 9)
-        for k in range(3):
-            rates[k] *= math.exp(-shape * centre)
-        point.centre = 0
-    point.working[SHAPE] = math.log(shape)
+    for k in range(3):
+        held_rates[k] = 0 if held.free[k] else held.fixed[k]
+    choose_unit(rates, held_rates, 3, attempt, shape, point)
     return True
 
 

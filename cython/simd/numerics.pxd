@@ -89,7 +89,12 @@ cdef extern from "numerics.hpp" namespace "bivlife" nogil:
     Jet log(Jet)
     Vec log1p(Vec)
     Jet log1p(Jet)
+    Jet log_quotient(Jet, Jet)
     Vec quarter_sine(Vec)
+    Jet mean_decay(Jet)
+    Jet log1p_ratio(Jet)
+    Vec softplus(Vec)
+    Jet softplus(Jet)
 
     Jet constant(Vec)
     Jet variable(int index, Vec value)

@@ -1,4 +1,4 @@
-from .model cimport Constraints, PowerSums, Sample, Tally
+from .model cimport Constraints, Point, PowerSums, Sample, Tally
 
 
 # The series of PowerSums after those of x and y.
@@ -29,5 +29,8 @@ cdef void power_sums(Sample* sample, int groups, int series, PowerSums* powers) 
 cdef void fit_margins(
     Sample* sample, Pooling pooling, Constraints* held, int shape, int scale,
     Margins* margins,
+) noexcept nogil
+cdef void choose_unit(
+    double* rates, const double* held_rates, int count, int attempt, double shape, Point* point
 ) noexcept nogil
 cdef double residual_correlation(Sample* sample, Margins* margins) noexcept nogil

@@ -77,7 +77,7 @@ cdef void fit_margins(
 ) noexcept nogil:
     """`shape` and `scale` number the parameters in `held`; those of Y follow if SEPARATE.
 
-    A family without a scale passes -1, and gets no sum for the EARLIER times.
+    A family without a scale passes -1. COMMON gives no sum for the EARLIER times.
     """
     cdef Tally* tally = &sample.tally
     cdef bint separate = pooling == SEPARATE, settled
@@ -88,7 +88,8 @@ cdef void fit_margins(
     cdef double variance[4]
     cdef double change[2]
     cdef double score, information, count, current, ratio, distance
-    cdef int axis, k, own, first, last, _step, series = 2 if separate else 3 if scale < 0 else 4
+    cdef int axis, k, own, first, last, _step
+    cdef int series = 2 if separate else 3 if pooling == COMMON else 4
 
     margins.centre = max(tally.latest[0], tally.latest[1])
     count = tally.failures[0] + tally.failures[1]
@@ -153,6 +154,27 @@ cdef void fit_margins(
             ratio = margins.log_sums[k] - math.log(failures[k] / (2 if pooling == FIRST else 1))
             margins.log_scale[axis] = powers.centre[axis] + ratio / current
         margins.log_shape[axis] = math.log(current)
+
+
+cdef void choose_unit(
+    double* rates, const double* held_rates, int count, int attempt, double shape, Point* point
+) noexcept nogil:
+    """Finish a start of `count` rates and then a shape, the rates being in the point's unit.
+
+    A held rate is in the user's unit, and so must the others be; `held_rates` has 0 for a free one.
+    A second attempt takes the shape at which a held rate agrees with the data.
+    """
+    cdef double centre = point.centre, agreeing
+    cdef int k
+    for k in range(count):
+        if held_rates[k] > 0:
+            point.centre = 0
+            if attempt and rates[k] > 0:
+                agreeing = math.log(rates[k] / held_rates[k]) / centre
+                shape = min(max(agreeing, shape / 99), shape * 9)
+    for k in range(count if point.centre != centre else 0):
+        rates[k] *= math.exp(-shape * centre)
+    point.working[count] = math.log(shape)
 
 
 cdef double residual_correlation(Sample* sample, Margins* margins) noexcept nogil:

@@ -94,6 +94,14 @@ cdef Verdict screen(Tally* tally, Constraints* held, int* culprit) noexcept nogi
     return CONVERGED
 
 
+cdef inline bint restart_dependence(
+    Tally* tally, int attempt, double low, double middle, double high, double* working
+) noexcept nogil:
+    """Attempts 1 to 3 of start_dependence: few complete pairs can leave several peaks."""
+    working[0] = low if attempt == 1 else middle if attempt == 2 else high
+    return attempt <= 3 and tally.both_failed < 20
+
+
 cdef bint start(Sample* sample, Constraints* held, int attempt, Point* point) noexcept nogil:
     cdef Margins margins
     cdef int axis

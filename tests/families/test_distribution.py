@@ -55,7 +55,7 @@ def test_lifetimes_are_consistent(case):
 
 def test_means_are_areas_under_the_reliability(case):
     for life in lifetimes(case.truth):
-        pieces = integrate.tanhsinh(life.sf, [0, 0.6, 0.9, 5], [0.6, 0.9, 5, 500], rtol=1e-11)
+        pieces = integrate.tanhsinh(life.sf, [0, 0.6, 0.9, 5], [0.6, 0.9, 5, 500], minlevel=5)
         assert life.mean() == pytest.approx(pieces.integral.sum(), rel=1e-9), life
 
 
@@ -145,7 +145,7 @@ def test_moments_and_rank_correlation_match_a_sample(case):
 
 
 def test_independence(case):
-    law = case.changed(**case.family._independence)
+    law = case.independent
     assert_allclose(law.logsf(X, Y), law.marginal_x.logsf(X) + law.marginal_y.logsf(Y), rtol=1e-11)
     assert (law.kendall_tau(), law.correlation()) == pytest.approx((0, 0), abs=1e-8)
 

@@ -120,6 +120,13 @@ def test_covariance_is_the_inverse_curvature_in_the_users_parameters(case):
         [sum(p * q * loglik(top + p * a + q * b) for p in (1, -1) for q in (1, -1)) for a in steps]
         for b in steps
     ]
-    assert_allclose(
-        steps @ np.linalg.inv(-np.array(curvature) / 4) @ steps, fit.cov, rtol=2e-3, atol=1e-6
-    )
+    # In units of the standard errors, since a covariance may be near 0.
+    expected = steps @ np.linalg.inv(-np.array(curvature) / 4) @ steps
+    units = np.outer(values(fit.se), values(fit.se))
+    assert_allclose(fit.cov / units, expected / units, rtol=2e-4, atol=1e-4)
+
+
+def test_cohort_with_one_limit(case):
+    claims = bl.Pairs.from_claims([1], [1], unclaimed=5, x_limit=2, y_limit=np.inf)
+    expected = case.truth.logpdf(1, 1), case.truth.marginal_x.logsf(2)
+    assert_allclose(case.truth.loglik_terms(claims), expected, rtol=1e-11)

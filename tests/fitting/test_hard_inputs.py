@@ -36,7 +36,7 @@ def reshaped(data, power, scale):
 @pytest.mark.filterwarnings("ignore::bivlife.RangeWarning")
 @pytest.mark.parametrize(("power", "scale"), [(1 / 40, 1000), (1e-4, 1e9), (1 / 40, 1e-9), (8, 1)])
 def test_extreme_shapes(case, power, scale):
-    truth = case.changed(**case.family._independence) if case.name == "LoadSharing" else case.truth
+    truth = case.independent if case.name == "LoadSharing" else case.truth
     data = truth.sample(200, rng=1)
     fit = fit_all_ways(case.estimator, reshaped(data, power, scale))
     reliability = fit.series_reliability(scale * 0.5**power)
@@ -157,7 +157,7 @@ def test_data_that_fixed_parameters_exclude():
 @pytest.mark.parametrize("t", [1e-12, 0.01, 5, 50, 1e6, 1e200])
 def test_default_interval_stays_a_probability(case, t):
     data = bl.Pairs(
-        [0.5, 0.9, 1.2, 0.3, 1.2], [0.8, 1.2, 0.6, 0.7, 1.2], [1, 1, 0, 1, 0], [1, 0, 1, 1, 0]
+        [0.5, 0.9, 1.2, 0.3, 1.2], [0.8, 0.4, 0.6, 0.7, 1.2], [1, 1, 0, 1, 0], [1, 1, 1, 0, 0]
     )
     fit = case.estimator().fit(data)
     for estimate in (

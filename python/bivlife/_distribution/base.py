@@ -28,8 +28,8 @@ class Distribution(Terms, ABC):
 
     # Every family by its class name, for what is saved under that name.
     _families: ClassVar[dict[str, type[Distribution]]] = {}
-    # The held parameters that make X and Y independent.
-    _independence: ClassVar[Mapping[str, float]]
+    # What makes X and Y independent: a parameter's value, or the name of another that it equals.
+    _independence: ClassVar[Mapping[str, float | str]]
     # Above this, the kernel's log S has lost digits to rounding near S = 1.
     _logsf_reliable_below: ClassVar[float] = -0.01
 

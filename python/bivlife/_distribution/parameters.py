@@ -28,6 +28,7 @@ class Domain:
 
 POSITIVE = Domain(0, np.inf, np.log, np.exp, np.exp)
 SCALE = replace(POSITIVE, unit="time")
+POSITIVE_RATE = replace(POSITIVE, unit="rate")
 RATE = Domain(0, np.inf, np.positive, np.positive, np.ones_like, includes_lower=True, unit="rate")
 
 

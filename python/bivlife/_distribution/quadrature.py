@@ -37,3 +37,16 @@ def integrate(
         part = slice(first, first + size)
         total += np.sum(weights[part] * function(lower + width * nodes[part]), axis=0)
     return np.asarray(total * width)
+
+
+def integrate_tail(
+    function: Callable[[Floats], Floats],
+    lower: Floats | float,
+    reach: Floats,
+    shape: tuple[int, ...],
+    density: int = 24,
+) -> Floats:
+    """Integrals from `lower` to infinity of what falls at least as exp(-t / reach) in the end."""
+    return reach * integrate(
+        lambda share: function(lower - reach * np.log(share)) / share, 0, 1, shape, density
+    )

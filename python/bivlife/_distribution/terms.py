@@ -187,7 +187,8 @@ class Terms(Immutable):
                     terms[rows] = self._where(rows)._terms(pattern, data.x[rows], data.y[rows])
         else:
             terms = functions.region_terms(self._kernel(), self._points, self._which(shape), data)
-            x_exact, y_exact = data.x == data.x_upper, data.y == data.y_upper
+            x_exact = data.x_event & (data.x == data.x_upper)
+            y_exact = data.y_event & (data.y == data.y_upper)
             if self._joint_failures:
                 y_exact &= ~(x_exact & (data.x == data.y))
             exact = np.log(np.where(x_exact, data.x, 1)) + np.log(np.where(y_exact, data.y, 1))

@@ -1,6 +1,11 @@
 """The families. Each has a file here, a kernel in cython/families/, and a line below."""
 
+from bivlife._families.clayton import Clayton, ClaytonEstimator
 from bivlife._families.downton import Downton, DowntonEstimator
+from bivlife._families.frank import Frank, FrankEstimator
+from bivlife._families.freund import Freund, FreundEstimator
+from bivlife._families.gumbel import Gumbel, GumbelEstimator
+from bivlife._families.independent import Independent, IndependentEstimator
 from bivlife._families.load_sharing import LoadSharing, LoadSharingEstimator
 from bivlife._families.marshall_olkin import MarshallOlkin, MarshallOlkinEstimator
 from bivlife._inference.estimator import Estimator
@@ -10,11 +15,26 @@ ESTIMATORS: dict[str, type[Estimator]] = {
     "marshall-olkin": MarshallOlkinEstimator,
     "downton": DowntonEstimator,
     "load-sharing": LoadSharingEstimator,
+    "freund": FreundEstimator,
+    "clayton": ClaytonEstimator,
+    "gumbel": GumbelEstimator,
+    "frank": FrankEstimator,
+    "independent": IndependentEstimator,
 }
 
 __all__ = [
+    "Clayton",
+    "ClaytonEstimator",
     "Downton",
     "DowntonEstimator",
+    "Frank",
+    "FrankEstimator",
+    "Freund",
+    "FreundEstimator",
+    "Gumbel",
+    "GumbelEstimator",
+    "Independent",
+    "IndependentEstimator",
     "LoadSharing",
     "LoadSharingEstimator",
     "MarshallOlkin",

@@ -78,13 +78,10 @@ class Downton(WeibullMargins, kernel="downton"):
         """1 - sqrt(1 - rho), the sum of the density's Laguerre series."""
         return unwrap(-np.expm1(-self._coordinate("rho") / 2))
 
-    def _log_moment(self, i: Floats, j: Floats) -> Floats:
-        from scipy.special import gammaln, hyp2f1
+    def _moment_ratio(self, a: Floats, b: Floats) -> Floats:
+        from scipy.special import hyp2f1
 
-        a, b = i / self.shape1, j / self.shape2
-        log_scales = i * self.marginal_x._log_scale + j * self.marginal_y._log_scale
-        log_dependence = np.log(hyp2f1(-a, -b, 1, self.rho))
-        return as_floats(log_scales + gammaln(1 + a) + gammaln(1 + b) + log_dependence)
+        return as_floats(hyp2f1(-a, -b, 1, self.rho))
 
 
 class DowntonEstimator(Estimator):

@@ -1,0 +1,78 @@
+"""Clayton's survival copula on Weibull margins: a shared gamma frailty.
+
+With u = exp(z1) and v = exp(z2), S = (exp(theta u) + exp(theta v) - 1)^(-1 / theta). Taking out the
+larger of u and v leaves log S = -max(u, v) - excess, in a form that neither overflows for a large
+theta nor divides by a small one.
+
+The working coordinate of dependence is log(1 + theta), from 0.
+"""
+
+from libc cimport math
+
+from .model cimport from_zero
+from .numerics cimport Mask, expm1, log, log1p_ratio, mean_decay, softplus
+
+include "weibull_margins.pxi"
+
+cdef enum:
+    EXPONENTIALS = 2
+    UNIFORMS = 0
+
+
+cdef struct Parts:
+    Jet larger  # max(u, v)
+    Jet lead  # theta |u - v|
+    Jet excess  # log(1 + exp(-lead) (1 - exp(-theta min(u, v)))) / theta
+
+
+cdef inline void split(Model* m, Jet z1, Jet z2, Parts* parts) noexcept nogil:
+    cdef Jet theta = expm1_dependence(m), u = exp(z1), v = exp(z2)
+    cdef Mask u_larger = z1.value > z2.value
+    cdef Jet smaller = select(u_larger, v, u)
+    parts.larger = select(u_larger, u, v)
+    parts.lead = theta * (parts.larger - smaller)
+    cdef Jet first_order = exp(-parts.lead) * (smaller * mean_decay(theta * smaller))
+    parts.excess = first_order * log1p_ratio(theta * first_order)
+
+
+cdef inline Jet log_survival(Model* m, Jet z1, Jet z2) noexcept nogil:
+    cdef Parts parts
+    split(m, z1, z2, &parts)
+    return -(parts.larger + parts.excess)
+
+
+cdef inline Jet log_one_failed(Model* m, Jet z_failed, Jet z_censored) noexcept nogil:
+    """-dS/du = exp(theta u) S^(1 + theta)."""
+    cdef Parts parts
+    split(m, z_failed, z_censored, &parts)
+    cdef Jet failed_later = z_failed - parts.larger - exp_dependence(m) * parts.excess
+    return select(z_failed.value > z_censored.value, failed_later, failed_later - parts.lead)
+
+
+cdef inline Jet log_density(Model* m, Jet z1, Jet z2) noexcept nogil:
+    """The density of (u, v) is (1 + theta) exp(theta (u + v)) S^(1 + 2 theta)."""
+    cdef Parts parts
+    split(m, z1, z2, &parts)
+    cdef Jet power = 1.0 + 2.0 * expm1_dependence(m)
+    return z1 + z2 + dependence(m) - parts.larger - parts.lead - power * parts.excess
+
+
+cdef inline void draw_margins(Model* m, Vec* noise, Vec* z1, Vec* z2) noexcept nogil:
+    """Solves P(V > v | u) = exp(-noise). A theta of 1e-20 is independence to the last digit."""
+    cdef Vec theta = maximum(Vec(1e-20), m.expm1[DEPENDENCE]), u = noise[0]
+    cdef Vec growth = expm1(noise[1] * theta / m.exp[DEPENDENCE])
+    z1[0], z2[0] = log(u), log(softplus(theta * u + log(growth)) / theta)
+
+
+cdef bint start_dependence(
+    Tally* tally, double correlation, int attempt, double* working
+) noexcept nogil:
+    if attempt:
+        return restart_dependence(tally, attempt, 0, 2, 5, working)
+    working[0] = -0.8 * math.log1p(-min(max(correlation, 0.0), 0.999))
+    return True
+
+
+family.size = 5
+# Beyond theta = 1e7, rounding in u - v decides the fit.
+family.ranges[DEPENDENCE] = from_zero(16, 2)

@@ -1,0 +1,43 @@
+"""Clayton's survival copula on Weibull margins."""
+
+import numpy as np
+
+from bivlife._distribution.copula import PERFECT_DEPENDENCE, Copula
+from bivlife._distribution.parameters import Domain, Parameter
+from bivlife._inference.estimator import Estimator
+from bivlife._types import FrozenMapping, Values
+
+_THETA = Domain(0, np.inf, np.log1p, np.expm1, np.exp, includes_lower=True)
+
+
+class Clayton(Copula, kernel="clayton"):
+    """Two components that share a gamma frailty, which ties their late failures most.
+
+    With u = (x / scale1)^shape1 and v = (y / scale2)^shape2,
+    P(X > x, Y > y) = (exp(theta u) + exp(theta v) - 1)^(-1 / theta).
+
+    Parameters
+    ----------
+    shape1, scale1, shape2, scale2
+        The Weibull margins of X and Y.
+    theta
+        0 or more; 0 is independence. One's failure multiplies the other's hazard by 1 + theta.
+
+    >>> Clayton(1.5, 1, 0.8, 2, theta=2).kendall_tau()
+    0.5
+    """
+
+    theta = Parameter(_THETA, up=PERFECT_DEPENDENCE)
+
+    _independence = FrozenMapping({"theta": 0.0})
+    _logsf_reliable_below = 0.0
+
+    def kendall_tau(self) -> Values:
+        """theta / (theta + 2)."""
+        return self.theta / (self.theta + 2)
+
+
+class ClaytonEstimator(Estimator):
+    """Maximum likelihood for `Clayton`."""
+
+    family = Clayton

@@ -1,0 +1,102 @@
+"""Freund's model, in which a failure changes the survivor's hazard."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bivlife._distribution.base import Distribution
+from bivlife._distribution.lifetime import Weibull, as_floats
+from bivlife._distribution.parameters import POSITIVE, POSITIVE_RATE, Parameter
+from bivlife._distribution.quadrature import integrate
+from bivlife._inference.estimator import Estimator
+from bivlife._types import Floats, FrozenMapping, Values, unwrap
+
+
+def _rate_after(own: str, other: str) -> Parameter:
+    return Parameter(
+        POSITIVE_RATE,
+        up=f"{own} is never seen to outlive a failure of {other}",
+        down=f"{own} is never seen to fail after {other}",
+    )
+
+
+class Freund(Distribution, kernel="freund"):
+    """Two unlike components; when one fails, the other's hazard jumps to a new level.
+
+    On the clock t^shape all four hazards are constant. For x <= y the density of
+    (X^shape, Y^shape) is rate1 rate2_after exp(-(rate1 + rate2) x - rate2_after (y - x)).
+
+    Parameters
+    ----------
+    rate1, rate2
+        The hazards of X and Y while both work.
+    rate1_after, rate2_after
+        The hazard of X once Y has failed, and of Y once X has. Unchanged rates are independence.
+    shape
+        The Weibull shape of the clock; 1 is Freund's exponential model.
+
+    >>> round(Freund(1, 3, 2, 6).stress_strength(), 6)
+    0.25
+    """
+
+    rate1 = Parameter(POSITIVE_RATE, down="x is never seen to fail first")
+    rate2 = Parameter(POSITIVE_RATE, down="y is never seen to fail first")
+    rate1_after = _rate_after("x", "y")
+    rate2_after = _rate_after("y", "x")
+    shape = Parameter(POSITIVE)
+
+    _independence = FrozenMapping({"rate1_after": "rate1", "rate2_after": "rate2"})
+
+    def __init__(
+        self,
+        rate1: ArrayLike,
+        rate2: ArrayLike,
+        rate1_after: ArrayLike,
+        rate2_after: ArrayLike,
+        shape: ArrayLike = 1.0,
+    ) -> None:
+        self._initialise(rate1, rate2, rate1_after, rate2_after, shape)
+
+    @property
+    def series(self) -> Weibull:
+        return Weibull(self.shape, self._typical_log_time())
+
+    def stress_strength(self) -> Values:
+        return unwrap(self._relative("rate1"))
+
+    def kendall_tau(self) -> Values:
+        """4 E[S(X, Y)] - 1, in closed form for either order of failure."""
+        first1, first2, after1, after2 = (self._relative(p.name) for p in self._parameters[:4])
+        x_first = first1 * (after2 - first2) / (1 + after2)
+        return unwrap(x_first + first2 * (after1 - first1) / (1 + after1))
+
+    @property
+    def _log_total_rate(self) -> Floats:
+        with np.errstate(invalid="ignore"):
+            return as_floats(np.logaddexp(self._coordinate("rate1"), self._coordinate("rate2")))
+
+    def _relative(self, name: str) -> Floats:
+        """A rate over that of the first failure."""
+        return as_floats(np.exp(self._coordinate(name) - self._log_total_rate))
+
+    def _typical_log_time(self) -> Floats:
+        return as_floats(self._centre - self._log_total_rate / self.shape)
+
+    def _log_moment(self, i: Floats, j: Floats) -> Floats:
+        """The hazards of the two waits have a gamma sum, of which the first's share is uniform."""
+        from scipy.special import gammaln
+
+        a, b = as_floats(i / self.shape), as_floats(j / self.shape)
+        first1, first2, after1, after2 = (self._relative(p.name) for p in self._parameters[:4])
+
+        def either_order(share: Floats) -> Floats:
+            x_first = first1 * share**a * (share + (1 - share) / after2) ** b
+            return as_floats(x_first + first2 * share**b * (share + (1 - share) / after1) ** a)
+
+        mean = integrate(either_order, 0, 1, np.broadcast_shapes(a.shape, b.shape))
+        return as_floats((i + j) * self._typical_log_time() + gammaln(2 + a + b) + np.log(mean))
+
+
+class FreundEstimator(Estimator):
+    """Maximum likelihood for `Freund`; pass `shape=1` for the exponential model."""
+
+    family = Freund

@@ -1,0 +1,43 @@
+"""Two independent Weibull lifetimes."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bivlife._distribution.weibull_margins import WeibullMargins
+from bivlife._inference.estimator import Estimator
+from bivlife._types import Floats, FrozenMapping, Values, unwrap
+
+
+class Independent(WeibullMargins, kernel="independent"):
+    """Two components that do not affect each other: the baseline for the other models.
+
+    P(X > x, Y > y) = exp(-(x / scale1)^shape1 - (y / scale2)^shape2).
+
+    Parameters
+    ----------
+    shape1, scale1, shape2, scale2
+        The Weibull laws of X and Y.
+
+    >>> round(Independent(1, 1, 1, 3).stress_strength(), 6)
+    0.75
+    """
+
+    _independence = FrozenMapping({})
+    _logsf_reliable_below = 0.0
+
+    def __init__(
+        self, shape1: ArrayLike, scale1: ArrayLike, shape2: ArrayLike, scale2: ArrayLike
+    ) -> None:
+        self._initialise(shape1, scale1, shape2, scale2)
+
+    def kendall_tau(self) -> Values:
+        return unwrap(np.where(np.isnan(self._working).any(axis=-1), np.nan, 0.0))
+
+    def _moment_ratio(self, a: Floats, b: Floats) -> Floats:
+        return np.ones(())
+
+
+class IndependentEstimator(Estimator):
+    """Maximum likelihood for `Independent`."""
+
+    family = Independent
