@@ -1,5 +1,7 @@
 """Plots of a fit, on matplotlib. Each takes `ax=None` and returns the axes."""
 
+from bivlife.plot._curves import hazard, reliability, weibull
+from bivlife.plot._pairs import pairs
 from bivlife.plot._warranty import warranty
 
-__all__ = ["warranty"]
+__all__ = ["hazard", "pairs", "reliability", "warranty", "weibull"]

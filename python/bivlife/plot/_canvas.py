@@ -68,11 +68,11 @@ class Key:
         self._labels.append("\n".join(fill(line, 44) for line in label.splitlines()))
 
     def note(self, text: str) -> None:
-        self._notes.append(fill(text, 84))
+        self._notes.append(fill(text, 76))
 
     def finish(self, ax: Axes, title: str, labels: Sequence[str]) -> Axes:
         """Title the axes, and put the legend under them, where it hides no data."""
-        from matplotlib.transforms import offset_copy
+        from matplotlib.transforms import ScaledTranslation
 
         ax.set_title(fill(title, 60), loc="left", **PLAIN)
         ax.set_xlabel(fill(labels[0], 70), **PLAIN)
@@ -80,7 +80,7 @@ class Key:
         ax.grid(color="0.9", linewidth=0.6)
         ax.set_axisbelow(True)
         drop = 3.4 * float(ax.xaxis.label.get_fontsize())
-        under = offset_copy(ax.transAxes, ax.get_figure(), y=-drop, units="points")
+        under = ax.transAxes + ScaledTranslation(0, -drop / 72, ax.figure.dpi_scale_trans)
         legend = ax.legend(
             self._marks,
             [""] * len(self._marks),  # Set below: matplotlib treats a leading _ as special.

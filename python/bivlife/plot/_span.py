@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bivlife._data.pairs import Pairs
+from bivlife._distribution.lifetime import as_floats
 from bivlife._types import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
 
 @dataclass(frozen=True)
@@ -24,8 +26,8 @@ class Span:
     @classmethod
     def around(cls, times: ArrayLike, log: bool | None = None, margin: float = 0.05) -> Self:
         """From 0, unless the times lie far from it; in logs, if most would crowd at one end."""
-        times = np.ravel(times)
-        times = times[(times > 0) & np.isfinite(times)]
+        if not len(times := usable(times)):
+            return cls(0, 1)
         low, middle, high = map(float, np.quantile(times, [0, 0.5, 1]))
         if high > 25 * middle if log is None else log:
             room = np.exp(margin * (np.log(high) - np.log(low) or 10))
@@ -37,34 +39,63 @@ class Span:
 
     def at(self, share: ArrayLike) -> Floats:
         """The times at these shares of the axis's length."""
-        share = np.asarray(share, dtype=float)
         if self.log:
-            return np.exp((1 - share) * np.log(self.low) + share * np.log(self.high))
-        return (1 - share) * self.low + share * self.high
+            return as_floats(
+                np.exp(np.interp(as_floats(share), [0, 1], np.log([self.low, self.high])))
+            )
+        return as_floats(self.low + as_floats(share) * (self.high - self.low))
 
     def grid(self, count: int) -> Floats:
         """Times from end to end; never 0, where a density or a hazard may be infinite."""
         return self.at(np.linspace(1e-6, 1, count))
 
     def clip(self, times: ArrayLike) -> Floats:
-        return np.clip(np.asarray(times, dtype=float), self.low, self.high)
+        return as_floats(np.clip(as_floats(times), self.low, self.high))
 
     def show(self, ax: Axes, axis: str) -> None:
         ax.set(**{f"{axis}scale": "log" if self.log else "linear"})
         ax.set(**{f"{axis}lim": (self.low, self.high)})
+        if self.log:
+            _label_plainly(getattr(ax, f"{axis}axis"), np.log10(self.high / self.low))
 
 
-def recorded(data: Pairs, name: str) -> Floats:
-    """Every finite time above 0 that the data holds for component `name`."""
-    counted = slice(None) if data.weights is None else data.weights > 0
-    lower, upper = getattr(data, name)[counted], getattr(data, f"{name}_upper")[counted]
-    times: Floats = np.concatenate([lower, upper[upper > lower]])
+def _label_plainly(axis: Axis, decades: float) -> None:
+    """Over a few decades, ticks such as 0.2 and 50 read better than powers of ten."""
+    from matplotlib import ticker
+
+    if decades > 4:
+        return
+    if decades < 0.8:
+        axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
+    else:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if decades < 2.7 else (1,)))
+    axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def usable(times: ArrayLike) -> Floats:
+    """Those that any axis can show: finite, and above 0."""
+    times = as_floats(times)
     return times[(times > 0) & np.isfinite(times)]
 
 
+def counted(data: Pairs) -> Pairs:
+    """Without the rows of weight 0."""
+    return data if data.weights is None or data.weights.all() else data[data.weights > 0]
+
+
+def last_seen(data: Pairs, name: str) -> Floats:
+    """When component `name` was censored, or found to have failed."""
+    failed = getattr(data, f"{name}_event")
+    return np.where(failed, getattr(data, f"{name}_upper"), getattr(data, name))
+
+
+def recorded(data: Pairs, name: str) -> Floats:
+    """Every time that the data holds for component `name`."""
+    data = counted(data)
+    lower, upper = getattr(data, name), last_seen(data, name)
+    return usable(np.concatenate([lower, upper[upper > lower]]))
+
+
 def data_span(data: Pairs, name: str, *also: float, log: bool | None = None) -> Span:
-    """A span for one component; that of the other, if this one was never watched."""
-    times = np.append(recorded(data, name), also)
-    if not np.any((times > 0) & np.isfinite(times)):
-        times = recorded(data, "y" if name == "x" else "x")
-    return Span.around(times, log)
+    return Span.around(np.append(recorded(data, name), also), log)

@@ -1,0 +1,213 @@
+"""One lifetime against time: its reliability, its hazard and its Weibull plot."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
+
+from bivlife._distribution.lifetime import as_floats
+from bivlife._inference.digits import percent
+from bivlife._inference.fit import Fit
+from bivlife._inference.intervals import Estimate, Options, Request
+from bivlife._types import Floats
+from bivlife.plot import _paper
+from bivlife.plot._canvas import (
+    BLUE,
+    GREY,
+    Key,
+    Names,
+    axes,
+    checked_names,
+    model_name,
+    require_fit,
+)
+from bivlife.plot._observed import Observed, Of, bounds, life, observe
+from bivlife.plot._span import Span, counted, usable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_GRID = 120
+_MOST_POINTS = 500
+
+
+def reliability(
+    fit: Fit,
+    of: Of = "series",
+    level: float = 0.95,
+    *,
+    until: float | None = None,
+    names: Names = ("x", "y"),
+    ax: Axes | None = None,
+    **options: Unpack[Options],
+) -> Axes:
+    """The fitted reliability with its pointwise band, against Kaplan-Meier where that applies.
+
+    `of` is `"series"`, `"parallel"`, `"x"` or `"y"`. Time runs to `until`, by default to the end
+    of the data. `level` and `options` choose the band, as in `Fit.series_reliability`.
+    """
+    curve = _Curve(fit, of, level, names, options, until)
+    band = curve.reliability()
+    ax = curve.draw(ax, band.value, band.lower, band.upper)
+    lowest = np.fmin.reduce(band.lower[band.lower > 0], initial=band.value.min())
+    if (seen := curve.observed) is not None:
+        times, sf = curve.thinned(seen.times, seen.sf, spacing=seen.sf)
+        lowest = sf[times <= curve.span.high].min(initial=lowest)
+        if seen.steps:
+            times, sf = np.r_[seen.start, times, seen.end], np.r_[seen.start_sf, sf]
+            (steps,) = ax.plot(times, np.r_[sf, sf[-1]], "k", drawstyle="steps-post", linewidth=1)
+            curve.key.add(steps, seen.label)
+        else:
+            curve.mark(ax, times, sf, seen.label)
+    floor = 0 if lowest < 0.3 else 1 - 1.05 * max(1 - lowest, 1e-9)
+    ax.set_ylim(floor, 1 + 0.02 * (1 - floor))
+    ax.ticklabel_format(axis="y", useOffset=False)
+    return curve.finish(ax, "Reliability")
+
+
+def hazard(
+    fit: Fit,
+    of: Of = "series",
+    level: float = 0.95,
+    *,
+    until: float | None = None,
+    names: Names = ("x", "y"),
+    ax: Axes | None = None,
+    **options: Unpack[Options],
+) -> Axes:
+    """The fitted hazard with its pointwise band, against Kaplan-Meier's average over a few spans.
+
+    The arguments are those of `reliability`.
+    """
+    curve = _Curve(fit, of, level, names, options, until)
+    band = fit.estimate(lambda d: life(d, of).hazard(curve.t), level, bounds=(0, np.inf), **options)
+    ax = curve.draw(ax, band.value, band.lower, band.upper)
+    # A hazard may be infinite at 0, so the first part of the axis has no say in its height.
+    later = slice(_GRID // 40, None)
+    heights = [band.value[later], np.fmin(band.upper, 2 * band.value.max())[later]]
+    if curve.observed is not None:
+        heights.append(1.2 * _draw_averages(ax, curve.key, curve.observed, level))
+    if curve.span.log:
+        ax.set_yscale("log")
+    else:
+        ax.set_ylim(0, 1.05 * usable(np.concatenate(heights)).max(initial=1e-300))
+    return curve.finish(ax, "Hazard", "Failures per unit of time")
+
+
+def weibull(
+    fit: Fit,
+    of: Of = "x",
+    level: float = 0.95,
+    *,
+    names: Names = ("x", "y"),
+    ax: Axes | None = None,
+    **options: Unpack[Options],
+) -> Axes:
+    """A probability plot on Weibull paper, where a Weibull life is a line of slope `shape`.
+
+    Each point is the middle of a step of Kaplan-Meier. The arguments are those of `reliability`.
+    """
+    curve = _Curve(fit, of, level, names, options, log=True)
+    band = curve.reliability()
+    ax = curve.draw(ax, 1 - band.value, 1 - band.upper, 1 - band.lower)
+    shown = 1 - band.value
+    if (seen := curve.observed) is not None:
+        sf = (np.r_[seen.start_sf, seen.sf][:-1] + seen.sf) / 2 if seen.steps else seen.sf
+        inside = (sf > 1e-9) & (sf < 1)
+        times, failed = seen.times[inside], 1 - sf[inside]
+        curve.mark(ax, *curve.thinned(times, failed, spacing=_paper.height(failed)), seen.label)
+        if len(failed):  # The line may run far below the first point, which matters more.
+            shown = np.r_[failed, np.clip(shown, failed[0] / 5, 1 - (1 - failed[-1]) / 5)]
+    _paper.rule(ax, shown)
+    return curve.finish(ax, "Weibull plot", "Share failed")
+
+
+class _Curve:
+    """What the three plots share: the times, the fitted band and the data's own curve."""
+
+    def __init__(
+        self,
+        fit: Fit,
+        of: Of,
+        level: float,
+        names: Names,
+        options: Options,
+        until: float | None = None,
+        log: bool | None = None,
+    ) -> None:
+        require_fit(fit)
+        law = life(fit.distribution, of)
+        if until is not None and not 0 < until < np.inf:
+            raise ValueError(f"until must be a time above 0, not {until!r}.")
+        self.fit, self.of, self.level, self.options = fit, of, level, options
+        self.subject = dict(zip("xy", checked_names(names), strict=True)).get(of)
+        self.key = Key()
+        self.observed = observe(fit, of, self.key)
+
+        lower, upper = bounds(counted(fit.data), of)
+        failures = usable(upper)
+        self.end = usable(np.r_[lower, failures]).max(initial=0)
+        times = np.r_[failures, self.end] if len(failures) > 1 else law.ppf([0.01, 0.5, 0.9])
+        if until is not None:
+            times = np.r_[times[times < until], until]
+            times = times if len(times) > 1 else np.array([until / 10, until])
+        self.span = Span.around(times, log, margin=0.03)
+        self.t = self.span.grid(_GRID)
+
+    def reliability(self) -> Estimate:
+        fit, of, t = self.fit, self.of, self.t
+        if of == "series":
+            return fit.series_reliability(t, self.level, **self.options)
+        if of == "parallel":
+            return fit.parallel_reliability(t, self.level, **self.options)
+        return fit.estimate(lambda d: life(d, of).sf(t), self.level, bounds=(0, 1), **self.options)
+
+    def draw(self, ax: Axes | None, value: Floats, lower: Floats, upper: Floats) -> Axes:
+        ax = axes(ax)
+        self.span.show(ax, "x")
+        (line,) = ax.plot(self.t, value, color=BLUE, linewidth=2.2)
+        band = ax.fill_between(self.t, lower, upper, color=BLUE, alpha=0.2, linewidth=0)
+        self.key.add((band, line), f"{model_name(self.fit)} fit, {percent(self.level)} band")
+        if self.fit.status == "boundary":
+            self.key.note("A parameter is at the end of its range, so the band may be too narrow.")
+        if self.span.low < self.end < self.span.at(0.9):
+            self.key.add(ax.axvline(self.end, color=GREY, linestyle=":"), "End of the data")
+        return ax
+
+    def mark(self, ax: Axes, times: Floats, values: Floats, label: str) -> None:
+        size = 4.5 if len(times) < 100 else 3
+        (points,) = ax.plot(times, values, "ko", markersize=size, fillstyle="none", mew=0.8)
+        self.key.add(points, label)
+
+    def thinned(self, times: Floats, values: Floats, spacing: Floats) -> tuple[Floats, Floats]:
+        """Points at even steps of the monotone `spacing`, which keeps the sparse tails whole."""
+        if len(times) <= _MOST_POINTS:
+            return times, values
+        step = np.ceil((_MOST_POINTS - 1) * (spacing - spacing[0]) / (spacing[-1] - spacing[0]))
+        kept = np.diff(step, append=np.inf) > 0
+        self.key.note(f"Thinned to {kept.sum():,} of {len(times):,} failure times.")
+        return times[kept], values[kept]
+
+    def finish(self, ax: Axes, title: str, quantity: str | None = None) -> Axes:
+        subject = f"the {self.of} system" if self.subject is None else self.subject
+        time = "Time" if self.subject is None else self.subject
+        return self.key.finish(ax, f"{title} of {subject}", [time, quantity or title])
+
+
+def _draw_averages(ax: Axes, key: Key, seen: Observed, level: float) -> Floats:
+    """The mean hazard over spans that hold equal shares of the failures; returns their heights."""
+    alive = seen.sf > 1e-9
+    times, sf = np.r_[seen.start, seen.times[alive]], np.r_[seen.start_sf, seen.sf[alive]]
+    count = int(np.clip(np.sqrt(len(times)) - 1, 1, 12)) if seen.steps else min(len(times), 5)
+    edges = np.unique(np.searchsorted(-sf, np.linspace(-sf[0], -sf[-1], count + 1)))
+    gained, widths = -np.diff(np.log(sf[edges])), np.diff(times[edges])
+    heights, label, errors = as_floats(gained / widths), f"{seen.label}, averaged", None
+    if seen.variance is not None:
+        deviation = np.sqrt(np.diff(np.r_[0, seen.variance[alive]][edges]))
+        stretch = np.exp(Request(level).normal_quantile * deviation / gained)
+        label, errors = f"{label}; {percent(level)} bars", heights * [1 - 1 / stretch, stretch - 1]
+    if len(heights):
+        middles = times[edges[1:]] - widths / 2
+        key.add(ax.errorbar(middles, heights, errors, widths / 2, "k.", elinewidth=0.8), label)
+    return heights

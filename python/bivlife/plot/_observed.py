@@ -1,0 +1,113 @@
+"""The lifetimes that can be plotted, and what the data alone says of each."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from bivlife._data.pairs import Pairs
+from bivlife._distribution.base import Distribution
+from bivlife._distribution.lifetime import Lifetime
+from bivlife._inference.fit import Fit
+from bivlife._types import Flags, Floats
+from bivlife.nonparametric import kaplan_meier
+from bivlife.plot._canvas import Key
+from bivlife.plot._span import last_seen
+from bivlife.plot._turnbull import turnbull
+
+Of: TypeAlias = Literal["x", "y", "series", "parallel"]
+
+_ATTRIBUTES = {"x": "marginal_x", "y": "marginal_y", "series": "series", "parallel": "parallel"}
+
+
+def life(distribution: Distribution, of: Of) -> Lifetime:
+    if of not in _ATTRIBUTES:
+        raise ValueError(f"of must be 'x', 'y', 'series' or 'parallel', not {of!r}.")
+    found: Lifetime = getattr(distribution, _ATTRIBUTES[of])
+    return found
+
+
+def bounds(data: Pairs, of: Of) -> tuple[Floats, Floats]:
+    """The interval that holds each row's life; it ends at `inf` where that is censored."""
+    if of in ("x", "y"):
+        return getattr(data, of), getattr(data, f"{of}_upper")
+    if of == "parallel":
+        return np.maximum(data.x, data.y), np.maximum(data.x_upper, data.y_upper)
+    lower, upper = np.minimum(data.x, data.y), np.minimum(data.x_upper, data.y_upper)
+    return lower, np.where(_watch_ended_early(data), np.inf, upper)
+
+
+@dataclass(frozen=True)
+class Observed:
+    """A reliability curve: `start_sf` at `start`, `sf` at each of `times`, unknown after `end`."""
+
+    label: str
+    times: Floats
+    sf: Floats
+    end: float
+    steps: bool  # Whether it is known between the times too.
+    start: float = 0.0
+    start_sf: float = 1.0
+    variance: Floats | None = None  # Of log(sf).
+
+
+def observe(fit: Fit, of: Of, key: Key) -> Observed | None:
+    """The estimate without a model; if there is none, `key` gets a note that says why."""
+    data = fit.data
+    if obstacle := _obstacle(data, of):
+        key.note(f"Fit only: {obstacle}.")
+        return None
+    lower, upper = bounds(data, of)
+    weights = np.ones(data.shape) if data.weights is None else data.weights
+    entry = _entry(data, of)
+    watched = (weights > 0) & (upper > entry)
+    lower, upper, weights, entry = (column[watched] for column in (lower, upper, weights, entry))
+    if not np.isfinite(upper).any():
+        key.note("Fit only: the data shows no such failure.")
+        return None
+    if data.kind == "intervals":
+        times, sf = turnbull(lower, upper, weights)
+        return Observed("Turnbull estimate", times, sf, max(lower.max(), *times[-1:], 0), False)
+
+    # Among the first few entrants, one failure would throw the whole curve.
+    start = float(np.quantile(entry, 0.05, method="inverted_cdf", weights=weights))
+    start_sf = life(fit.distribution, of).sf(start)
+    if start > 0:
+        key.note(f"Late entry: Kaplan-Meier starts from the fitted value at {start:.4g}.")
+    if of in ("x", "y") and _entry(data, "y" if of == "x" else "x").any():
+        key.note("Under dependence, the other component's late entry biases it.")
+    failed, entry = np.isfinite(upper), np.maximum(entry, start)
+    alone = Pairs._trusted(x=lower, y=lower, x_event=failed, weights=weights, x_entry=entry)
+    curve = kaplan_meier(alone, "x")
+    sf, se, _, _ = curve.reliability(curve.times)
+    variance = (se / np.where(sf > 0, sf, np.nan)) ** 2
+    return Observed(
+        "Kaplan-Meier", curve.times, start_sf * sf, lower.max(), True, start, start_sf, variance
+    )
+
+
+def _obstacle(data: Pairs, of: Of) -> str:
+    if data.kind == "claims":
+        return "claims do not tell how long the other units lived"
+    if data._truncated and data.kind == "intervals":
+        return "Kaplan-Meier needs exact times, and Turnbull's estimate allows no late entry"
+    if of == "parallel" and (data._truncated or _watch_ended_early(data).any()):
+        return "Kaplan-Meier needs both watched from new, and for equally long"
+    return ""
+
+
+def _watch_ended_early(data: Pairs) -> Flags:
+    """Where one component was censored and the other was watched for longer."""
+    x_last, y_last = last_seen(data, "x"), last_seen(data, "y")
+    x_early = ~data.x_event & (data.x <= data.y) & (data.x < y_last)
+    return x_early | (~data.y_event & (data.y <= data.x) & (data.y < x_last))
+
+
+def _entry(data: Pairs, of: Of) -> Floats:
+    entry = np.zeros(data.shape)
+    for name in of if of in ("x", "y") else "xy":
+        if (late := getattr(data, f"{name}_entry")) is not None:
+            entry = np.maximum(entry, late)
+    return entry

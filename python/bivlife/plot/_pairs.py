@@ -1,0 +1,153 @@
+"""The pairs, marked by their censoring, over the contours of the fitted density."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bivlife._data.pairs import Pairs
+from bivlife._distribution.base import Distribution
+from bivlife._errors import DataError
+from bivlife._inference.digits import percent
+from bivlife._inference.fit import Fit
+from bivlife._types import Floats
+from bivlife.plot._canvas import (
+    BLUE,
+    GREEN,
+    GREY,
+    VERMILION,
+    Key,
+    Names,
+    axes,
+    checked_names,
+    model_name,
+    require_fit,
+)
+from bivlife.plot._contours import draw_contours
+from bivlife.plot._span import Span, counted, data_span, last_seen
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_MARKS = 800
+_CELLS = 400
+_SHARES = (0.5, 0.8, 0.95)
+
+
+def pairs(
+    fit: Fit | Pairs,
+    *,
+    log: bool | None = None,
+    names: Names = ("x", "y"),
+    ax: Axes | None = None,
+) -> Axes:
+    """The pairs over contours of the fitted density; given `Pairs`, the pairs alone.
+
+    A triangle points the way that a censored life went on. `log` forces logarithmic or linear
+    axes; otherwise an axis is logarithmic if most of its times would crowd at one end.
+    """
+    if not isinstance(fit, Pairs):
+        require_fit(fit)
+    elif len(fit.shape) == 2:
+        raise DataError(f"The data is a batch of {len(fit):,} samples: plot one, data[i].")
+    data, names = counted(fit if isinstance(fit, Pairs) else fit.data), checked_names(names)
+    spans = data_span(data, "x", log=log), data_span(data, "y", log=log)
+
+    ax, key = axes(ax), Key()
+    for span, axis in zip(spans, "xy", strict=True):
+        span.show(ax, axis)
+    _draw_data(ax, key, data, spans, names)
+    if isinstance(fit, Pairs):
+        return key.finish(ax, "Pairs", names)
+    _draw_density(ax, key, fit, spans)
+    if data._truncated:
+        key.note("Late entry: contours include units that failed too early to be seen.")
+    return key.finish(ax, "Pairs and fitted density", names)
+
+
+def _draw_data(ax: Axes, key: Key, data: Pairs, spans: tuple[Span, Span], names: Names) -> None:
+    from matplotlib.lines import Line2D
+
+    x, y, claims = data.x_event, data.y_event, data.kind == "claims"
+    kinds = [
+        (x & y, "Claims" if claims else "Both failed", "o", "black", "black"),
+        (~x & y, f"{names[0]} censored", ">", VERMILION, "white"),
+        (x & ~y, f"{names[1]} censored", "^", GREEN, "white"),
+        (~x & ~y, "No claim inside these limits" if claims else "Both censored", "s", GREY, "none"),
+    ]
+    rows = sum(min(np.count_nonzero(kind[0]), _MOST_MARKS) for kind in kinds)
+    area, alpha = np.interp(np.log(rows), np.log([50, 1500]), [26, 7]), 0.9 if rows < 300 else 0.6
+    usual = 1.0 if data.weights is None else float(np.median(data.weights))
+    counts = set[float]()
+    for chosen, label, marker, edge, face in kinds:
+        if not chosen.any():
+            continue
+        ends, copies = _distinct(data[chosen], usual)
+        counts.update(copies)
+        x_lower, x_upper = spans[0].clip(ends[:2])
+        y_lower, y_upper = spans[1].clip(ends[2:])
+        at_x, at_y = (x_lower + x_upper) / 2, (y_lower + y_upper) / 2
+        size = area * np.clip(np.sqrt(copies / usual), 0.3, 8) * (0.7 if marker == "o" else 1.2)
+        marks = ax.scatter(at_x, at_y, size, marker=marker, edgecolors=edge, facecolors=face)
+        marks.set(alpha=alpha, linewidth=0.9, zorder=1 + (marker == "o") / 2, clip_on=False)
+        marks.set_in_layout(False)
+        if data.kind == "intervals":
+            faint = max(0.1, min(0.5, 25 / rows))
+            ax.hlines(at_y, x_lower, x_upper, edge, linewidth=0.7, alpha=faint, zorder=0.9)
+            ax.vlines(at_x, y_lower, y_upper, edge, linewidth=0.7, alpha=faint, zorder=0.9)
+        elif claims and marker == "s":
+            ax.hlines(at_y, spans[0].low, at_x, edge, ":", linewidth=1, zorder=0.9)
+            ax.vlines(at_x, spans[1].low, at_y, edge, ":", linewidth=1, zorder=0.9)
+        mark = Line2D([], [], linestyle="", marker=marker, mec=edge, mfc=face, markersize=5)
+        key.add(mark, f"{label} ({data._count(chosen):,.12g})")
+    if rows < len(data):
+        key.note(f"Thinned: a random {_MOST_MARKS} of any kind that has more.")
+    if len(counts) > 1:
+        key.note("Larger marks stand for more units.")
+    if data.kind == "intervals":
+        key.note("A failure is marked in the middle of its interval, which the bar spans.")
+
+
+def _distinct(data: Pairs, usual: float) -> tuple[Floats, Floats]:
+    """The ends of x and y, in four rows, for each distinct pair to draw; and its weight."""
+    weights = data.weights
+    if len(data) > _MOST_MARKS:
+        # Units are drawn, not rows, so that the marks' density stays that of the data.
+        chances = None if weights is None else weights / weights.sum()
+        drawn = np.random.default_rng(0).choice(
+            len(data), _MOST_MARKS, replace=weights is not None, p=chances
+        )
+        data, weights = data[drawn], np.full(_MOST_MARKS, usual)
+    columns = [data.x, last_seen(data, "x"), data.y, last_seen(data, "y")]
+    ends, which = np.unique(columns, axis=1, return_inverse=True)
+    return ends, np.bincount(which.ravel(), weights).astype(float)
+
+
+def _draw_density(ax: Axes, key: Key, fit: Fit, spans: tuple[Span, Span]) -> None:
+    """The smallest regions, as the axes show them, that hold given shares of what is in view."""
+    law = fit.distribution
+    x, y = (span.at((np.arange(_CELLS) + 0.5) / _CELLS) for span in spans)
+    # Exactly on the diagonal, pdf may be the density of a joint failure, which is not per area.
+    off_diagonal = np.where(x == y[:, None], x * (1 + 1e-9), y[:, None])
+    log_mass = law.logpdf(x, off_diagonal)
+    log_mass = log_mass + spans[0].log * np.log(x) + spans[1].log * np.log(y)[:, None]
+    if np.isfinite(top := log_mass.max()):
+        mass = np.exp(log_mass - top)
+        falling = np.sort(mass, axis=None)[::-1]
+        heights = falling[np.searchsorted(falling.cumsum() / falling.sum(), _SHARES)]
+        labels = dict(zip(heights, map(percent, _SHARES), strict=True))
+        key.add(draw_contours(ax, x, y, mass, labels, BLUE), f"{model_name(fit)} fit")
+    if joint := _joint_share(law):
+        (diagonal,) = ax.plot(x, x, color=BLUE, linestyle="--", linewidth=1.3, zorder=0.8)
+        key.add(diagonal, f"Fitted joint failures: {100 * joint:.3g}%")
+    rest = ", ties aside" if joint else ""
+    key.note(f"A contour holds that share of the fitted pairs in view{rest}.")
+
+
+def _joint_share(law: Distribution) -> float:
+    """P(X = Y): the mean, over the first failure's time, of the chance that it takes both."""
+    if not law._joint_failures:
+        return 0.0
+    t = law.series.ppf((np.arange(200) + 0.5) / 200)
+    return float(np.exp(law.logpdf(t, t) - law.series.logpdf(t)).mean())
