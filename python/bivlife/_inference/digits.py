@@ -6,6 +6,8 @@ from bivlife._inference.intervals import Estimate
 
 
 def percent(share: float) -> str:
+    if 1e-10 < share < 1e-6:
+        return f"{100 * share:.12f}".rstrip("0") + "%"
     return f"{100 * share:.10g}%"
 
 

@@ -9,12 +9,22 @@ from base64 import b64encode
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from html import escape
+from typing import TYPE_CHECKING
 
 from bivlife import plot
 from bivlife._inference.fit import Fit
 from bivlife._report.sentences import Answer
 from bivlife.plot._canvas import MISSING, Names
+from bivlife.plot._joint import has_dabrowska
+from bivlife.plot._observed import Of, last_time
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_WORKING: dict[Of, str] = {
+    "series": "both components still work",
+    "parallel": "at least one component still works",
+}
 # Text stays text, so the browser finds a font for any script; the salt makes the output repeatable.
 _SVG = {"svg.fonttype": "none", "svg.hashsalt": "bivlife"}
 
@@ -34,17 +44,56 @@ def figures_in_html(fit: Fit, answers: Sequence[Answer], names: Names, level: fl
 
 def _chosen(
     fit: Fit, answers: Sequence[Answer], names: Names, level: float
-) -> Iterator[tuple[Callable[..., object], str]]:
+) -> Iterator[tuple[Callable[..., Axes], str]]:
     """Each plot that suits the data and the questions, with its caption."""
+    claims = fit.data.kind == "claims"
     limits = [a.arguments for a in answers if a.question == "warranty_probability"]
-    if limits or fit.data.kind == "claims":
+    systems = _systems(answers) or ({} if claims or limits else {"series": 0, "parallel": 0})
+    for of, latest in systems.items():
+        until = latest if last_time(fit.data, of) < latest else None
         yield (
-            partial(plot.warranty, fit, *(limits[0] if limits else ()), level=level, names=names),
+            partial(plot.reliability, fit, of, level, until=until, names=names),
+            f"The chance that {_WORKING[of]}. The band is an interval for each time.",
+        )
+        yield (
+            partial(plot.hazard, fit, of, level, until=until, names=names),
+            "The rate of failure among systems that still work. A rise means wear-out.",
+        )
+    for pair in dict.fromkeys(limits) or [(None, None)] * claims:
+        yield (
+            partial(plot.warranty, fit, pair[0], pair[1], level, names=names),
             "Limits on one contour have the same chance of a claim.",
         )
+    yield (
+        partial(plot.pairs, fit, names=names),
+        "Each mark is a unit."
+        + " A triangle points the way a censored life went on." * (not claims),
+    )
+    if has_dabrowska(fit.data):
+        yield (
+            partial(plot.joint_survival, fit, names=names),
+            "If the model suits the data, each dashed line follows its solid one.",
+        )
+    if not claims:
+        for of in ("x", "y"):
+            yield (
+                partial(plot.weibull, fit, of, level, names=names),
+                "If the model suits this component, the points follow the line.",
+            )
 
 
-def _figure(draw: Callable[..., object], caption: str) -> str:
+def _systems(answers: Sequence[Answer]) -> dict[Of, float]:
+    """The systems that were asked about, each with the latest time that its plot must reach."""
+    latest: dict[Of, float] = {}
+    for answer in answers:
+        for of in _WORKING:
+            if answer.question == f"{of}_reliability" or of in answer.arguments:
+                time = answer.estimate.value if of in answer.arguments else answer.arguments[0]
+                latest[of] = max(latest.get(of, 0), time if math.isfinite(time) else 0)
+    return latest
+
+
+def _figure(draw: Callable[..., Axes], caption: str) -> str:
     from matplotlib.figure import Figure
 
     figure, image = Figure(figsize=(5.6, 4.6), layout="constrained"), io.BytesIO()

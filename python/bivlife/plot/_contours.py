@@ -28,9 +28,11 @@ def draw_contours(
 ) -> Line2D:
     """A line at each level in `labels`, and a stand-in for the legend. Set the scales first."""
     from matplotlib.lines import Line2D
+    from matplotlib.patheffects import withStroke
 
     if levels := sorted(labels):
         lines = ax.contour(x, y, z, levels, colors=colour, linestyles=style, linewidths=1.3)
+        lines.set_path_effects([withStroke(linewidth=2.4, foreground="white", alpha=0.7)])
         for level, path in zip(levels, lines.get_paths(), strict=True):
             if len(path):
                 at = _clearest(ax, np.asarray(path.vertices))

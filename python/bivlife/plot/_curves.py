@@ -22,7 +22,7 @@ from bivlife.plot._canvas import (
     model_name,
     require_fit,
 )
-from bivlife.plot._observed import Observed, Of, bounds, life, observe
+from bivlife.plot._observed import Observed, Of, bounds, last_time, life, observe
 from bivlife.plot._span import Span, counted, usable
 
 if TYPE_CHECKING:
@@ -137,7 +137,7 @@ class _Curve:
         log: bool | None = None,
     ) -> None:
         require_fit(fit)
-        law = life(fit.distribution, of)
+        life(fit.distribution, of)
         if until is not None and not 0 < until < np.inf:
             raise ValueError(f"until must be a time above 0, not {until!r}.")
         self.fit, self.of, self.level, self.options = fit, of, level, options
@@ -145,13 +145,10 @@ class _Curve:
         self.key = Key()
         self.observed = observe(fit, of, self.key)
 
-        lower, upper = bounds(counted(fit.data), of)
-        failures = usable(upper)
-        self.end = usable(np.r_[lower, failures]).max(initial=0)
-        times = np.r_[failures, self.end] if len(failures) > 1 else law.ppf([0.01, 0.5, 0.9])
-        if until is not None:
-            times = np.r_[times[times < until], until]
-            times = times if len(times) > 1 else np.array([until / 10, until])
+        failures, self.end = usable(bounds(counted(fit.data), of)[1]), last_time(fit.data, of)
+        last = until or self.end or life(fit.distribution, of).ppf(0.9)
+        earlier = failures[failures < last]
+        times = np.r_[earlier if len(earlier) > 1 else [*earlier, last / 10], last]
         self.span = Span.around(times, log, margin=0.03)
         self.t = self.span.grid(_GRID)
 
@@ -178,6 +175,7 @@ class _Curve:
     def mark(self, ax: Axes, times: Floats, values: Floats, label: str) -> None:
         size = 4.5 if len(times) < 100 else 3
         (points,) = ax.plot(times, values, "ko", markersize=size, fillstyle="none", mew=0.8)
+        points.set_zorder(2 if len(times) < 100 else 1.5)  # So many would hide the line.
         self.key.add(points, label)
 
     def thinned(self, times: Floats, values: Floats, spacing: Floats) -> tuple[Floats, Floats]:
@@ -197,9 +195,9 @@ class _Curve:
 
 def _draw_averages(ax: Axes, key: Key, seen: Observed, level: float) -> Floats:
     """The mean hazard over spans that hold equal shares of the failures; returns their heights."""
-    alive = seen.sf > 1e-9
+    alive = seen.sf > 0.005 * seen.start_sf
     times, sf = np.r_[seen.start, seen.times[alive]], np.r_[seen.start_sf, seen.sf[alive]]
-    count = int(np.clip(np.sqrt(len(times)) - 1, 1, 12)) if seen.steps else min(len(times), 5)
+    count = int(min(0.7 * np.sqrt(len(times)) + 0.5, 10)) if seen.steps else min(len(times), 5)
     edges = np.unique(np.searchsorted(-sf, np.linspace(-sf[0], -sf[-1], count + 1)))
     gained, widths = -np.diff(np.log(sf[edges])), np.diff(times[edges])
     heights, label, errors = as_floats(gained / widths), f"{seen.label}, averaged", None

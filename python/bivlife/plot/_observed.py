@@ -14,7 +14,7 @@ from bivlife._inference.fit import Fit
 from bivlife._types import Flags, Floats
 from bivlife.nonparametric import kaplan_meier
 from bivlife.plot._canvas import Key
-from bivlife.plot._span import last_seen
+from bivlife.plot._span import counted, last_seen, usable
 from bivlife.plot._turnbull import turnbull
 
 Of: TypeAlias = Literal["x", "y", "series", "parallel"]
@@ -37,6 +37,11 @@ def bounds(data: Pairs, of: Of) -> tuple[Floats, Floats]:
         return np.maximum(data.x, data.y), np.maximum(data.x_upper, data.y_upper)
     lower, upper = np.minimum(data.x, data.y), np.minimum(data.x_upper, data.y_upper)
     return lower, np.where(_watch_ended_early(data), np.inf, upper)
+
+
+def last_time(data: Pairs, of: Of) -> float:
+    """The end of what the data says about this life."""
+    return float(usable(np.concatenate(bounds(counted(data), of))).max(initial=0))
 
 
 @dataclass(frozen=True)

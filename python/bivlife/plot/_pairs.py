@@ -30,7 +30,8 @@ from bivlife.plot._span import Span, counted, data_span, last_seen
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_MARKS = 800
+_MOST_ROWS = 2000
+_THINNED, _FEWEST_OF_A_KIND = 1200, 100
 _CELLS = 400
 _SHARES = (0.5, 0.8, 0.95)
 
@@ -76,14 +77,19 @@ def _draw_data(ax: Axes, key: Key, data: Pairs, spans: tuple[Span, Span], names:
         (x & ~y, f"{names[1]} censored", "^", GREEN, "white"),
         (~x & ~y, "No claim inside these limits" if claims else "Both censored", "s", GREY, "none"),
     ]
-    rows = sum(min(np.count_nonzero(kind[0]), _MOST_MARKS) for kind in kinds)
+    rows = min(len(data), _MOST_ROWS)
     area, alpha = np.interp(np.log(rows), np.log([50, 1500]), [26, 7]), 0.9 if rows < 300 else 0.6
     usual = 1.0 if data.weights is None else float(np.median(data.weights))
-    counts = set[float]()
+    counts, drawn = set[float](), 0
     for chosen, label, marker, edge, face in kinds:
         if not chosen.any():
             continue
-        ends, copies = _distinct(data[chosen], usual)
+        part, units = data[chosen], data._count(chosen)
+        quota = max(round(_THINNED * units / data._count()), _FEWEST_OF_A_KIND)
+        if len(data) > _MOST_ROWS and len(part) > quota:
+            part = _thinned(part, quota, usual)
+        ends, copies = _distinct(part)
+        drawn += len(part)
         counts.update(copies)
         x_lower, x_upper = spans[0].clip(ends[:2])
         y_lower, y_upper = spans[1].clip(ends[2:])
@@ -100,28 +106,27 @@ def _draw_data(ax: Axes, key: Key, data: Pairs, spans: tuple[Span, Span], names:
             ax.hlines(at_y, spans[0].low, at_x, edge, ":", linewidth=1, zorder=0.9)
             ax.vlines(at_x, spans[1].low, at_y, edge, ":", linewidth=1, zorder=0.9)
         mark = Line2D([], [], linestyle="", marker=marker, mec=edge, mfc=face, markersize=5)
-        key.add(mark, f"{label} ({data._count(chosen):,.12g})")
-    if rows < len(data):
-        key.note(f"Thinned: a random {_MOST_MARKS} of any kind that has more.")
+        key.add(mark, f"{label} ({units:,.12g})")
+    if drawn < len(data):
+        key.note(f"Thinned at random to {drawn:,} of {len(data):,} rows, sparing rare kinds.")
     if len(counts) > 1:
         key.note("Larger marks stand for more units.")
     if data.kind == "intervals":
         key.note("A failure is marked in the middle of its interval, which the bar spans.")
 
 
-def _distinct(data: Pairs, usual: float) -> tuple[Floats, Floats]:
-    """The ends of x and y, in four rows, for each distinct pair to draw; and its weight."""
-    weights = data.weights
-    if len(data) > _MOST_MARKS:
-        # Units are drawn, not rows, so that the marks' density stays that of the data.
-        chances = None if weights is None else weights / weights.sum()
-        drawn = np.random.default_rng(0).choice(
-            len(data), _MOST_MARKS, replace=weights is not None, p=chances
-        )
-        data, weights = data[drawn], np.full(_MOST_MARKS, usual)
+def _thinned(data: Pairs, count: int, weight: float) -> Pairs:
+    """Units are drawn, not rows, so that the density of the marks stays that of the data."""
+    chances = None if data.weights is None else data.weights / data.weights.sum()
+    drawn = np.random.default_rng(0).choice(len(data), count, chances is not None, chances)
+    return Pairs._trusted(**data[drawn]._columns() | {"weights": np.full(count, weight)})
+
+
+def _distinct(data: Pairs) -> tuple[Floats, Floats]:
+    """The ends of x and y, in four rows, for each distinct pair; and its weight."""
     columns = [data.x, last_seen(data, "x"), data.y, last_seen(data, "y")]
     ends, which = np.unique(columns, axis=1, return_inverse=True)
-    return ends, np.bincount(which.ravel(), weights).astype(float)
+    return ends, np.bincount(which.ravel(), data.weights).astype(float)
 
 
 def _draw_density(ax: Axes, key: Key, fit: Fit, spans: tuple[Span, Span]) -> None:
