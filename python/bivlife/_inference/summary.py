@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from bivlife._inference.digits import percent
+from bivlife._inference.intervals import Estimate
 
 if TYPE_CHECKING:
     from bivlife._inference.fit import Fit
+
+# What `confint` gave, or None for its default at the level that goes with it.
+Intervals: TypeAlias = Mapping[str, Estimate] | None
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:
@@ -34,24 +38,26 @@ def table_in_html(rows: Sequence[Sequence[str]]) -> str:
     return f"<table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}\n</tbody>\n</table>"
 
 
-def summarise(fit: Fit, level: float) -> str:
-    heading = f"{_title(fit)}\n{fit.data._describe()}"
+def summarise(fit: Fit, level: float, intervals: Intervals = None) -> str:
+    heading = f"{_title(fit)}\n{fit._description}"
     if math.isnan(fit.loglik):
         return f"{heading}\n\n{fit.message}"
-    return "\n".join([heading, "", table(_estimates(fit, level)), "", *_remarks(fit)])
+    return "\n".join(
+        [heading, "", table(_estimates(fit, level, intervals)), "", *_remarks(fit, intervals)]
+    )
 
 
 def summarise_in_html(fit: Fit) -> str:
-    heading = f"<p><b>{escape(_title(fit))}</b><br>{escape(fit.data._describe())}</p>"
+    heading = f"<p><b>{escape(_title(fit))}</b><br>{escape(fit._description)}</p>"
     return f"<div>\n{heading}\n{estimates_in_html(fit, 0.95)}\n</div>"
 
 
-def estimates_in_html(fit: Fit, level: float) -> str:
+def estimates_in_html(fit: Fit, level: float, intervals: Intervals = None) -> str:
     """The table of parameters and the remarks under it, or why there are none."""
     if math.isnan(fit.loglik):
         return f"<p>{escape(fit.message)}</p>"
-    remarks = "<br>".join(map(escape, _remarks(fit)))
-    return f"{table_in_html(_estimates(fit, level))}\n<p>{remarks}</p>"
+    remarks = "<br>".join(map(escape, _remarks(fit, intervals)))
+    return f"{table_in_html(_estimates(fit, level, intervals))}\n<p>{remarks}</p>"
 
 
 def _title(fit: Fit) -> str:
@@ -62,25 +68,27 @@ def _on_boundary(fit: Fit) -> list[str]:
     return [name for name, se in fit.se.items() if math.isnan(se)]
 
 
-def _estimates(fit: Fit, level: float) -> list[list[str]]:
-    intervals, share = fit.confint(level), percent(level)
-    rows = [["", "estimate", "std. error", f"{share} lower", f"{share} upper"]]
+def _estimates(fit: Fit, level: float, intervals: Intervals) -> list[list[str]]:
+    intervals = fit.confint(level) if intervals is None else intervals
+    rows = [["", "estimate", "std. error", f"{percent(level)} lower", f"{percent(level)} upper"]]
     for name, value in fit.params.items():
-        if name in fit.fixed or name in _on_boundary(fit):
-            rows.append(
-                [name, f"{value:.6g}", "fixed" if name in fit.fixed else "boundary", "", ""]
-            )
-        else:
-            _, se, lower, upper = intervals[name]
-            rows.append([name, f"{value:.6g}", f"{se:.4g}", f"{lower:.6g}", f"{upper:.6g}"])
+        if name in fit.fixed:
+            rows.append([name, f"{value:.6g}", "fixed", "", ""])
+            continue
+        _, se, *ends = intervals[name]
+        error = "boundary" if name in _on_boundary(fit) else f"{float(f'{se:.4g}'):g}"
+        shown = ["", ""] if any(map(math.isnan, ends)) else [f"{end:.6g}" for end in ends]
+        rows.append([name, f"{value:.6g}", error, *shown])
     return rows
 
 
-def _remarks(fit: Fit) -> list[str]:
+def _remarks(fit: Fit, intervals: Intervals) -> list[str]:
     lines = [f"log-likelihood {fit.loglik:.4f}, AIC {fit.aic:.3f}, BIC {fit.bic:.3f}; {fit.status}"]
     if on_boundary := _on_boundary(fit):
+        # Methods that give such a parameter an interval also let it move in the others.
+        held = intervals is None or any(map(math.isnan, intervals[on_boundary[0]][2:]))
         lines.append(
-            f"The maximum is at the end of the range of {' and '.join(on_boundary)}; the other "
-            "intervals take that as known."
+            f"The maximum is at the end of the range of {' and '.join(on_boundary)}"
+            + ("; the other intervals take that as known." if held else ".")
         )
     return lines

@@ -17,10 +17,12 @@ from bivlife._report.sentences import Answer
 from bivlife.plot._canvas import MISSING, Names
 from bivlife.plot._joint import has_dabrowska
 from bivlife.plot._observed import Of, last_time
+from bivlife.plot._warranty import Mark, draw_warranty
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_WARRANTIES = 4
 _WORKING: dict[Of, str] = {
     "series": "both components still work",
     "parallel": "at least one component still works",
@@ -30,8 +32,6 @@ _SVG = {"svg.fonttype": "none", "svg.hashsalt": "bivlife"}
 
 
 def figures_in_html(fit: Fit, answers: Sequence[Answer], names: Names, level: float) -> str:
-    if math.isnan(fit.loglik):
-        return ""
     try:
         from matplotlib import style
     except ImportError:
@@ -47,27 +47,31 @@ def _chosen(
 ) -> Iterator[tuple[Callable[..., Axes], str]]:
     """Each plot that suits the data and the questions, with its caption."""
     claims = fit.data.kind == "claims"
-    limits = [a.arguments for a in answers if a.question == "warranty_probability"]
+    limits = [answer for answer in answers if answer.question == "warranty_probability"]
     systems = _systems(answers) or ({} if claims or limits else {"series": 0, "parallel": 0})
     for of, latest in systems.items():
         until = latest if last_time(fit.data, of) < latest else None
         yield (
             partial(plot.reliability, fit, of, level, until=until, names=names),
-            f"The chance that {_WORKING[of]}. The band is an interval for each time.",
+            f"The chance that {_WORKING[of]}. The band is Wald's interval at each time.",
         )
         yield (
             partial(plot.hazard, fit, of, level, until=until, names=names),
-            "The rate of failure among systems that still work. A rise means wear-out.",
+            "The rate of failure among systems that still work.",
         )
-    for pair in dict.fromkeys(limits) or [(None, None)] * claims:
+    marks: list[Mark | None] = [
+        Mark(a.arguments[0], a.arguments[1], a.estimate, a.level) for a in limits
+    ]
+    for mark in marks[:_MOST_WARRANTIES] or [None] * claims:
         yield (
-            partial(plot.warranty, fit, pair[0], pair[1], level, names=names),
+            partial(draw_warranty, fit, mark, names),
             "Limits on one contour have the same chance of a claim.",
         )
     yield (
         partial(plot.pairs, fit, names=names),
-        "Each mark is a unit."
-        + " A triangle points the way a censored life went on." * (not claims),
+        "A dot is a claim, and a square the limits that a cohort has reached."
+        if claims
+        else "A triangle points the way that a censored life went on.",
     )
     if has_dabrowska(fit.data):
         yield (

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from typing import Any
+from typing import TypedDict, Unpack
 
 from bivlife._inference.fit import Fit
-from bivlife._inference.summary import estimates_in_html, table_in_html
+from bivlife._inference.summary import Intervals, estimates_in_html, table_in_html
+from bivlife._inference.warranty import Forecast
 from bivlife._report.figures import figures_in_html
 from bivlife._report.sentences import Answer, sentence
-from bivlife._report.tables import counts
+from bivlife._report.tables import comparison_rows, counts, forecast_rows
+from bivlife._selection.comparison import Comparison
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
@@ -24,9 +27,9 @@ th, td { padding: .2rem .8rem; text-align: right; border-bottom: 1px solid #e2e2
 th:first-child { text-align: left; padding-left: 0; }
 thead th { border-bottom: 1px solid #555; }
 li { margin: .3rem 0; }
-#answers, #warnings { border-left: 4px solid #0072b2; padding-left: 1rem; }
-#warnings { border-left: 4px dashed #d55e00; }
-#answers h2, #warnings h2 { border: 0; }
+.answers, .warnings { border-left: 4px solid #0072b2; padding-left: 1rem; }
+.warnings { border-left: 4px dashed #d55e00; }
+.answers h2, .warnings h2 { border: 0; }
 .figures { display: grid; grid-template-columns: 1fr 1fr; gap: 1.5rem; }
 figure { margin: 0; }
 figure, table, li { break-inside: avoid; }
@@ -42,40 +45,70 @@ footer { margin-top: 2rem; }
 """
 
 
+class Details(TypedDict, total=False):
+    names: tuple[str, str]  # Of the two components.
+    level: float  # Of the parameters' intervals, the forecast's and the plots' bands.
+    intervals: Intervals
+    comparison: Comparison | None
+    forecast: Forecast | None
+
+
 def render(
     fit: Fit,
     answers: Sequence[Answer] = (),
     warnings: Iterable[object] = (),
     source: str = "",
+    **details: Unpack[Details],
+) -> str:
+    """The report as HTML, to be saved as UTF-8. `source` names the data."""
+    subtitle = f"{type(fit.distribution).__name__} model, fitted by maximum likelihood"
+    return page(source, subtitle, join_sections(sections(fit, answers, warnings, **details)))
+
+
+def sections(
+    fit: Fit,
+    answers: Sequence[Answer] = (),
+    warnings: Iterable[object] = (),
     *,
     names: tuple[str, str] = ("x", "y"),
     level: float = 0.95,
-    comparison: Any = None,
-    forecast: Any = None,
-) -> str:
-    """The report as HTML, to be saved as UTF-8.
-
-    `source` names the data and `names` its two components; `level` is that of the parameters'
-    intervals and the plots' bands.
-    """
-    from bivlife import __version__
-
+    intervals: Intervals = None,
+    comparison: Comparison | None = None,
+    forecast: Forecast | None = None,
+) -> dict[str, str]:
+    """Each part of the report as HTML, by its heading; empty if there is nothing to say."""
     names = _printable(names[0]), _printable(names[1])
-    title = escape(f"Lifetime analysis of {_printable(source)}" if source else "Lifetime analysis")
-    sections = {
+    if comparison is not None and any(each.fit is fit for each in comparison.values()):
+        # The ranking may have rounded the times, but the reader knows them as they were given.
+        fit = Fit(fit._problem, fit._solution, comparison.data)
+    data, fitted = fit._data, not math.isnan(fit.loglik)
+    return {
         "Answers": _bullets(sentence(answer, names) for answer in answers),
-        "Warnings": _bullets(dict.fromkeys(_printable(str(warning)) for warning in warnings)),
-        "Data": table_in_html(counts(fit.data, names)),
-        "Estimates": estimates_in_html(fit, level),
-        "Models": "" if comparison is None else f"<pre>{escape(str(comparison))}</pre>",
-        "Forecast": "" if forecast is None else f"<pre>{escape(str(forecast))}</pre>",
-        "Plots": figures_in_html(fit, answers, names, level),
+        "Forecast": "" if forecast is None else table_in_html(forecast_rows(forecast, level)),
+        "Warnings": _bullets(dict.fromkeys(map(str, warnings))),
+        "Data": _paragraph(fit._description)
+        if data is None
+        else table_in_html(counts(data, names)),
+        "Estimates": estimates_in_html(fit, level, intervals),
+        "Models": "" if comparison is None else _ranking(comparison),
+        "Plots": figures_in_html(fit, answers, names, level) if fitted and data is not None else "",
     }
-    body = "\n".join(
-        f'<section id="{heading.lower()}">\n<h2>{heading}</h2>\n{content}\n</section>'
-        for heading, content in sections.items()
+
+
+def join_sections(parts: Mapping[str, str]) -> str:
+    return "\n".join(
+        f'<section class="{escape(heading.lower())}">\n'
+        f"<h2>{escape(heading)}</h2>\n{content}\n</section>"
+        for heading, content in parts.items()
         if content
     )
+
+
+def page(source: str, subtitle: str, body: str) -> str:
+    """The whole file around `body`, which is HTML; `source` and `subtitle` are text."""
+    from bivlife import __version__
+
+    title = escape(f"Lifetime analysis of {_printable(source)}" if source else "Lifetime analysis")
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -88,7 +121,7 @@ def render(
 <body>
 <header>
 <h1>{title}</h1>
-<p>{type(fit.distribution).__name__} model, fitted by maximum likelihood</p>
+{_paragraph(subtitle)}
 </header>
 {body}
 <footer>Made with bivlife {__version__}. Times are in the data's own unit.</footer>
@@ -102,6 +135,21 @@ def _printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
 
 
+def _ranking(comparison: Comparison) -> str:
+    rows = comparison_rows(comparison)
+    notes = [
+        "The lowest AIC is best, and models within 2 of it suit the data about as well.",
+        comparison._notes(),
+        *(f"Not fitted: {each.name}. {each.reason}" for each in comparison.values() if each.reason),
+    ]
+    table = table_in_html([list(map(_printable, row)) for row in rows]) if len(rows) > 1 else ""
+    return table + "".join(_paragraph(note) for note in notes if note)
+
+
+def _paragraph(text: str) -> str:
+    return f"<p>{escape(_printable(text))}</p>"
+
+
 def _bullets(lines: Iterable[str]) -> str:
-    items = "".join(f"<li>{escape(line)}</li>\n" for line in lines)
+    items = "".join(f"<li>{escape(_printable(line))}</li>\n" for line in lines)
     return f"<ul>\n{items}</ul>" if items else ""

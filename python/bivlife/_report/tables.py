@@ -5,6 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from bivlife._data.pairs import Pairs
+from bivlife._inference.digits import percent, rounded
+from bivlife._inference.warranty import Forecast
+from bivlife._selection.comparison import Comparison
 from bivlife._types import Flags
 
 
@@ -35,4 +38,42 @@ def counts(data: Pairs, names: tuple[str, str]) -> list[list[str]]:
             late = getattr(data, entry) is not None
             row.append(extent(np.ones_like(failed), entry, entry) if late else "0")
         rows.append(row)
+    return rows
+
+
+def forecast_rows(forecast: Forecast, level: float) -> list[list[str]]:
+    claims, cost = forecast.claims, forecast.cost
+    rows = [
+        [
+            f"{forecast.units:,.12g} units",
+            "expected",
+            f"{percent(level)} lower",
+            f"{percent(level)} upper",
+        ],
+        ["Chance of a claim", *rounded(forecast.probability)],
+        [
+            "Further first claims",
+            f"{claims.value:,.1f}",
+            f"{claims.lower:,.0f}",
+            f"{claims.upper:,.0f}",
+        ],
+    ]
+    if cost != claims:
+        decimals = 0 if cost.value >= 1000 else 2
+        rows.append(["Their cost", *(f"{n:,.{decimals}f}" for n in (cost.value, *cost[2:]))])
+    return rows
+
+
+def comparison_rows(comparison: Comparison) -> list[list[str]]:
+    """The models that could be fitted, best first, each with its answers."""
+    targets = next(iter(comparison.values())).targets
+    asked = (f"{name} ({percent(comparison.level)} interval)" for name in targets)
+    rows = [["", "AIC", "above best", "BIC", "Akaike weight", "Kendall's tau", *asked]]
+    for each in comparison.values():
+        if each.fit is not None:
+            scores = f"{each.aic:.1f}", f"{each.delta_aic:.1f}", f"{each.bic:.1f}"
+            answers = ("{} ({} to {})".format(*rounded(e)) for e in each.targets.values())
+            rows.append(
+                [each.name, *scores, f"{each.weight:.2f}", f"{each.kendall_tau:z.2f}", *answers]
+            )
     return rows

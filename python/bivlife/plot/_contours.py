@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -24,7 +24,7 @@ def draw_contours(
     z: Floats,
     labels: Mapping[float, str],
     colour: str,
-    style: str = "-",
+    style: Literal["-", "--"] = "-",
 ) -> Line2D:
     """A line at each level in `labels`, and a stand-in for the legend. Set the scales first."""
     from matplotlib.lines import Line2D
@@ -37,7 +37,7 @@ def draw_contours(
             if len(path):
                 at = _clearest(ax, np.asarray(path.vertices))
                 text = ax.text(at[0], at[1], labels[level], color=colour, bbox=_BOX, **PLAIN)
-                text.set(ha="center", va="center", fontsize="small")
+                text.set(ha="center", va="center", fontsize="small", zorder=4)
     return Line2D([], [], color=colour, linestyle=style, linewidth=1.3)
 
 

@@ -82,16 +82,18 @@ def hazard(
     """
     curve = _Curve(fit, of, level, names, options, until)
     band = fit.estimate(lambda d: life(d, of).hazard(curve.t), level, bounds=(0, np.inf), **options)
-    ax = curve.draw(ax, band.value, band.lower, band.upper)
+    # A lower bound alone has an infinite upper end, which matplotlib would leave unfilled.
+    ax = curve.draw(ax, band.value, band.lower, np.minimum(band.upper, 1e6 * band.value.max()))
     # A hazard may be infinite at 0, so the first part of the axis has no say in its height.
-    later = slice(_GRID // 40, None)
+    later = slice(0 if curve.span.low else _GRID // 40, None)
     heights = [band.value[later], np.fmin(band.upper, 2 * band.value.max())[later]]
     if curve.observed is not None:
         heights.append(1.2 * _draw_averages(ax, curve.key, curve.observed, level))
+    shown = usable(np.concatenate(heights))
     if curve.span.log:
-        ax.set_yscale("log")
+        ax.set(yscale="log", ylim=(shown.min() / 2, shown.max() * 1.5))
     else:
-        ax.set_ylim(0, 1.05 * usable(np.concatenate(heights)).max(initial=1e-300))
+        ax.set_ylim(0, 1.05 * shown.max(initial=1e-300))
     return curve.finish(ax, "Hazard", "Failures per unit of time")
 
 

@@ -87,7 +87,7 @@ def counted(data: Pairs) -> Pairs:
 def last_seen(data: Pairs, name: str) -> Floats:
     """When component `name` was censored, or found to have failed."""
     failed = getattr(data, f"{name}_event")
-    return np.where(failed, getattr(data, f"{name}_upper"), getattr(data, name))
+    return as_floats(np.where(failed, getattr(data, f"{name}_upper"), getattr(data, name)))
 
 
 def recorded(data: Pairs, name: str) -> Floats:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 import numpy as np
 
 from bivlife._inference.digits import percent, rounded
 from bivlife._inference.fit import Fit
-from bivlife._inference.intervals import Options
+from bivlife._inference.intervals import Estimate, Options
 from bivlife._types import Floats
 from bivlife.plot._canvas import (
     BLUE,
@@ -26,6 +26,15 @@ from bivlife.plot._span import data_span, recorded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+class Mark(NamedTuple):
+    """A warranty to point out, and its chance of a claim."""
+
+    x_limit: float
+    y_limit: float
+    chance: Estimate
+    level: float
 
 
 def warranty(
@@ -46,20 +55,21 @@ def warranty(
     require_fit(fit)
     names = checked_names(names)
     if x_limit is None and y_limit is None:
-        limits = None
-    elif x_limit is None or y_limit is None or np.ndim(x_limit) or np.ndim(y_limit):
+        return draw_warranty(fit, None, names, ax)
+    if x_limit is None or y_limit is None or np.ndim(x_limit) or np.ndim(y_limit):
         raise ValueError("Give one number for x_limit and one for y_limit (inf for no limit).")
-    else:
-        limits, estimate = (
-            (x_limit, y_limit),
-            fit.warranty_probability(x_limit, y_limit, level, **options),
-        )
+    chance = fit.warranty_probability(x_limit, y_limit, level, **options)
+    return draw_warranty(fit, Mark(x_limit, y_limit, chance, level), names, ax)
+
+
+def draw_warranty(fit: Fit, mark: Mark | None, names: Names, ax: Axes | None) -> Axes:
+    limits = (0.0, 0.0) if mark is None else (mark.x_limit, mark.y_limit)
     watched = [recorded(fit.data, name).max(initial=0) for name in "xy"]
     # Claims end at today's limits, and the question is what longer ones would cost.
     reach = 1.5 if fit.data.kind == "claims" else 1
     x_span, y_span = (
         data_span(fit.data, name, reach * end, limit, 1.2 * limit)
-        for name, end, limit in zip("xy", watched, limits or (0, 0), strict=True)
+        for name, end, limit in zip("xy", watched, limits, strict=True)
     )
     x, y = x_span.grid(90), y_span.grid(90)
     chance = fit.distribution.cdf(x, y[:, None])
@@ -76,15 +86,15 @@ def warranty(
     if x_span.at(0.9) > watched[0] or y_span.at(0.9) > watched[1]:
         (edge,) = ax.plot(*outline(*watched), color=GREY, linestyle=":")
         key.add(edge, "End of the data")
-    if limits is not None:
-        value, lower, upper = rounded(estimate)
+    if mark is not None:
+        value, lower, upper = rounded(mark.chance)
         (corner,) = ax.plot(
             *outline(*limits), "o--", color=VERMILION, markevery=[1], clip_on=False, zorder=3
         )
         key.add(
             corner,
             f"At {limits[0]:g} and {limits[1]:g}: {value}\n"
-            f"({percent(level)} interval {lower} to {upper})",
+            f"({percent(mark.level)} interval {lower} to {upper})",
         )
     return key.finish(ax, "Chance of a claim", [f"Limit on {name}" for name in names])
 
