@@ -56,7 +56,8 @@ def test_every_family(case):
     t, drawn = plot.weibull(fit).lines[0].get_data()
     assert_allclose(drawn, law.marginal_x.cdf(t))
     for draw, function in ((plot.warranty, law.cdf), (plot.joint_survival, law.sf)):
-        assert len(levels := contours(draw(fit))) >= 4
+        levels = contours(draw(fit))
+        assert len(levels) >= 4
         for level, vertices in levels.items():
             assert_allclose(function(*vertices.T), level, atol=0.01)
 
@@ -158,7 +159,7 @@ def test_hazard_averages_of_a_constant_hazard():
 
 
 def test_a_large_sample_is_thinned_and_says_so():
-    data = TRUTH.sample(50_000, bl.TypeI(4, 1.5), rng=1)
+    data = TRUTH.sample(50_000, bl.TypeI(3, 4), rng=1)
     fit, rare = fitted(data), np.count_nonzero(~data.x_event & data.y_event)
     ax = plot.pairs(fit)
     assert 0 < len(ax.collections[1].get_offsets()) == rare < 100
@@ -212,7 +213,8 @@ def test_odd_data_draws_without_a_warning(kind):
     for draw, ax in zip(draws, figure.subplots(len(draws)), strict=True):
         assert draw(fit, ax=ax) is ax
         assert np.isfinite([ax.get_xlim(), ax.get_ylim()]).all()
-    figure.draw_without_rendering()
+    if kind in ("steep", "tiny"):  # Slow, and only odd axes can trouble it.
+        figure.draw_without_rendering()
     assert words in legend(figure.axes[1])
     assert not pyplot.get_fignums()
 

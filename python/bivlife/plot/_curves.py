@@ -85,7 +85,7 @@ def hazard(
     # A lower bound alone has an infinite upper end, which matplotlib would leave unfilled.
     ax = curve.draw(ax, band.value, band.lower, np.minimum(band.upper, 1e6 * band.value.max()))
     # A hazard may be infinite at 0, so the first part of the axis has no say in its height.
-    later = slice(0 if curve.span.low else _GRID // 40, None)
+    later = curve.t >= (curve.span.low or curve.span.at(0.025))
     heights = [band.value[later], np.fmin(band.upper, 2 * band.value.max())[later]]
     if curve.observed is not None:
         heights.append(1.2 * _draw_averages(ax, curve.key, curve.observed, level))

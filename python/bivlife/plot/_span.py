@@ -47,7 +47,8 @@ class Span:
 
     def grid(self, count: int) -> Floats:
         """Times from end to end; never 0, where a density or a hazard may be infinite."""
-        return self.at(np.linspace(1e-6, 1, count))
+        # Near 0 a law goes as a power of the time, and may bend sharply.
+        return self.at(np.linspace(0, 1, count) if self.low else np.linspace(1e-3, 1, count) ** 2)
 
     def clip(self, times: ArrayLike) -> Floats:
         return as_floats(np.clip(as_floats(times), self.low, self.high))

@@ -29,7 +29,7 @@ def turnbull(lower: Floats, upper: Floats, weights: Floats) -> tuple[Floats, Flo
         growth = (np.bincount(start, ratio, size) - np.bincount(stop, ratio, size)).cumsum()[:-1]
         mass *= np.maximum(growth, 0)
         # No cell can grow at the maximum, and this bounds the shortfall in log-likelihood a unit.
-        if growth.max() < 1 + 1e-5:
+        if growth.max() < 1 + 1e-6:
             break
     sf = np.append(mass[::-1].cumsum()[::-1], 0)
     # A cell that EM is still emptying holds a vanishing part of the failures so far.
