@@ -189,6 +189,13 @@ cdef void measure(Plan* plan, Path* path, double lower, double upper, Panel* pan
             roughness = width * (roughness + math.fabs(apply_rule(legendre15_rule, values[k])))
             size = TOLERANCE * max(plan.whole[k] / path.weight, panel.sums[k])
             panel.error = max(panel.error, roughness / size * math.sqrt(roughness / panel.sums[k]))
+    # A failure that brings on the other makes a peak just off the diagonal, whose foot may be all
+    # that a node sees, and too low to count as an error.
+    if plan.law.family.shared_clock and (lower == path.other or upper == path.other):
+        node = 0 if lower == path.other else NODES - 1
+        i = 1 if node == 0 else node - 1
+        if values[<int>PROBABILITY][node] > 1e6 * values[<int>PROBABILITY][i] and width > 1e-10:
+            panel.error = max(panel.error, 2.0)
 
 
 cdef void add_path(

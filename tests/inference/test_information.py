@@ -6,7 +6,6 @@ from scipy import integrate
 import bivlife as bl
 from bivlife._distribution.expectation import design, watches_of, working_information
 from bivlife._fitting.likelihood import Likelihood, unpack
-from bivlife._inference import delta
 from bivlife._inference.information import expected_covariance
 from bivlife._kernels import information
 from cases import values
@@ -92,6 +91,13 @@ def test_exponential_load_sharing_is_two_exponential_samples(load):
     assert_allclose(found, [[2 / 4, -0.5 / load], [-0.5 / load, load**-2]], rtol=1e-7)
 
 
+@pytest.mark.parametrize(("shape", "load"), [(10, 300), (50, 1e6), (0.2, 1e-6)])
+def test_a_narrow_peak_beside_the_diagonal_is_found(shape, load):
+    """The two ages at failure are a Weibull sample, whatever the load."""
+    found = bl.LoadSharing(shape, 1, load).expected_information()
+    assert_allclose(found[1, 1], 2 * shape**2, rtol=1e-6)
+
+
 @pytest.mark.parametrize("name", SCHEMES)
 def test_marshall_olkin_closed_forms_agree_with_quadrature_and_simulation(name):
     for law in bl.MarshallOlkin(1, 0.7, 0.5, 1.3), bl.MarshallOlkin(0.1, 3, 40, 2):
@@ -149,15 +155,15 @@ def test_the_papers_samples(name, shape, scheme, target, ends):
     fit = bl.MarshallOlkinEstimator(shape=shape).fit(
         data, scheme or bl.RandomCensoring.fit(data, 2)
     )
-    se = delta.standard_error(target, fit._problem, fit.distribution, expected_covariance(fit))
-    assert_allclose(target(fit.distribution) + np.array([-1, 1]) * 1.959964 * se, ends, atol=1e-6)
+    estimate = fit.estimate(target, method="wald", information="expected")
+    assert_allclose(estimate[2:], ends, atol=1e-6)
 
 
 def test_covariance_is_the_inverse_over_the_free_parameters(case):
     name, value = list(case.truth.params.items())[-1]
     fit = case.estimator(**{name: value}).fit(case.truth.sample(200, case.type1, 1), case.type1)
     inverse = np.linalg.inv(200 * fit.distribution.expected_information(case.type1)[:-1, :-1])
-    found = values(fit._standard_errors(expected_covariance(fit)))
+    found = values(fit.confint(method="wald", information="expected"))[:, 1]
     assert_allclose(found, np.sqrt(np.diag(inverse)), rtol=1e-7)
 
 

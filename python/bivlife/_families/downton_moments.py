@@ -17,8 +17,7 @@ def moment_estimates(data: Pairs) -> tuple[Floats, ...]:
     """The five parameters in order; NaN for a sample of a batch that has none."""
     require_pairs(data)
     data._require("moments", "right-censored")
-    late = any(entry is not None and entry.any() for entry in (data.x_entry, data.y_entry))
-    if late or not (data.x_event.all() and data.y_event.all()):
+    if data._truncated or not (data.x_event.all() and data.y_event.all()):
         raise DataError("Censoring and late entry bias the sample's moments. Use fit instead.")
     weights = np.ones(data.shape) if data.weights is None else data.weights
     with np.errstate(invalid="ignore", over="ignore"):

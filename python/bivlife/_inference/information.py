@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -42,11 +42,11 @@ def invert(information: Floats, moving: Flags) -> Floats:
     return np.where(block, inverse, 0)
 
 
-def _watches(results: Any) -> Watches:
-    data: Pairs = results.data
+def _watches(results: Results) -> Watches:
+    data = results.data
     scheme, samples = results.censoring, getattr(results, "_samples", None)
     data._require("Expected information", "right-censored")
-    if any(entry is not None and entry.any() for entry in (data.x_entry, data.y_entry)):
+    if data._truncated:
         raise DataError(
             'No censoring scheme describes late entry, so use information="observed" for this data.'
         )

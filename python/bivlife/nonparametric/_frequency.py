@@ -59,7 +59,7 @@ def stress_strength(data: Pairs, level: float = 0.95, *, method: Method = "wilso
 def _require_whole_lives(data: Pairs, action: str) -> None:
     require_pairs(data)
     data._require(action, "right-censored")
-    if any(entry is not None and entry.any() for entry in (data.x_entry, data.y_entry)):
+    if data._truncated:
         raise DataError(
             f"{action} has no meaning with late entry, which leaves out early failures. Use "
             "kaplan_meier or fit a model."
