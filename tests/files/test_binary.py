@@ -72,6 +72,23 @@ def test_cells_that_are_not_times(refusal, cell):
     assert refusal(workbook(Data=[*TABLE, [], [cell, 2, 1]])).startswith("Row 5, column 'x'")
 
 
+def test_a_row_of_uncalculated_formulas_is_not_blank(refusal):
+    message = refusal(workbook(Data=[*TABLE, ["=A2*2", "=A3*2", "=C2"], TABLE[1]]))
+    assert message.startswith("Row 4, column 'x': the formula '=A2*2' was never calculated")
+
+
+def test_a_placeholder_for_a_result_is_not_a_flag(rows, refusal):
+    content = workbook(Data=[["x", "y", "x_event"], [1, 2, "=A2>5"]])
+    content = with_xml_changed(content, b"<v></v>" if openpyxl.LXML else b"<v />", b"<v>0</v>")
+    assert "column 'x_event': the formula" in refusal(content)
+    assert rows(with_xml_changed(content, b'fullCalcOnLoad="1"', b"")) == ["1+ 2"]
+
+
+def test_formulas_that_do_no_harm(rows):
+    content = workbook(Data=[[*TABLE[0], "ratio"], [*TABLE[1], "=A2/B2"], TABLE[2], ['=""']])
+    assert rows(with_xml_changed(content, b'<c r="A4"', b'<c r="A4" t="str"')) == PAIRS
+
+
 def test_a_wrong_declared_range_loses_no_row(rows):
     assert rows(with_xml_changed(workbook(Data=TABLE), b"A1:C3", b"A1:C2")) == PAIRS
 

@@ -22,12 +22,19 @@ def require_within_limits(*, size: int = 0, rows: int = 0) -> None:
         )
 
 
+def expanded(path: str | os.PathLike[str]) -> Path:
+    """With ~ as the home folder. `Path.expanduser` would fail on a name such as ~draft.csv."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
 def load(source: Source) -> tuple[bytes, bool]:
     """The content, and whether it came as text, in which case it is now UTF-8."""
     if source == "-":
+        if sys.stdin is None:
+            raise DataError("Standard input is closed. Name a file.")
         return _drain(getattr(sys.stdin, "buffer", sys.stdin))
     if isinstance(source, str | os.PathLike):
-        with Path(source).expanduser().open("rb") as file:
+        with expanded(source).open("rb") as file:
             require_within_limits(size=os.fstat(file.fileno()).st_size)
             return _drain(file)
     if not hasattr(source, "read"):

@@ -36,6 +36,13 @@ class Table:
     numbers: Mapping[str, Floats]
     _scan: Scan = field(repr=False)
 
+    @property
+    def names(self) -> tuple[str, str]:
+        """The headers of the two columns of times, or "x" and "y" for intervals."""
+        chosen, headers = self._scan.chosen, self._scan.layout.names
+        x, y = (headers[chosen[side]] if side in chosen else side for side in "xy")
+        return x, y
+
     @contextmanager
     def naming_lines(self) -> Iterator[None]:
         """Inside, a DataError about a row of one of this file's columns names its line."""
