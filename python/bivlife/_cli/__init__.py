@@ -1,27 +1,66 @@
 """The `bivlife` command."""
 
-import argparse
 import sys
 from collections.abc import Sequence
 
-import numpy as np
+from bivlife import __version__
+from bivlife._cli import compare, console, fit, sample, simulate, warranty
+from bivlife._cli.arguments import Parser
+from bivlife._cli.exits import Exit
+from bivlife._errors import DataError, FitError
 
-from bivlife._data.pairs import Pairs
-from bivlife._errors import FitError
-from bivlife._families import ESTIMATORS
+_EXAMPLES = """\
+bivlife fit log.csv --series 1000
+bivlife sample --dataset parallel_type1 | bivlife fit - --parallel 2
+bivlife fit --help
+"""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="bivlife")
-    fit = parser.add_subparsers(required=True).add_parser("fit", help="fit a model to a CSV file")
-    fit.add_argument("file", help="with columns x, y, x_event and y_event")
-    fit.add_argument("--model", required=True, choices=ESTIMATORS)
-    options = parser.parse_args(arguments)
+    """Run the command, and give its exit code."""
     try:
-        table = np.genfromtxt(options.file, delimiter=",", names=True, ndmin=1)
-        data = Pairs(*(table[name] for name in ("x", "y", "x_event", "y_event")))
-        print(ESTIMATORS[options.model]().fit(data))
-    except (OSError, ValueError, FitError) as error:
-        print(f"bivlife: {error}", file=sys.stderr)
-        return 1
-    return 0
+        return int(_run(sys.argv[1:] if arguments is None else arguments))
+    except KeyboardInterrupt:
+        return _stop(Exit.INTERRUPTED, "Interrupted.")
+    except BrokenPipeError:
+        return int(Exit.PIPE_CLOSED)
+    except DataError as error:
+        return _stop(Exit.DATA, error)
+    except FitError as error:
+        return _stop(Exit.NO_FIT, error)
+    except (OSError, ImportError) as error:
+        return _stop(Exit.SYSTEM, error)
+    except MemoryError:
+        return _stop(Exit.SYSTEM, "There is not enough memory for so many pairs.")
+    except ValueError as error:  # How the library refuses an argument.
+        return _stop(Exit.USAGE, error)
+
+
+def _run(arguments: Sequence[str]) -> int:
+    parser = Parser(
+        prog="bivlife",
+        description="Lifetimes of two dependent components.",
+        examples=_EXAMPLES,
+        exit_codes=True,
+    )
+    parser.add_argument("--version", action="version", version=f"bivlife {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
+    for command in (fit, compare, warranty, sample, simulate):
+        command.add_to(commands)
+    try:
+        options, unknown = parser.parse_known_args(arguments)
+        if unknown:
+            commands.choices.get(options.command, parser).refuse(unknown)
+    except SystemExit as stop:
+        console.show([])  # The help is still in a buffer, and its pipe may be closed.
+        return int(stop.code or 0)
+    if options.command is None:
+        parser.print_help(sys.stderr)
+        return Exit.USAGE
+    code: Exit = options.run(options)
+    return code
+
+
+def _stop(code: Exit, reason: object) -> int:
+    console.tell("error", str(reason))
+    return int(code)

@@ -1,0 +1,189 @@
+"""Fit the models that the options name, to the whole file or to each group, and answer."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, Final, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bivlife._cli import arguments, models
+from bivlife._cli.arguments import Group, Options
+from bivlife._cli.exits import Exit
+from bivlife._cli.finding import UNKNOWN, Analysis, Finding
+from bivlife._cli.notes import Notes
+from bivlife._cli.questions import Interval, Question
+from bivlife._data.censoring import Censoring, RandomCensoring
+from bivlife._data.pairs import Pairs
+from bivlife._errors import BivlifeWarning, FitError
+from bivlife._families import ESTIMATORS
+from bivlife._fitting.batch import Samples
+from bivlife._fitting.single import solve
+from bivlife._inference.estimator import Estimator
+from bivlife._inference.fit import Fit
+from bivlife._inference.intervals import Estimate
+from bivlife._selection.compare import compare
+from bivlife._selection.comparison import Comparison, Step
+from bivlife._types import Indices
+
+# Standard error is no place for thousands of lines; the results name every such group.
+_MOST_GROUPS_NAMED = 10
+_ESTIMATED: Final = "random"
+
+
+def add_study_design(group: Group) -> None:
+    group.add_argument("--by", metavar="COLUMN", help="a result for each label in this column")
+    group.add_argument(
+        "--step",
+        type=arguments.step,
+        help="failure times were recorded to the nearest STEP, or X_STEP:Y_STEP",
+    )
+    group.add_argument(
+        "--censoring",
+        type=lambda text: _ESTIMATED if text == _ESTIMATED else arguments.scheme(text),
+        metavar="SCHEME",
+        help=f"the test plan, for expected information and the bootstrap: {arguments.SCHEMES}; "
+        f"'{_ESTIMATED}' alone takes the rates from the data",
+    )
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to do with the data. It is made first, so that a slip shows before a long read."""
+
+    estimators: Mapping[str, Estimator]
+    compares: bool
+    questions: Sequence[Question]
+    interval: Interval
+    step: Step | None
+    censoring: Censoring | Literal["random"] | None
+
+    def scheme_of(self, data: Pairs) -> Censoring | None:
+        return RandomCensoring.fit(data) if self.censoring == _ESTIMATED else self.censoring
+
+    @classmethod
+    def of(cls, options: Options, estimators: Mapping[str, Estimator], *, compares: bool) -> Plan:
+        step, scheme, by = (getattr(options, name, None) for name in ("step", "censoring", "by"))
+        if scheme == _ESTIMATED and by is not None:
+            raise ValueError("With --by, give the rates: --censoring random:X_RATE:Y_RATE.")
+        return cls(estimators, compares, options.questions, Interval.of(options), step, scheme)
+
+    @classmethod
+    def of_one_model(cls, options: Options) -> Plan:
+        """The model that --model names, or else the best."""
+        fixed = arguments.settings_by_name(options.fix)
+        if options.model is not None:
+            named = {options.model: models.estimator_of(options.model, fixed)}
+            return cls.of(options, named, compares=False)
+        if fixed:
+            raise ValueError("--fix holds a parameter of one model. Name it with --model.")
+        return cls.of(options, {name: kind() for name, kind in ESTIMATORS.items()}, compares=True)
+
+
+def analyse(
+    plan: Plan, data: Pairs, labels: NDArray[np.object_] | None, notes: Notes
+) -> list[Analysis]:
+    """One analysis, or one for each label in the order of the file."""
+    if labels is None:
+        one = _compare if plan.compares else _fit
+        analyses = [one(plan, data, None, notes)]
+        if not analyses[0].best.found:
+            raise FitError(analyses[0].reason)
+        return analyses
+    positions = {label: position for position, label in enumerate(dict.fromkeys(labels))}
+    groups = np.fromiter(map(positions.__getitem__, labels), np.intp, len(labels))
+    if plan.compares:
+        samples = Samples.of(data, groups)
+        analyses = [_compare(plan, samples[at], label, notes) for label, at in positions.items()]
+    else:
+        analyses = _fit_groups(plan, data, groups, list(positions), notes)
+    _note_failures(analyses, notes)
+    return analyses
+
+
+def exit_code(analyses: Sequence[Analysis]) -> Exit:
+    found = [each.best.found for each in analyses]
+    return Exit.DONE if all(found) else Exit.SOME_GROUPS if any(found) else Exit.NO_FIT
+
+
+def _rounded(data: Pairs, step: Step | None) -> Pairs:
+    return data if step is None else data.rounded(step)
+
+
+def _finding(plan: Plan, model: str, fit: Fit) -> Finding:
+    if np.isnan(fit.loglik):
+        return Finding(model, fit, plan.interval, {}, dict.fromkeys(plan.questions, UNKNOWN))
+    estimates = {question: question.put_to(fit, plan.interval) for question in plan.questions}
+    return Finding(model, fit, plan.interval, fit.confint(**plan.interval.keywords), estimates)
+
+
+def _fit(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analysis:
+    ((model, estimator),) = plan.estimators.items()
+    with notes.collecting():
+        fit = estimator.fit(_rounded(data, plan.step), plan.scheme_of(data))
+        return Analysis(label, [_finding(plan, model, fit)], step=plan.step)
+
+
+def _fit_groups(
+    plan: Plan, data: Pairs, groups: Indices, labels: Sequence[str], notes: Notes
+) -> list[Analysis]:
+    ((model, estimator),) = plan.estimators.items()
+    with notes.collecting():
+        fits = estimator.fit_many(_rounded(data, plan.step), groups, censoring=plan.scheme_of(data))
+        intervals = fits.confint(**plan.interval.keywords)
+        estimates = {question: question.put_to(fits, plan.interval) for question in plan.questions}
+    findings = (
+        Finding(model, fit, plan.interval, _pick(intervals, at), _pick(estimates, at))
+        for at, fit in enumerate(fits)
+    )
+    return [
+        Analysis(label, [finding], step=plan.step)
+        for label, finding in zip(labels, findings, strict=True)
+    ]
+
+
+def _pick(estimates: Mapping[Any, Estimate], at: int) -> dict[Any, Estimate]:
+    return {key: Estimate(*(float(a[at]) for a in each)) for key, each in estimates.items()}
+
+
+def _compare(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analysis:
+    subject = Analysis(label, []).subject
+    with notes.collecting(subject):
+        ranking = compare(data, plan.estimators, step=plan.step)
+    fitted, scheme = _rounded(data, ranking.step), plan.scheme_of(data)
+    findings: list[Finding] = []
+    for model, candidate in ranking.items():
+        problem = plan.estimators[model]._problem
+        solution = candidate.fit._solution if candidate.fit else solve(problem, fitted, "newton")
+        # The best model's warnings are about the result; the others' would bury them.
+        with _unheeded() if findings else notes.collecting(subject):
+            findings.append(_finding(plan, model, Fit(problem, solution, fitted, scheme)))
+    answered = (
+        replace(
+            ranking[each.model],
+            fit=each.fit if each.found else None,
+            targets={question.title: answer for question, answer in each.estimates.items()},
+        )
+        for each in findings
+    )
+    shown = Comparison(answered, data, plan.interval.level, ranking.step, ranking._step_inferred)
+    return Analysis(label, findings, shown, ranking.step)
+
+
+@contextmanager
+def _unheeded() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", BivlifeWarning)
+        yield
+
+
+def _note_failures(analyses: Sequence[Analysis], notes: Notes) -> None:
+    failures = [each for each in analyses if not each.best.found]
+    for each in failures[:_MOST_GROUPS_NAMED]:
+        notes.add(f"{each.subject} has no fit. {each.reason}")
+    if len(failures) > _MOST_GROUPS_NAMED:
+        notes.add(f"In all, {len(failures):,} of the {len(analyses):,} groups have no fit.")

@@ -1,0 +1,203 @@
+"""`bivlife warranty`: what a warranty on age and usage costs, and what a longer one would."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from bivlife._cli import arguments, claims, fit, prose, questions, source
+from bivlife._cli.analyse import Plan, analyse
+from bivlife._cli.arguments import Commands, Options
+from bivlife._cli.exits import Exit
+from bivlife._cli.finding import Finding
+from bivlife._cli.formats import Record, estimate_columns
+from bivlife._cli.output import Output, add_output
+from bivlife._cli.questions import Question
+from bivlife._cli.report import report
+from bivlife._inference.digits import percent
+from bivlife._inference.intervals import Estimate
+from bivlife._inference.warranty import Forecast
+
+_EXAMPLES = """\
+bivlife warranty claims.csv --x years --y km --sold 20000 \\
+    --warranty 3 60000 --extend-to 5 100000 --cost 450
+bivlife warranty claims.csv --cohorts cohorts.csv --warranty 3 60000 \\
+    --extend-to 5 100000 --cost 450 --new-units 50000 --report warranty.html
+"""
+
+
+def add_to(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "warranty",
+        help="forecast claims, and price a longer warranty",
+        description=(
+            "Forecast first claims under a warranty with two limits. FILE has a row for each\n"
+            "first claim: x is the age, and y the usage."
+        ),
+        usage=(
+            "bivlife warranty FILE --warranty X_LIMIT Y_LIMIT\n"
+            "         (--sold N | --unclaimed N | --cohorts FILE) [options]"
+        ),
+        examples=_EXAMPLES,
+        exit_codes=True,
+    )
+    parser.set_defaults(run=run)
+    group = parser.add_argument_group("the warranty")
+    for flag, purpose in (
+        ("--warranty", "the present limits; one may be inf"),
+        ("--extend-to", "the limits to put a price on"),
+    ):
+        group.add_argument(
+            flag,
+            type=arguments.time,
+            nargs=2,
+            required=flag == "--warranty",
+            metavar=("X_LIMIT", "Y_LIMIT"),
+            help=purpose,
+        )
+    claims.add_fleet(group)
+    group.add_argument("--cost", type=arguments.positive, help="the cost of one claim")
+    group.add_argument(
+        "--new-units",
+        type=arguments.whole(1),
+        metavar="N",
+        help="forecast for N units yet to be sold, not for those in the data",
+    )
+    fit.add_one_model(parser.add_argument_group("model"))
+    questions.add_bootstrap(questions.add_intervals(parser))
+    add_output(parser, of_fit=True)
+    source.add_source(parser)
+
+
+def run(options: Options) -> Exit:
+    _check_limits(options)
+    limits = filter(None, (options.warranty, options.extend_to))
+    options.questions = [Question("warranty_probability", tuple(each)) for each in limits]
+    plan, output = Plan.of_one_model(options), Output(options, options.file, options.cohorts)
+    data, names = claims.read_claims(options, output.notes)
+    analyses = analyse(plan, data, None, output.notes)
+    (analysis,) = analyses
+    with output.notes.collecting():
+        outlooks = _outlooks(analysis.best, options)
+    sentences = _sentences(outlooks, options, names)
+    output.also("save", lambda: fit.saved(analyses))
+    output.also("report", lambda: report(analyses, output.notes, options.file, names, sentences))
+    output.result(
+        text=lambda: prose.describe_fit(analysis, names, sentences),
+        document=lambda: (
+            fit.heading(options, plan)
+            | {"forecasts": [each.record() for each in outlooks], "fit": fit.record(analysis)}
+        ),
+        rows=lambda: [each.row() | {"model": analysis.best.model} for each in outlooks],
+    )
+    return Exit.DONE
+
+
+def _check_limits(options: Options) -> None:
+    if min(options.warranty) in (0, math.inf):
+        raise ValueError("--warranty needs limits above 0, and at most one of them inf.")
+    if options.extend_to is None:
+        return
+    growth = [new - old for old, new in zip(options.warranty, options.extend_to, strict=True)]
+    if any(change < 0 for change in growth) or options.extend_to == options.warranty:
+        raise ValueError(
+            "--extend-to must raise one limit of --warranty or both, and lower neither. For the "
+            "chance of a claim under other limits, --save the fit and ask it in Python."
+        )
+
+
+@dataclass(frozen=True)
+class _Outlook:
+    """The claims under the present warranty, or those that the extension adds."""
+
+    name: str
+    limits: tuple[float, float]
+    forecast: Forecast
+    cost_per_claim: float | None
+
+    def estimates(self) -> dict[str, Estimate]:
+        _, probability, claims, cost = self.forecast
+        unpriced = self.cost_per_claim is None
+        return {
+            "probability": probability,
+            "claims": claims,
+            "cost": Estimate(*[math.nan] * 4) if unpriced else cost,
+        }
+
+    def record(self) -> Record:
+        return self._terms() | {name: each._asdict() for name, each in self.estimates().items()}
+
+    def row(self) -> Record:
+        row = self._terms()
+        for name, estimate in self.estimates().items():
+            row |= estimate_columns(name, estimate)
+        return row
+
+    def _terms(self) -> Record:
+        limits = dict(zip(("x_limit", "y_limit"), self.limits, strict=True))
+        return {"forecast": self.name, **limits, "units": self.forecast.units}
+
+
+def _outlooks(finding: Finding, options: Options) -> list[_Outlook]:
+    def outlook(name: str, limits: list[float], beyond: list[float] | None) -> _Outlook:
+        forecast = finding.fit.forecast(
+            limits[0],
+            limits[1],
+            beyond=None if beyond is None else (beyond[0], beyond[1]),
+            units=options.new_units,
+            cost=options.cost or 1.0,
+            **finding.interval.keywords,
+        )
+        return _Outlook(name, (limits[0], limits[1]), forecast, options.cost)
+
+    outlooks = [outlook("present", options.warranty, None)]
+    if options.extend_to is not None:
+        outlooks.append(outlook("extension", options.extend_to, options.warranty))
+    return outlooks
+
+
+def _sentences(outlooks: list[_Outlook], options: Options, names: prose.Names) -> list[str]:
+    def terms(limits: tuple[float, float]) -> str:
+        shown = ("unlimited" if limit == math.inf else f"{limit:,.12g}" for limit in limits)
+        return " / ".join(f"{limit} {name}" for limit, name in zip(shown, names, strict=True))
+
+    present, *extension = outlooks
+    units = f"{present.forecast.units:,.12g}"
+    fleet = f"{units} new units" if options.new_units else f"the {units} units without one so far"
+    sentences = [
+        f"Going from {terms(present.limits)} to {terms(each.limits)} adds "
+        + _burden(each, fleet, options)
+        for each in extension
+    ]
+    if present.forecast.claims.value > 0:
+        verb = "brings" if options.new_units else "will still bring"
+        sentences.append(
+            f"The present warranty of {terms(present.limits)} {verb} "
+            + _burden(present, fleet, options)
+        )
+    if options.cohorts is None:
+        sentences.append(
+            "This takes every unit in the data to have reached the end of its warranty; if some "
+            "have not, use --cohorts."
+        )
+    return sentences
+
+
+def _burden(outlook: _Outlook, fleet: str, options: Options) -> str:
+    def amount(number: float) -> str:
+        return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
+
+    def predicted(estimate: Estimate) -> str:
+        lower, upper = amount(estimate.lower), amount(estimate.upper)
+        extent = {"lower": f"at least {lower}", "upper": f"at most {upper}"}
+        level = percent(options.level)
+        return f"({level} prediction: {extent.get(options.side, f'{lower} to {upper}')})"
+
+    units, _, claims, cost = outlook.forecast
+    text = f"{amount(claims.value)} first claims {predicted(claims)} among {fleet}."
+    if outlook.cost_per_claim is not None:
+        text += (
+            f" They cost {amount(cost.value)} {predicted(cost)}, or {amount(cost.value / units)} "
+            "a unit."
+        )
+    return text
