@@ -28,6 +28,11 @@ def margins(rng, m):
     return [log_uniform(rng, *ends, m) for ends in [(0.3, 10), (0.01, 100)] * 2]
 
 
+def freund(rng, m):
+    rates, jumps = log_uniform(rng, 0.3, 3, (2, m)), log_uniform(rng, 0.02, 50, (2, m))
+    return [*rates, *(rates * jumps ** none_or(rng, np.ones(m), 0)), log_uniform(rng, 0.3, 10, m)]
+
+
 TRUTHS = {
     "MarshallOlkin": lambda rng, m: [
         *log_uniform(rng, 0.3, 3, (2, m)),
@@ -39,6 +44,14 @@ TRUTHS = {
         *margins(rng, m)[:2],
         none_or(rng, log_uniform(rng, 0.02, 50, m), 1),
     ],
+    "Freund": freund,
+    "Clayton": lambda rng, m: [*margins(rng, m), none_or(rng, log_uniform(rng, 0.01, 100, m), 0)],
+    "Gumbel": lambda rng, m: [*margins(rng, m), 1 + none_or(rng, log_uniform(rng, 0.01, 50, m), 0)],
+    "Frank": lambda rng, m: [
+        *margins(rng, m),
+        none_or(rng, rng.choice([-1, 1], m) * log_uniform(rng, 0.1, 200, m), 0),
+    ],
+    "Independent": margins,
 }
 
 

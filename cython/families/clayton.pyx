@@ -13,6 +13,7 @@ from .model cimport from_zero
 from .numerics cimport Mask, expm1, log, log1p_ratio, mean_decay, softplus
 
 include "weibull_margins.pxi"
+include "lower_tails.pxi"
 
 cdef enum:
     EXPONENTIALS = 2
@@ -57,9 +58,34 @@ cdef inline Jet log_density(Model* m, Jet z1, Jet z2) noexcept nogil:
     return z1 + z2 + dependence(m) - parts.larger - parts.lead - power * parts.excess
 
 
+cdef inline Vec positive_theta(Model* m) noexcept nogil:
+    """For values alone, 1e-20 is independence to the last digit."""
+    return maximum(Vec(1e-20), m.expm1[DEPENDENCE])
+
+
+cdef inline Vec log_cdf(Model* m, Vec z1, Vec z2) noexcept nogil:
+    """The gain is -log(1 - p q) / theta, with p = 1 - exp(-theta u) and q alike."""
+    cdef Vec theta = positive_theta(m), log_theta = log(theta)
+    cdef Parts parts
+    split(m, constant(z1), constant(z2), &parts)
+    cdef Vec rough_gain = exp(minimum(z1, z2)) - parts.excess.value
+    cdef Vec log_odds = (
+        log_failed_by(log_theta + z1) + log_failed_by(log_theta + z2) + theta * rough_gain
+    )
+    cdef Vec log_sf = -(parts.larger + parts.excess).value
+    return log_cdf_by_gain(z1, z2, log_sf, log_softplus(log_odds) - log_theta)
+
+
+cdef inline Vec log_conditional_cdf(Model* m, Vec z_given, Vec z) noexcept nogil:
+    """The cumulative hazard is (1 + 1 / theta) log(1 + exp(-theta u) expm1(theta v))."""
+    cdef Vec theta = positive_theta(m), log_theta = log(theta)
+    cdef Vec log_odds = theta * (exp(z) - exp(z_given)) + log_failed_by(log_theta + z)
+    return log_failed_by(m.working[DEPENDENCE] - log_theta + log_softplus(log_odds))
+
+
 cdef inline void draw_margins(Model* m, Vec* noise, Vec* z1, Vec* z2) noexcept nogil:
-    """Solves P(V > v | u) = exp(-noise). A theta of 1e-20 is independence to the last digit."""
-    cdef Vec theta = maximum(Vec(1e-20), m.expm1[DEPENDENCE]), u = noise[0]
+    """Solves P(V > v | u) = exp(-noise)."""
+    cdef Vec theta = positive_theta(m), u = noise[0]
     cdef Vec growth = expm1(noise[1] * theta / m.exp[DEPENDENCE])
     z1[0], z2[0] = log(u), log(softplus(theta * u + log(growth)) / theta)
 

@@ -17,6 +17,7 @@ from .numerics cimport (
 )
 
 include "weibull_margins.pxi"
+include "lower_tails.pxi"
 
 cdef enum:
     EXPONENTIALS = 2
@@ -43,9 +44,8 @@ cdef inline Jet log_survival(Model* m, Jet z1, Jet z2) noexcept nogil:
 
 
 cdef inline Vec log_conditional_cdf(Model* m, Vec z_given, Vec z) noexcept nogil:
-    # Where v would underflow the probability is proportional to it; where it would overflow, 1.
-    cdef Vec shortfall = minimum(Vec(0.0), z + 600.0), v = exp(minimum(Vec(690.0), z))
-    v = select(z < -600.0, Vec(math.exp(-600)), v)
+    # Where v would underflow the probability is proportional to it.
+    cdef Vec shortfall = minimum(Vec(0.0), z + 600.0), v = exp(maximum(Vec(-600.0), z))
     cdef Jet c = constant(m.expm1[DEPENDENCE] * exp(z_given)), d = constant(m.exp[DEPENDENCE] * v)
     return shortfall + log_marcum(c, d, True).value
 
@@ -77,9 +77,7 @@ cdef inline Vec log_cdf_by_marcum(Model* m, Vec z_low, Vec z_high) noexcept nogi
     return log(gained - lost - expm1(-u.value))
 
 
-cdef inline Jet lower_quadrant(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    cdef Vec z1 = minimum(Vec(600.0), z_of_x(m, log_x).value)
-    cdef Vec z2 = minimum(Vec(600.0), z_of_y(m, log_y).value)
+cdef inline Vec log_cdf(Model* m, Vec z1, Vec z2) noexcept nogil:
     cdef Vec low = minimum(z1, z2), high = maximum(z1, z2), result = Vec(0.0)
     # The closed form cancels for small k u, and the series grows long for large.
     cdef Mask near = low + m.working[DEPENDENCE] < 3.5
@@ -87,29 +85,7 @@ cdef inline Jet lower_quadrant(Model* m, Vec log_x, Vec log_y) noexcept nogil:
         result = log_cdf_by_series(m, low, high)
     if any_lane(~near):
         result = select(near, result, log_cdf_by_marcum(m, low, high))
-    return constant(result)
-
-
-cdef inline Jet one_failed_below(Model* m, Vec z_failed, Vec z, Vec log_shape) noexcept nogil:
-    cdef Vec log_margin = log_shape + z_failed - exp(z_failed)
-    return vanishing_beyond(constant(log_margin + log_conditional_cdf(m, z_failed, z)), z_failed)
-
-
-cdef inline Jet x_failed_y_below(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    return one_failed_below(m, z_of_x(m, log_x).value, z_of_y(m, log_y).value, m.working[0])
-
-
-cdef inline Jet y_failed_x_below(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    return one_failed_below(m, z_of_y(m, log_y).value, z_of_x(m, log_x).value, m.working[2])
-
-
-cdef void lower_tails(int pattern, Task* task) noexcept nogil:
-    if pattern == X_FAILED:
-        run_values(x_failed_y_below, task)
-    elif pattern == Y_FAILED:
-        run_values(y_failed_x_below, task)
-    else:
-        run_values(lower_quadrant, task)
+    return result
 
 
 cdef inline void draw_margins(Model* m, Vec* noise, Vec* z1, Vec* z2) noexcept nogil:
@@ -132,4 +108,3 @@ cdef bint start_dependence(
 family.size = 5
 # The Hessian loses its digits as 1 - rho falls below 1e-9.
 family.ranges[DEPENDENCE] = from_zero(21, 2)
-family.lower_tails = lower_tails

@@ -19,6 +19,7 @@ from .numerics cimport (
 )
 
 include "weibull_margins.pxi"
+include "lower_tails.pxi"
 
 cdef enum:
     EXPONENTIALS = 1
@@ -70,10 +71,14 @@ cdef inline Jet log_density(Model* m, Jet z1, Jet z2) noexcept nogil:
     return z1 - p.u + z2 - p.v + (p.lead - 2.0 * p.rise) + log_quotient(p.whole, p.total * p.total)
 
 
+cdef inline Jet log_conditional_sf(Parts* p) noexcept nogil:
+    return (p.lead - p.rise) - p.v + log_quotient(p.b_decay, p.total)
+
+
 cdef inline Jet log_one_failed(Model* m, Jet z_failed, Jet z_censored) noexcept nogil:
     cdef Parts p
     split(m, z_failed, z_censored, &p)
-    return z_failed - p.u - p.v + (p.lead - p.rise) + log_quotient(p.b_decay, p.total)
+    return z_failed - p.u + log_conditional_sf(&p)
 
 
 cdef inline Jet log_survival(Model* m, Jet z1, Jet z2) noexcept nogil:
@@ -90,16 +95,28 @@ cdef inline Jet log_survival(Model* m, Jet z1, Jet z2) noexcept nogil:
     return log(factor) + select(small, log_size, constant(Vec(0.0)))
 
 
-cdef inline Vec quantile(Vec k, Vec a, Vec not_a, Vec p, Vec not_p) noexcept nogil:
+cdef inline Jet reflected(Vec z) noexcept nogil:
+    """The z at which a margin's reliability is 1 - a. The copula is symmetric about its centre."""
+    return constant(log(-log_failed_by(z)))
+
+
+cdef inline Vec log_cdf(Model* m, Vec z1, Vec z2) noexcept nogil:
+    return log_survival(m, reflected(z1), reflected(z2)).value
+
+
+cdef inline Vec log_conditional_cdf(Model* m, Vec z_given, Vec z) noexcept nogil:
+    cdef Parts p
+    split(m, reflected(z_given), reflected(z), &p)
+    return log_conditional_sf(&p).value
+
+
+cdef Vec quantile(Vec k, Vec a, Vec not_a, Vec p, Vec not_p) noexcept nogil:
     """The b at which dS/da = p, for theta = k."""
     return softplus(k * a + log(-p * expm1(-k) / (p * exp(-k * not_a) + not_p))) / k
 
 
 cdef inline void draw_margins(Model* m, Vec* noise, Vec* z1, Vec* z2) noexcept nogil:
-    """The copula is symmetric about its centre, so 1 - b has a formula too, which keeps its digits.
-
-    A theta of 1e-20 is independence to the last digit.
-    """
+    """By symmetry, 1 - b keeps its digits too. A theta of 1e-20 is independence to the last one."""
     cdef Vec k = maximum(Vec(1e-20), strength(m).value), p = noise[1]
     cdef Vec alive = exp(-noise[0]), failed = -expm1(-noise[0])
     cdef Mask negative = is_negative(m)

@@ -13,6 +13,7 @@ from .model cimport from_zero
 from .numerics cimport Mask, constant, log, softplus
 
 include "weibull_margins.pxi"
+include "lower_tails.pxi"
 
 cdef enum:
     EXPONENTIALS = 2
@@ -57,6 +58,29 @@ cdef inline Jet log_density(Model* m, Jet z1, Jet z2) noexcept nogil:
     cdef Mask independent = m.working[DEPENDENCE] == Vec(0.0)
     factor = with_value(factor, select(independent, parts.log_r.value, factor.value))
     return parts.log_r + factor - r + 2.0 * parts.log_share - parts.lead
+
+
+cdef inline Vec log_cdf(Model* m, Vec z1, Vec z2) noexcept nogil:
+    """The gain is u + v - r = (u + v) (1 - exp(-t)), and theta t is a sum of two positive terms."""
+    cdef Vec gap = absolute(z1 - z2), log_excess = log(m.expm1[DEPENDENCE])
+    cdef Vec log_odds = (
+        log_failed_by(log_excess + log(gap)) - gap - softplus(-m.exp[DEPENDENCE] * gap)
+    )
+    cdef Vec log_t = (
+        log_sum(log_excess + log_softplus(-gap), log_softplus(log_odds)) - m.working[DEPENDENCE]
+    )
+    cdef Vec log_sf = log_survival(m, constant(z1), constant(z2)).value
+    return log_cdf_by_gain(z1, z2, log_sf, log_sum(z1, z2) + log_failed_by(log_t))
+
+
+cdef inline Vec log_conditional_cdf(Model* m, Vec z_given, Vec z) noexcept nogil:
+    """With t = log(r / u), the cumulative hazard is r (1 - exp(-t)) + (theta - 1) t."""
+    cdef Parts parts
+    split(m, constant(z_given), constant(z), &parts)
+    cdef Vec log_t = log_softplus(m.exp[DEPENDENCE] * (z - z_given)) - m.working[DEPENDENCE]
+    return log_failed_by(
+        log_sum(parts.log_r.value + log_failed_by(log_t), log(m.expm1[DEPENDENCE]) + log_t)
+    )
 
 
 cdef inline void draw_margins(Model* m, Vec* noise, Vec* z1, Vec* z2) noexcept nogil:

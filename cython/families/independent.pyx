@@ -3,6 +3,7 @@
 from .numerics cimport log
 
 include "weibull_margins.pxi"
+include "lower_tails.pxi"
 
 cdef enum:
     EXPONENTIALS = 2
@@ -19,6 +20,14 @@ cdef inline Jet log_one_failed(Model* m, Jet z_failed, Jet z_censored) noexcept 
 
 cdef inline Jet log_density(Model* m, Jet z1, Jet z2) noexcept nogil:
     return z1 + z2 + log_survival(m, z1, z2)
+
+
+cdef inline Vec log_cdf(Model* m, Vec z1, Vec z2) noexcept nogil:
+    return log_failed_by(z1) + log_failed_by(z2)
+
+
+cdef inline Vec log_conditional_cdf(Model* m, Vec z_given, Vec z) noexcept nogil:
+    return log_failed_by(z)
 
 
 cdef inline void draw_margins(Model* m, Vec* noise, Vec* z1, Vec* z2) noexcept nogil:

@@ -4,6 +4,7 @@
 #include <random>
 
 #include "marcum.hpp"
+#include "removable.hpp"
 
 using namespace bivlife;
 using Exact = long double;
@@ -63,6 +64,36 @@ static void check_marcum() {
     report("log Marcum, both tails", peak, 3e-14, "of max(1, |value|)");
 }
 
+// Derivative `order` of (1 - exp(-x)) / x, from a series of positive terms.
+static Exact mean_decay_by_sum(Exact x, int order) {
+    Exact term = 1.0L / (order + 1), total = 0;
+    for (int k = 0; k < 200; ++k) total += term, term *= x / (order + k + 2);
+    return (order % 2 ? -total : total) * expl(-x);
+}
+
+// Derivative `order` of log(1 + x) / x, from its series in x / (1 + x) or in -x.
+static Exact log1p_ratio_by_sum(Exact x, int order) {
+    Exact term = 1, total = 0;
+    for (int k = 0; k < 100; ++k) {
+        total += x > 0 ? term : term / (order + k + 1);
+        term *= (x > 0 ? x / (1 + x) / (order + k + 2) : -x / (k + 1)) * (order + k + 1);
+    }
+    if (x > 0) total /= (order + 1) * powl(1 + x, order + 1);
+    return total * (order == 1 ? -1 : order == 2 ? 2 : 1);
+}
+
+template <class Draw, class Ours, class Theirs>
+static void check_jet(const char* name, double limit, Draw draw, Ours ours, Theirs theirs) {
+    for (int order = 0; order < 3; ++order) {
+        const auto derivative = [&](Vec x) {
+            const Jet jet = ours(variable(0, x));
+            return order == 0 ? jet.value : jet[order == 1 ? 0 : second(0, 0)].v;
+        };
+        const char* names[] = {name, "  its slope", "  its curvature"};
+        check(names[order], limit, draw, derivative, [&](Exact x) { return theirs(x, order); });
+    }
+}
+
 static void check_special_values() {
     int wrong = 0;
     for (double x : {0.0, -1.0, -2.0, 1e-320, 710.0, -746.0, 1e308, infinity, -infinity, std::nan("")}) {
@@ -77,6 +108,7 @@ static void check_special_values() {
 }
 
 #define OURS(function) [](Vec x) { return function(x); }
+#define OF_JET(function) [](const Jet& x) { return function(x); }
 
 int main() {
     const auto between = [](double a, double b) { return [=] { return uniform(a, b); }; };
@@ -92,6 +124,11 @@ int main() {
           [](Exact t) { return sinl(t * acosl(0)); });
     check("erfcx on [0, 25]", 8, between(0, 25), OURS(erfcx),
           [](Exact x) { return expl(x * x) * erfcl(x); });
+    check_jet("mean_decay on (0, 32]", 24, powers(-12, 5), OF_JET(mean_decay), mean_decay_by_sum);
+    check_jet("log1p_ratio on [-0.5, 1]", 12, between(-0.5, 1), OF_JET(log1p_ratio),
+              log1p_ratio_by_sum);
+    check("softplus on [-50, 50]", 5, between(-50, 50), OURS(softplus),
+          [](Exact x) { return log1pl(expl(x)); });
     check_marcum();
     check_special_values();
     return failed;
