@@ -19,8 +19,8 @@ from libc.string cimport memcpy, memset
 
 from .arrays cimport family_of, writable
 from .model cimport (
-    BOTH_FAILED, HESSIAN_SIZE, JET_SIZE, LOG_ZERO, MAX_PARAMETERS, NONE_FAILED, X_FAILED, Family,
-    Point, Total, packed,
+    BOTH_FAILED, HESSIAN_SIZE, JET_SIZE, LOG_ZERO, MAX_PARAMETERS, NONE_FAILED, X_FAILED, Y_FAILED,
+    Family, Point, Total, packed,
 )
 from .numerics cimport LANES, Vec, exp, lane_sum, load, maximum, select, store
 from .quadrature cimport NODES
@@ -230,27 +230,29 @@ cdef void add_path(
             sums[k] += panels[i].sums[k]
 
 
-cdef double median_of_y(Plan* plan, double log_x) noexcept nogil:
-    """Near enough to the median of log Y, given that X failed at log_x, to lie on the ridge."""
+cdef double find_ridge(Plan* plan, double other) noexcept nogil:
+    """Roughly the inner component's median log time, given that the outer failed at `other`."""
     cdef Law values = Law(plan.law.family, plan.law.point, 0)
-    cdef double x[NODES]
-    cdef double y[NODES]
+    cdef int inner = plan.inner, pattern = X_FAILED if inner else Y_FAILED, node, _round
+    cdef double times[2][NODES]
     cdef double terms[NODES]
-    cdef double lower = plan.life[1].lower, upper = plan.life[1].upper
-    cdef Total margin
-    cdef int node, _round
-    term_at(&values, X_FAILED, log_x, LOG_ZERO, &margin)
+    cdef double lower = plan.life[inner].lower, upper = plan.life[inner].upper, margin = 0
     for _round in range(10):
         for node in range(NODES):
-            x[node], y[node] = log_x, lower + (upper - lower) * node / (NODES - 1)
-        terms_at(&values, X_FAILED, x, y, NODES, terms)
+            times[1 - inner][node] = other
+            times[inner][node] = lower + (upper - lower) * node / (NODES - 1)
+        if _round == 0:
+            times[inner][0] = LOG_ZERO
+        terms_at(&values, pattern, times[0], times[1], NODES, terms)
+        if _round == 0:
+            margin, times[inner][0] = terms[0], lower
         node = 1
-        while node < NODES - 1 and terms[node] - margin.value > -0.7:
+        while node < NODES - 1 and terms[node] - margin > -0.7:
             node += 1
-        lower, upper = y[node - 1], y[node]
+        lower, upper = times[inner][node - 1], times[inner][node]
         if terms[node - 1] - terms[node] < 1:
             break
-    return (lower + upper) / 2
+    return upper  # Its survival is between 0.18 and 0.5; the lower end may be far off the ridge.
 
 
 cdef void add_inner(Plan* plan, double other, double weight, double* sums) noexcept nogil:
@@ -259,8 +261,8 @@ cdef void add_inner(Plan* plan, double other, double weight, double* sums) noexc
     cdef double ridge = NAN
     if plan.watch.common and plan.pattern != BOTH_FAILED:
         part.upper = min(part.upper, other)
-    if plan.pattern == BOTH_FAILED and not plan.law.family.shared_clock:
-        ridge = median_of_y(plan, other)
+    if not plan.law.family.shared_clock:
+        ridge = find_ridge(plan, other)
     add_path(plan, &path, part, ridge, sums)
 
 

@@ -98,6 +98,15 @@ def test_a_narrow_peak_beside_the_diagonal_is_found(shape, load):
     assert_allclose(found[1, 1], 2 * shape**2, rtol=1e-6)
 
 
+def test_a_narrow_ridge_is_found_wherever_the_nodes_fall():
+    shapes, scheme = np.geomspace(0.4, 40, 25), bl.RandomCensoring.common(0.1, 3)
+    found = bl.Clayton(shapes, 1, 2, 1, 500).expected_information(scheme)
+    mirrored = bl.Clayton(2, 1, shapes, 1, 500).expected_information(scheme)
+    assert_allclose(
+        np.einsum("nii->ni", found), np.einsum("nii->ni", mirrored)[:, [2, 3, 0, 1, 4]], 1e-6
+    )
+
+
 @pytest.mark.parametrize("name", SCHEMES)
 def test_marshall_olkin_closed_forms_agree_with_quadrature_and_simulation(name):
     for law in bl.MarshallOlkin(1, 0.7, 0.5, 1.3), bl.MarshallOlkin(0.1, 3, 40, 2):
@@ -122,6 +131,12 @@ def test_a_rate_of_zero_has_infinite_information_and_parameters_broadcast():
         found[0, 0, :3, :3], [[1, 0, 2 / 3], [0, 1 / 4, 1 / 12], [2 / 3, 1 / 12, np.inf]]
     )
     assert_allclose(found[0, 1], bl.MarshallOlkin(1, 2, 0.5).expected_information())
+
+
+def test_the_copulas_at_independence():
+    assert bl.Gumbel(1, 1, 2, 3, 1).expected_information()[4, 4] == np.inf
+    assert_allclose(bl.Clayton(1, 1, 2, 3, 0).expected_information()[4, 4], 1, rtol=1e-7)
+    assert_allclose(bl.Frank(1, 1, 2, 3, 0).expected_information()[4, 4], 1 / 36, rtol=1e-7)
 
 
 def test_heavy_censoring_keeps_its_digits():
