@@ -19,7 +19,8 @@ def race(benchmark):
 
     def run(table, row, column, side, function, units=1, rounds=7):
         result = benchmark.pedantic(function, rounds=rounds)
-        TABLES[table][row].setdefault(column, {})[side] = benchmark.stats["min"] / units
+        for name in row if isinstance(row, list) else [row]:
+            TABLES[table][name].setdefault(column, {})[side] = benchmark.stats["min"] / units
         return result
 
     return run

@@ -8,9 +8,10 @@ import bivlife as bl
 from workloads import MODELS, columns, estimator, type1_sample
 
 TABLE = "Against NumPy and SciPy"
+# The two sides of a ratio run one after the other, so a noisy spell tends to slow both.
 pytestmark = [
-    pytest.mark.parametrize("side", ["theirs", "ours"]),
     pytest.mark.parametrize("model", MODELS),
+    pytest.mark.parametrize("side", ["theirs", "ours"]),
 ]
 
 
