@@ -6,6 +6,7 @@ import pytest
 from bivlife._cli import main
 
 COMMANDS = ["fit", "compare", "warranty", "sample", "simulate"]
+EXPECTED = "fit log.csv --model downton --information expected"
 MODEL = "--model load-sharing shape=2 scale=1 load=3"
 
 
@@ -43,7 +44,9 @@ MODEL = "--model load-sharing shape=2 scale=1 load=3"
         (f"simulate {MODEL} -n 9 --fit downton", 2, "Ask a question"),
         ("fit log.csv --x pump", 3, "log.csv: Line 1 has no column 'pump'"),
         ("fit log.csv --by lot", 3, "Choose with --by"),
-        ("fit log.csv --model downton --information expected", 2, "--censoring"),
+        (EXPECTED, 2, "--censoring"),
+        ("fit log.csv --information expected", 2, "fit one --model"),
+        (f"{EXPECTED} --censoring type1:1:1", 3, "log.csv: Line 2, column 'x'"),
         ("fit missing.csv", 6, "Cannot read 'missing.csv': No such file"),
         ("fit ~missing.csv", 6, "Cannot read"),
         ("fit .", 6, "Cannot read"),

@@ -40,6 +40,17 @@ def test_new_units_claim_as_often_as_the_old(run, claims):
     assert present["cost"]["value"] is None
 
 
+def test_the_choice_of_model_does_not_depend_on_the_unit_of_usage(run, claims):
+    rows = np.column_stack([claims.x, 1000 * claims.y])
+    np.savetxt("km.csv", rows, delimiter=",", header="years,km", comments="")
+    line = f"warranty --x years --sold {SOLD} --json"
+    in_km = run(f"{line} km.csv --y km --warranty 3 6e4 --extend-to 5 1e5").json
+    in_mm = run(f"{line} claims.csv --y Mm --warranty 3 60 --extend-to 5 100").json
+    gaps = [{m["model"]: m["delta_aic"] for m in each["fit"]["models"]} for each in (in_km, in_mm)]
+    assert gaps[0] == pytest.approx(gaps[1], abs=1e-5)
+    assert "depend on their units" in run(f"{LINE} --sold {SOLD} --model load-sharing").err
+
+
 def test_cohorts(run, claims):
     Path("cohorts.csv").write_text(
         "Sold in;Unclaimed;X limit;Y limit\n2020;4000;3;60\n2022;900;1,5;60\n"

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from typing import Any, Final, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bivlife._cli import arguments, models
+from bivlife._cli import arguments, models, source
 from bivlife._cli.arguments import Group, Options
 from bivlife._cli.exits import Exit
-from bivlife._cli.finding import UNKNOWN, Analysis, Finding
+from bivlife._cli.finding import UNKNOWN, Analysis, Finding, Names
 from bivlife._cli.notes import Notes
 from bivlife._cli.questions import Interval, Question
 from bivlife._data.censoring import Censoring, RandomCensoring
@@ -73,15 +73,15 @@ class Plan:
         return cls(estimators, compares, options.questions, Interval.of(options), step, scheme)
 
     @classmethod
-    def of_one_model(cls, options: Options) -> Plan:
-        """The model that --model names, or else the best."""
+    def of_one_model(cls, options: Options, candidates: Iterable[str]) -> Plan:
+        """The model that --model names, or else the best of `candidates`."""
         fixed = arguments.settings_by_name(options.fix)
         if options.model is not None:
             named = {options.model: models.estimator_of(options.model, fixed)}
             return cls.of(options, named, compares=False)
         if fixed:
             raise ValueError("--fix holds a parameter of one model. Name it with --model.")
-        return cls.of(options, {name: kind() for name, kind in ESTIMATORS.items()}, compares=True)
+        return cls.of(options, {name: ESTIMATORS[name]() for name in candidates}, compares=True)
 
 
 def analyse(
@@ -103,6 +103,15 @@ def analyse(
         analyses = _fit_groups(plan, data, groups, list(positions), notes)
     _note_failures(analyses, notes)
     return analyses
+
+
+def analyse_file(plan: Plan, options: Options, notes: Notes) -> tuple[list[Analysis], Names]:
+    """The analyses, and the names of the two components."""
+    table = source.read_pairs(options)
+    assert table.pairs is not None
+    # Groups are sorted, and their rows no longer count as the file's.
+    with source.naming(options.file), table.naming_lines() if options.by is None else nullcontext():
+        return analyse(plan, table.pairs, table.labels, notes), table.names
 
 
 def exit_code(analyses: Sequence[Analysis]) -> Exit:
@@ -154,6 +163,11 @@ def _compare(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analys
     subject = Analysis(label, []).subject
     with notes.collecting(subject):
         ranking = compare(data, plan.estimators, step=plan.step)
+    if ranking._step_inferred and plan.interval.information == "expected":
+        raise ValueError(
+            "With joint failures, models are compared on rounded times, for which there is no "
+            "expected information. Leave --information out, or fit one --model."
+        )
     fitted, scheme = _rounded(data, ranking.step), plan.scheme_of(data)
     findings: list[Finding] = []
     for model, candidate in ranking.items():

@@ -1,7 +1,7 @@
 """`bivlife compare`: the models ranked on a file, with each one's answers."""
 
 from bivlife._cli import arguments, models, prose, questions, source
-from bivlife._cli.analyse import Plan, add_study_design, analyse, exit_code
+from bivlife._cli.analyse import Plan, add_study_design, analyse_file, exit_code
 from bivlife._cli.arguments import Commands, Options
 from bivlife._cli.exits import Exit
 from bivlife._cli.fit import heading
@@ -38,9 +38,7 @@ def add_to(commands: Commands) -> None:
 def run(options: Options) -> Exit:
     plan = Plan.of(options, _estimators(options), compares=True)
     output = Output(options, options.file)
-    table = source.read_pairs(options)
-    assert table.pairs is not None
-    analyses = analyse(plan, table.pairs, table.labels, output.notes)
+    analyses, _ = analyse_file(plan, options, output.notes)
     output.result(
         text=lambda: prose.by_group(analyses, prose.describe_comparison),
         document=lambda: (

@@ -15,6 +15,8 @@ from bivlife._inference.intervals import Estimate
 from bivlife._report import Answer
 from bivlife._selection.comparison import Comparison
 
+Names = tuple[str, str]
+
 UNKNOWN = Estimate(math.nan, math.nan, math.nan, math.nan)
 
 

@@ -4,13 +4,14 @@ import json
 from collections.abc import Sequence
 
 from bivlife._cli import models, prose, questions, source
-from bivlife._cli.analyse import Plan, add_study_design, analyse, exit_code
+from bivlife._cli.analyse import Plan, add_study_design, analyse_file, exit_code
 from bivlife._cli.arguments import Commands, Group, Options
 from bivlife._cli.exits import Exit
 from bivlife._cli.finding import Analysis
 from bivlife._cli.formats import Record
 from bivlife._cli.output import Output, add_output
 from bivlife._cli.report import report
+from bivlife._families import ESTIMATORS
 
 _EXAMPLES = """\
 bivlife fit log.csv --series 1000
@@ -41,15 +42,13 @@ def add_to(commands: Commands) -> None:
 
 
 def add_one_model(group: Group) -> None:
-    models.add_model(group, "without it, all are fitted and the lowest AIC answers")
+    models.add_model(group, "without it, the models are compared and the lowest AIC answers")
     models.add_fix(group)
 
 
 def run(options: Options) -> Exit:
-    plan, output = Plan.of_one_model(options), Output(options, options.file)
-    table = source.read_pairs(options)
-    assert table.pairs is not None
-    analyses, names = analyse(plan, table.pairs, table.labels, output.notes), table.names
+    plan, output = Plan.of_one_model(options, ESTIMATORS), Output(options, options.file)
+    analyses, names = analyse_file(plan, options, output.notes)
     output.also("save", lambda: saved(analyses))
     output.also("report", lambda: report(analyses, output.notes, options.file, names))
     output.result(

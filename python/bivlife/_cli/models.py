@@ -55,6 +55,15 @@ def parameter_names(model: str) -> list[str]:
     return [parameter.name for parameter in ESTIMATORS[model].family._parameters]
 
 
+def with_two_scales() -> list[str]:
+    """The models that never compare x with y, so that the two may have different units."""
+    return [
+        model
+        for model, kind in ESTIMATORS.items()
+        if sum(parameter.domain.unit == "time" for parameter in kind.family._parameters) == 2
+    ]
+
+
 def list_of_models() -> str:
     """For the help."""
     width = max(map(len, ESTIMATORS))

@@ -4,12 +4,11 @@ import textwrap
 from collections.abc import Callable, Iterable, Sequence
 
 from bivlife._cli.console import printable
-from bivlife._cli.finding import Analysis
+from bivlife._cli.finding import Analysis, Names
 from bivlife._cli.wording import with_flags
+from bivlife._inference.fit import Fit
 from bivlife._inference.summary import summarise
 from bivlife._report import sentence
-
-Names = tuple[str, str]
 
 _WIDTH = 92
 
@@ -22,7 +21,7 @@ def describe_fit(analysis: Analysis, names: Names, conclusions: Sequence[str] = 
     return _paragraphs(
         "\n".join(map(_wrapped, sentences)),
         _wrapped(_choice(analysis)),
-        summarise(best.fit, best.interval.level, best.intervals),
+        summarise(_as_given(analysis), best.interval.level, best.intervals),
         _rounding(analysis),
         _ranking(analysis),
         best.interval.remark(),
@@ -40,6 +39,12 @@ def by_group(analyses: Iterable[Analysis], describe: Callable[[Analysis], str]) 
             for each in analyses
         )
     )
+
+
+def _as_given(analysis: Analysis) -> Fit:
+    """The ranking may have rounded the times, but the reader knows them as they were given."""
+    fit, comparison = analysis.best.fit, analysis.comparison
+    return fit if comparison is None else Fit(fit._problem, fit._solution, comparison.data)
 
 
 def _choice(analysis: Analysis) -> str:

@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from bivlife._cli.finding import Analysis
-from bivlife._cli.prose import Names
+from bivlife._cli.finding import Analysis, Names
 from bivlife._cli.source import name_of
 from bivlife._cli.wording import with_flags
 from bivlife._inference.digits import percent, rounded

@@ -58,7 +58,8 @@ def read_pairs(options: Options) -> Table:
 
 def read_numbers(file: str, names: Sequence[str], options: Options, sheet: str | None) -> Table:
     """Columns of a second file, written in the same way as the first."""
-    notation = {name: getattr(options, name) for name in _NOTATION} | {"sheet": sheet}
+    notation = {name: getattr(options, name) for name in _NOTATION}
+    notation["sheet"] = sheet
     with _reading(file):
         return read_table(file, numbers=names, as_flags=True, **notation)
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+import operator
 from dataclasses import dataclass
 
-from bivlife._cli import arguments, claims, fit, prose, questions, source
+from bivlife._cli import arguments, claims, fit, models, prose, questions, source
 from bivlife._cli.analyse import Plan, analyse
 from bivlife._cli.arguments import Commands, Options
 from bivlife._cli.exits import Exit
-from bivlife._cli.finding import Finding
+from bivlife._cli.finding import UNKNOWN, Finding, Names
 from bivlife._cli.formats import Record, estimate_columns
 from bivlife._cli.output import Output, add_output
 from bivlife._cli.questions import Question
@@ -73,7 +74,13 @@ def run(options: Options) -> Exit:
     _check_limits(options)
     limits = filter(None, (options.warranty, options.extend_to))
     options.questions = [Question("warranty_probability", tuple(each)) for each in limits]
-    plan, output = Plan.of_one_model(options), Output(options, options.file, options.cohorts)
+    plan = Plan.of_one_model(options, models.with_two_scales())
+    output = Output(options, options.file, options.cohorts)
+    if options.model not in (None, *models.with_two_scales()):
+        output.notes.add(
+            f"The model {options.model} puts x and y on one scale of time. If they are age "
+            "and usage, its answers depend on their units: choose another, or none."
+        )
     data, names = claims.read_claims(options, output.notes)
     analyses = analyse(plan, data, None, output.notes)
     (analysis,) = analyses
@@ -98,11 +105,12 @@ def _check_limits(options: Options) -> None:
         raise ValueError("--warranty needs limits above 0, and at most one of them inf.")
     if options.extend_to is None:
         return
-    growth = [new - old for old, new in zip(options.warranty, options.extend_to, strict=True)]
-    if any(change < 0 for change in growth) or options.extend_to == options.warranty:
+    if (
+        any(map(operator.lt, options.extend_to, options.warranty))
+        or options.extend_to == options.warranty
+    ):
         raise ValueError(
-            "--extend-to must raise one limit of --warranty or both, and lower neither. For the "
-            "chance of a claim under other limits, --save the fit and ask it in Python."
+            "--extend-to must raise one limit of --warranty or both, and lower neither."
         )
 
 
@@ -121,7 +129,7 @@ class _Outlook:
         return {
             "probability": probability,
             "claims": claims,
-            "cost": Estimate(*[math.nan] * 4) if unpriced else cost,
+            "cost": UNKNOWN if unpriced else cost,
         }
 
     def record(self) -> Record:
@@ -156,7 +164,7 @@ def _outlooks(finding: Finding, options: Options) -> list[_Outlook]:
     return outlooks
 
 
-def _sentences(outlooks: list[_Outlook], options: Options, names: prose.Names) -> list[str]:
+def _sentences(outlooks: list[_Outlook], options: Options, names: Names) -> list[str]:
     def terms(limits: tuple[float, float]) -> str:
         shown = ("unlimited" if limit == math.inf else f"{limit:,.12g}" for limit in limits)
         return " / ".join(f"{limit} {name}" for limit, name in zip(shown, names, strict=True))

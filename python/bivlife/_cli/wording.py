@@ -8,7 +8,7 @@ _FLAGS = {
     r"fit data\.rounded\(step\)": "give their precision with --step",
     r'(method|resample|information)="(\w+)"': r"--\1 \2",
     r"in fit\(data, censoring=\.\.\.\)": "with --censoring",
-    r"(censoring=)?TypeI\(x_limit, y_limit\)|(?<=[Uu]se )TypeI": "--censoring type1:X_LIMIT:Y_LIMIT",
+    r"censoring=TypeI\(x_limit, y_limit\)|(?<=[Uu]se )TypeI": "--censoring type1:X_LIMIT:Y_LIMIT",
     r"(censoring=)?RandomCensoring\.fit\(data\)": "--censoring random",
     r", or pass shape\.": ".",
     r"with Pairs\.from_intervals": "in the columns x_lower and x_upper, or y_lower and y_upper",
