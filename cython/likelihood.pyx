@@ -4,7 +4,8 @@ from libc.math cimport INFINITY
 from libc.string cimport memset
 
 from .model cimport (
-    BOTH_FAILED, CONVERGED, ENTRIES, FLAT, NO_FAILURE, NONE_FAILED, RUNS_DOWN, UNSEEN, add_total,
+    BOTH_FAILED, CONVERGED, ENTRIES, FAILURES_AT_END, FLAT, IMPOSSIBLE, NO_FAILURE, NONE_FAILED,
+    RUNS_DOWN, UNSEEN, Y_FAILURES_AT_END, Span, Tally, Verdict, add_total,
 )
 from .newton cimport Objective, is_better, maximise
 from .prepare cimport complete_point
@@ -15,6 +16,9 @@ from .terms cimport Law, add_rows
 cdef struct Problem:
     Family* family
     Sample* sample
+
+# A further verdict, which only a sample with regions can have.
+cdef Verdict ONE_TIME = <Verdict>(<int>IMPOSSIBLE + 1)
 
 
 cdef void add_regions(Law* law, Sample* sample, Total* total) noexcept nogil:
@@ -65,6 +69,35 @@ cdef void log_likelihood(
         add_regions_at_any_rate(family, sample, point, total)
 
 
+cdef Verdict screen_regions(
+    Family* family, Sample* sample, Constraints* held, int* culprit
+) noexcept nogil:
+    """The family's screen, with each failure as late and each survival as short as it can be."""
+    cdef Tally tally = sample.tally
+    cdef double* earliest = tally.earliest_failure
+    cdef Span* spans
+    cdef Py_ssize_t row
+    cdef int axis
+    for axis in range(2):
+        earliest[axis] = sample.exact.earliest_failure[axis]
+        tally.latest[axis] = sample.exact.latest[axis]
+        for row in range(sample.region_count):
+            spans = sample.regions[row].span
+            if not sample.regions[row].outside:
+                earliest[axis] = min(earliest[axis], spans[axis].upper)
+                tally.latest[axis] = max(tally.latest[axis], spans[axis].lower)
+            # Otherwise the other component alone may have spared these units a claim.
+            elif family.shared_clock or spans[1 - axis].upper == INFINITY:
+                tally.latest[axis] = max(tally.latest[axis], spans[axis].upper)
+    if family.shared_clock:
+        tally.latest[0] = tally.latest[1] = max(tally.latest[0], tally.latest[1])
+    cdef Verdict verdict = family.screen(&tally, held, culprit)
+    # Stand-ins need not keep the order of two intervals.
+    if verdict in (FLAT, RUNS_DOWN):
+        return CONVERGED
+    return ONE_TIME if FAILURES_AT_END <= verdict <= Y_FAILURES_AT_END else verdict
+
+
 cdef bint rule_out(
     Family* family, Sample* sample, Constraints* held, Outcome* outcome
 ) noexcept nogil:
@@ -73,11 +106,10 @@ cdef bint rule_out(
     outcome.culprit, outcome.loglik = -1, -INFINITY
     if sample.tally.failures[0] + sample.tally.failures[1] == 0:
         outcome.verdict = NO_FAILURE
+    elif sample.region_count:
+        outcome.verdict = screen_regions(family, sample, held, &outcome.culprit)
     else:
         outcome.verdict = family.screen(&sample.tally, held, &outcome.culprit)
-    # Stand-ins need not keep the order of two intervals.
-    if outcome.verdict in (FLAT, RUNS_DOWN) and sample.region_count:
-        outcome.verdict = CONVERGED
     return outcome.verdict != CONVERGED
 
 

@@ -1,12 +1,14 @@
 """Prepare a sample once, so that every later pass over it runs without a branch.
 
 Rows are sorted into groups by censoring pattern, turned into logarithms and tallied. Successive
-rows that are censored at one point, as under type I censoring, become one weighted row.
+rows that are censored at one point, as under type I censoring, become one weighted row, and so
+do all rows of one rectangle, as after rounding or scheduled inspections.
 """
 
 from libc cimport math
 from libc.math cimport INFINITY, NAN
-from libc.string cimport memcpy, memset
+from libc.stdint cimport uint64_t
+from libc.string cimport memcmp, memcpy, memset
 
 from .model cimport (
     BOTH_FAILED, ENTRIES, GROUPS, LOG_ZERO, MAX_PARAMETERS, NONE_FAILED, PADDING, STAND_INS, UNSEEN,
@@ -19,6 +21,8 @@ from .numerics cimport (
 
 cdef enum:
     DROPPED = ENTRIES  # As a row's code; the entries are not sorted by code.
+    MAX_SLOTS = 131072
+    PROBES = 4
 
 
 cdef inline bint has_entries(Columns* columns) noexcept nogil:
@@ -33,10 +37,17 @@ cdef inline Py_ssize_t column_length(Columns* columns, Py_ssize_t count) noexcep
     return padded(count) * (1 + has_entries(columns)) + (GROUPS + 1) * PADDING
 
 
+cdef inline Py_ssize_t slots_for(Py_ssize_t count) noexcept nogil:
+    return min(2 * count + PROBES, <Py_ssize_t>MAX_SLOTS)
+
+
 cdef Py_ssize_t room_needed(Columns* columns, Py_ssize_t count) noexcept nogil:
-    """The doubles that `prepare` needs: three columns, the regions, and a byte a row."""
-    cdef Py_ssize_t regions = count * (sizeof(Region) // sizeof(double)) * has_regions(columns)
-    return 3 * column_length(columns, count) + regions + count // 8 + 1
+    """The doubles that `prepare` needs.
+
+    They hold three columns; the regions, their weights by row and a hash table; and a byte a row.
+    """
+    cdef Py_ssize_t regions = count * (sizeof(Region) // sizeof(double) + 1) + slots_for(count)
+    return 3 * column_length(columns, count) + regions * has_regions(columns) + count // 8 + 1
 
 
 cdef void complete_point(Point* point) noexcept nogil:
@@ -128,6 +139,48 @@ cdef void assign_groups(
     if columns.weight != NULL:
         for row in range(count):
             codes[row] = codes[row] if columns.weight[first + row] > 0 else <unsigned char>DROPPED
+
+
+cdef inline void read_key(Columns* columns, Py_ssize_t row, uint64_t* key) noexcept nogil:
+    """The bits of a row's rectangle. A cohort is told apart by upper ends that no other row has."""
+    cdef double ends[4]
+    ends[0], ends[1] = columns.x[row], columns.y[row]
+    ends[2], ends[3] = upper_end(columns, 0, row), upper_end(columns, 1, row)
+    memcpy(key, ends, sizeof(ends))
+
+
+cdef void pool_regions(
+    Columns* columns, Py_ssize_t first, Py_ssize_t count, unsigned char* codes, double* weights
+) noexcept nogil:
+    """Give each rectangle's first row the weight of them all, and drop the others.
+
+    The hash table follows `weights`. It stays within the cache: what finds no slot is not pooled.
+    """
+    cdef Py_ssize_t* table = <Py_ssize_t*>(weights + count)
+    cdef Py_ssize_t slots = slots_for(count), row, slot, home
+    cdef uint64_t key[4]
+    cdef uint64_t other[4]
+    cdef uint64_t mixed
+    cdef int k
+    memset(table, -1, slots * sizeof(Py_ssize_t))
+    for row in range(count):
+        weights[row] = 1 if columns.weight == NULL else columns.weight[first + row]
+        if not STAND_INS <= codes[row] < DROPPED:
+            continue
+        read_key(columns, first + row, key)
+        mixed = 0
+        for k in range(4):
+            mixed = (mixed ^ mixed >> 32 ^ key[k]) * 0x9E3779B97F4A7C15ULL
+        home = (mixed >> 32) * <uint64_t>(slots - PROBES) >> 32
+        for slot in range(home, home + PROBES):
+            if table[slot] < 0:
+                table[slot] = row
+                break
+            read_key(columns, first + table[slot], other)
+            if memcmp(key, other, sizeof(key)) == 0:
+                weights[table[slot]] += weights[row]
+                codes[row] = DROPPED
+                break
 
 
 cdef Py_ssize_t count_code(
@@ -294,14 +347,17 @@ cdef void prepare(
     cdef Py_ssize_t cursors[GROUPS]
     cdef bint plain = not has_regions(columns) and columns.weight == NULL
     cdef int group, used = DROPPED if not plain else STAND_INS if family.ordered_terms else UNSEEN
+    cdef double* pooled = <double*>(<Region*>(room + 3 * length) + count)
 
+    sample.regions, sample.region_count = <Region*>(room + 3 * length), 0
     assign_groups(family, columns, first, count, codes)
+    if has_regions(columns):
+        pool_regions(columns, first, count, codes, pooled)
     for group in range(GROUPS):
         size = count_code(codes, count, group) if group < used else 0
         sample.groups[group] = Rows(x + at, y + at, weight + at, size)
         cursors[group] = at
         at += size + LANES if size else 0
-    sample.regions, sample.region_count = <Region*>(room + 3 * length), 0
     sample.remembered.shape[0] = NAN
 
     if plain:
@@ -319,9 +375,10 @@ cdef void prepare(
             at = cursors[group]
             cursors[group] = at + 1
             x[at], y[at] = stand_in(columns, 0, row), stand_in(columns, 1, row)
-            weight[at] = 1 if columns.weight == NULL else columns.weight[row]
+            weight[at] = pooled[row - first] if has_regions(columns) else columns.weight[row]
             if group >= STAND_INS:
                 sample.regions[sample.region_count] = region_of(columns, row)
+                sample.regions[sample.region_count].weight = weight[at]
                 sample.region_count += 1
     if has_entries(columns):
         collect_entries(columns, first, count, &sample.groups[ENTRIES])

@@ -20,6 +20,7 @@ cdef struct Integrand:
 
 
 cdef void clear(LogSum* total) noexcept nogil
+cdef void merge(LogSum* total, LogSum* part) noexcept nogil
 cdef void add_nodes(
     LogSum* total, const double* jets, const double* weights, int count, int order
 ) noexcept nogil

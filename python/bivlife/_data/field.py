@@ -76,13 +76,20 @@ def rounded(pairs: Pairs, step: float | tuple[float, float]) -> dict[str, Any]:
     steps = np.asarray(step, dtype=float)
     if steps.shape not in ((), (2,)) or not np.all((steps > 0) & np.isfinite(steps)):
         raise ValueError(f"step must be a positive number, or one for x and one for y: {step!r}.")
-    made = {}
-    for name, width in zip("xy", np.broadcast_to(steps, 2), strict=True):
+    widths, made = np.broadcast_to(steps, 2), {}
+    # A component censored at the other's failure outlived it. An interval around that time would
+    # lose the order, and with it the difference between a lone failure and a joint one.
+    ordered = (pairs.x == pairs.y) & (pairs.x_event != pairs.y_event) & (widths[0] == widths[1])
+    for name, width in zip("xy", widths, strict=True):
         lower, upper = getattr(pairs, name), getattr(pairs, f"{name}_upper")
         entry = getattr(pairs, f"{name}_entry")
-        half = np.where(lower == upper, width / 2, 0)
+        half = np.where((lower == upper) & ~ordered, width / 2, 0)
         made[name] = np.maximum(lower - half, 0 if entry is None else entry)
-        made[f"_{name}_upper"] = upper + half
+        upper = upper + half
+        if (cohorts := pairs._unclaimed) is not None:
+            limit = lower.max(axis=-1, where=cohorts, initial=0, keepdims=True)
+            upper = np.where(cohorts | (limit == 0), upper, np.minimum(upper, limit))
+        made[f"_{name}_upper"] = upper
     return made
 
 

@@ -155,6 +155,7 @@ class Pairs(Immutable):
         """Declare failure times known only to the nearest `step`, or (x step, y step).
 
         Each exact failure becomes an interval of that width; censoring times stay as they are.
+        So does a failure at the very time that the other component is censored, to keep its order.
         """
         return self._trusted(**self._columns() | field.rounded(self, step))
 

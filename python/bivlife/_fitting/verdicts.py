@@ -24,6 +24,7 @@ class Verdict(IntEnum):
     RUNS_DOWN = 10
     FLAT = 11
     IMPOSSIBLE = 12
+    ONE_TIME = 13
 
 
 STATUSES = ("converged", "boundary", "failed", "no_maximum")
@@ -68,6 +69,11 @@ _MESSAGES = {
     Verdict.IMPOSSIBLE: (
         "The data is impossible under the fixed parameters ({fixed}): its likelihood is 0. "
         "Free them, or check their values."
+    ),
+    Verdict.ONE_TIME: (
+        "The data does not show how lives spread: all failures of a component can have been at one "
+        "time, which none is known to have outlived, so {name} has no finite maximum. "
+        f"{_FIX}, or use more data or finer intervals."
     ),
 }
 

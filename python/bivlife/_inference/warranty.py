@@ -139,7 +139,7 @@ def _count_quantile(units: Floats, chances: Floats, bound: float, z: float, shar
     if not excess(-50) < 0 < excess(50):
         return float(np.round(bound * total))
     spread = abs(brentq(excess, -50, 50) / z)
-    knots, errors = np.linspace(-6, 6, 49), np.linspace(-6, 6, 4001)
+    knots, errors = np.linspace(-6, 6, 49), np.linspace(-6, 6, 1201)
     shifted = (expit(log_odds + spread * knot) for knot in knots)
     moments = np.log(np.maximum([(units @ q, units @ q**2) for q in shifted], 1e-300))
     mean, squares = (np.exp(np.interp(errors, knots, moment)) for moment in moments.T)
@@ -155,12 +155,11 @@ def _count_quantile(units: Floats, chances: Floats, bound: float, z: float, shar
 
 def _predict(units: Floats, chances: Floats, probability: Estimate, request: Request) -> Estimate:
     total, z = float(units.sum()), request.normal_quantile
-    share = (1 + request.level) / 2 if request.side == "two-sided" else request.level
     lower, upper = 0.0, total
     if request.side != "upper":
-        lower = _count_quantile(units, chances, probability.lower, z, 1 - share)
+        lower = _count_quantile(units, chances, probability.lower, z, request.tail)
     if request.side != "lower":
-        upper = _count_quantile(units, chances, probability.upper, z, share)
+        upper = _count_quantile(units, chances, probability.upper, z, 1 - request.tail)
     se = np.hypot(total * probability.se, np.sqrt(units @ (chances * (1 - chances))))
     return Estimate(total * probability.value, float(se), lower, upper)
 
@@ -201,7 +200,7 @@ def forecast(
         raise FitError(fit.message)
     fleet = _fleet(fit.data, x_limit, y_limit, units, reached, beyond)
     probability = fit._interval(Quantity(fleet.mean_chance, PROBABILITY), request)
-    warn_of_extrapolation(fit.data, *fleet.limits, probability)
+    warn_of_extrapolation(fit.data, fleet.limits[0], fleet.limits[1], probability)
     claims = _predict(fleet.units, fleet.chances(fit.distribution), probability, request)
     costs = Estimate(*(cost * number for number in claims))
     return Forecast(float(fleet.units.sum()), probability, claims, costs)

@@ -1,0 +1,108 @@
+"""Each family's survival function in mpmath, and the rectangles that follow by differences."""
+
+from functools import cache
+
+import mpmath as mp
+
+
+def marshall_olkin(x, y, rate1, rate2, rate3, shape):
+    return mp.exp(-rate1 * x**shape - rate2 * y**shape - rate3 * max(x, y) ** shape)
+
+
+def downton(u, v, rho):
+    """The sum of (1 - rho) rho^j Q(j + 1, k u) Q(j + 1, k v), whose tail is geometric."""
+    a, b = u / (1 - rho), v / (1 - rho)
+    mass_a = tail_a = mp.exp(-a)
+    mass_b = tail_b = mp.exp(-b)
+    total, power, j = 0, mp.mpf(1), 0
+    while j < max(a, b) or power * max(mass_a, mass_b) > mp.eps * total:
+        total, power, j = total + power * tail_a * tail_b, power * rho, j + 1
+        mass_a, mass_b = mass_a * a / j, mass_b * b / j
+        tail_a, tail_b = tail_a + mass_a, tail_b + mass_b
+    return (1 - rho) * total + power * tail_a * tail_b
+
+
+def load_sharing(x, y, shape, scale, load):
+    """The first failure at u, between the two times, integrates in closed form for two shapes."""
+    early, late = min(x, y) / scale, max(x, y) / scale
+    a, b = 1 - load, load * late  # The survivor's age is a u + b.
+    if shape == 1:
+        between = (mp.exp(-(1 + a) * early - b) - mp.exp(-(1 + a) * late - b)) / (1 + a)
+    else:
+        assert shape == 2
+        root = mp.sqrt(1 + a * a)
+        low, high = (root * u + a * b / root for u in (early, late))
+        mass = mp.erfc(low) - mp.erfc(high) if low > 0 else mp.erfc(-high) - mp.erfc(-low)
+        between = mp.exp(-low * low) - mp.exp(-high * high) - a * b / root * mp.sqrt(mp.pi) * mass
+        between *= mp.exp(-((b / root) ** 2)) / root**2
+    return mp.exp(-2 * late**shape) + between
+
+
+def freund(x, y, rate1, rate2, rate1_after, rate2_after, shape):
+    early, late = sorted([x**shape, y**shape])
+    first, after = (rate1, rate2_after) if x < y else (rate2, rate1_after)
+    gap = rate1 + rate2 - after
+    between = (mp.exp(-gap * early) - mp.exp(-gap * late)) / gap if gap else late - early
+    return mp.exp(-(rate1 + rate2) * late) + first * mp.exp(-after * late) * between
+
+
+def clayton(u, v, theta):
+    return (mp.exp(theta * u) + mp.expm1(theta * v)) ** (-1 / theta) if theta else mp.exp(-u - v)
+
+
+def frank(u, v, theta):
+    if theta == 0:
+        return mp.exp(-u - v)
+    product = mp.expm1(-theta * mp.exp(-u)) * mp.expm1(-theta * mp.exp(-v))
+    return -mp.log1p(product / mp.expm1(-theta)) / theta
+
+
+def on_margins(law):
+    def survival(x, y, shape1, scale1, shape2, scale2, *dependence):
+        return law((x / scale1) ** shape1, (y / scale2) ** shape2, *dependence)
+
+    return survival
+
+
+SURVIVAL = {
+    "MarshallOlkin": marshall_olkin,
+    "Downton": on_margins(downton),
+    "LoadSharing": load_sharing,
+    "Freund": freund,
+    "Clayton": on_margins(clayton),
+    "Gumbel": on_margins(lambda u, v, theta: mp.exp(-((u**theta + v**theta) ** (1 / theta)))),
+    "Frank": on_margins(frank),
+    "Independent": on_margins(lambda u, v: mp.exp(-u - v)),
+}
+
+
+@cache
+def survival(law, x, y, digits):
+    if mp.inf in (x, y):
+        return mp.mpf(0)
+    with mp.workdps(digits):
+        params = map(mp.mpf, law.params.values())
+        return SURVIVAL[type(law).__name__](mp.mpf(x), mp.mpf(y), *params)
+
+
+def log_rectangle(law, x_lower, x_upper, y_lower, y_upper, digits=100):
+    """An exact time is a tiny interval that ends there. Digits are added until 20 are left."""
+    with mp.workdps(digits):
+        spans, size = [], 1
+        for lower, upper in ((x_lower, x_upper), (y_lower, y_upper)):
+            width = mp.mpf(upper) * 1e-30 if lower == upper else 0
+            spans.append([(mp.mpf(lower) - width, 1), (mp.mpf(upper), -1)])
+            size *= width or 1
+        corners = [i * j * survival(law, x, y, digits) for x, i in spans[0] for y, j in spans[1]]
+        if sum(corners) > corners[0] * mp.mpf(10) ** (40 - digits):
+            return float(mp.log(sum(corners) / size))
+    if digits > 300:
+        return None
+    return log_rectangle(law, x_lower, x_upper, y_lower, y_upper, 2 * digits)
+
+
+def log_unclaimed(law, x_limit, y_limit):
+    with mp.workdps(100):
+        ends = ((x_limit, 0), (0, y_limit), (x_limit, y_limit))
+        x, y, both = (survival(law, *end, 100) for end in ends)
+        return float(mp.log(x + y - both))

@@ -1,0 +1,85 @@
+"""Rectangles, cohorts and late entry against differences of the survival function in mpmath."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import bivlife as bl
+import exact
+from bivlife._fitting.likelihood import Likelihood, unpack
+
+INF, NARROW = np.inf, 1 + 1e-12
+RECTANGLES = [
+    (0.5, 0.9, 1.1, 1.6),
+    (0.7, 0.7 * NARROW, 1.3, 1.3 * NARROW),
+    (0.7, 0.7 * NARROW, 0.7, 0.7 * NARROW),
+    (0.2, 3, 0.7, 0.7 * NARROW),
+    (0.7, 0.7 * NARROW, 0.9, INF),
+    (0.7, 0.7001, 0.7001, 0.7002),
+    (0.5, 1, 0.5, 1),
+    (0.5, 1, 1, 1.5),
+    (0.5, 1.2, 0.9, 1.5),
+    (0, 1e-6, 0, 2e-6),
+    (0, 1e-6, 2, INF),
+    (0, 0.01, 2.5, 2.6),
+    (6, 6.001, 7, 8),
+    (6, INF, 5, 7),
+    (0.8, 0.8, 0, 0.8),
+    (0.8, 0.8, 0.8, 1.1),
+    (0.8, 0.8, 0.8 / NARROW, 0.8 * NARROW),
+    (0, 1e-7, 0.8, 0.8),
+]
+
+
+def members(case):
+    """Load sharing has a closed form at shapes 1 and 2 alone."""
+    if case.name == "LoadSharing":
+        return [bl.LoadSharing(2, 1, 2.5), bl.LoadSharing(1, 1, 0.05), bl.LoadSharing(1, 1, 20)]
+    if case.name == "Downton":  # The series grows long as rho nears 1.
+        return [case.truth, case.changed(rho=0), case.changed(rho=0.9)]
+    return case.members
+
+
+def test_rectangles(case):
+    data = bl.Pairs.from_intervals(*np.transpose(RECTANGLES))
+    for law in members(case):
+        wanted = np.array([exact.log_rectangle(law, *row) for row in RECTANGLES])
+        assert_allclose(law.loglik_terms(data), wanted, rtol=2e-9)
+
+
+def test_derivatives_of_rectangles(case):
+    data, centre = bl.Pairs.from_intervals(*np.transpose(RECTANGLES)), case.truth._working
+    claims = bl.Pairs.from_claims([1e-4], [1e-4], unclaimed=1e9, x_limit=1e-3, y_limit=2e-3)
+    for likelihood in (Likelihood(case.family, data), Likelihood(case.family, claims)):
+        _, gradient, hessian = unpack(likelihood(centre, 0.0), len(centre))
+        for index, step in enumerate(np.eye(len(centre)) * 1e-5):
+            up, down = (unpack(likelihood(centre + s * step, 0.0), len(centre)) for s in (1, -1))
+            assert gradient[index] == pytest.approx((up[0] - down[0]) / 2e-5, rel=1e-6)
+            assert_allclose(hessian[index], (up[1] - down[1]) / 2e-5, rtol=1e-5, atol=1e-3)
+
+
+def test_cohorts_keep_a_tiny_chance_of_a_claim(case):
+    limits = [(1, 2), (1e-5, 2e-5), (1e-9, INF), (INF, 0.5), (5, 6), (1e-8, 3)]
+    x_limit, y_limit = np.transpose(limits)
+    data = bl.Pairs.from_claims([0.5], [1], unclaimed=10, x_limit=x_limit, y_limit=y_limit)
+    for law in members(case):
+        wanted = [exact.log_unclaimed(law, *limit) for limit in limits]
+        assert_allclose(law.loglik_terms(data)[1:], wanted, rtol=1e-9, atol=1e-80)
+
+
+def test_cohort_that_has_had_no_time_adds_nothing(case):
+    data = bl.Pairs.from_claims([0.5], [1], unclaimed=[5, 1e6], x_limit=[1, 0], y_limit=2)
+    both, one = (Likelihood(case.family, d)(case.truth._working, 0.0) for d in (data, data[:2]))
+    assert_allclose(both, one, rtol=1e-14)
+
+
+def test_late_entry_at_unequal_ages(case):
+    law, rows = members(case)[0], np.array(RECTANGLES)[[0, 1, 4, 6, 12, 13, 15]]
+    entries = np.column_stack([rows[:, 0] * 0.9, rows[:, 2] * [0, 0.2, 1, 0.5, 0.99, 1, 0.3]])
+    data = bl.Pairs.from_intervals(*rows.T, x_entry=entries[:, 0], y_entry=entries[:, 1])
+    wanted = [
+        exact.log_rectangle(law, *row) - exact.log_rectangle(law, x, INF, y, INF)
+        for row, (x, y) in zip(rows, entries, strict=True)
+    ]
+    assert_allclose(law.loglik_terms(data), wanted, rtol=1e-9)
+    assert Likelihood(case.family, data)(law._working, 0.0)[0] == pytest.approx(sum(wanted))
