@@ -232,6 +232,39 @@ def test_the_unit_of_time_changes_only_the_axis(fit, unit):
         )
 
 
+def test_profile_is_the_likelihood_of_refits_and_crosses_at_the_interval(case):
+    fit = fitted(case.sample(60), case.estimator)
+    name = list(fit.params)[-1]
+    curve, _, bar = plot.profile(fit, name, 0.9).lines
+    values, drops = curve.get_data()
+    for at in (5, 35):
+        refit = fitted(fit.data, case.estimator, **{name: values[at]})
+        assert drops[at] == pytest.approx(refit.loglik - fit.loglik, abs=1e-5)
+    ends, cut = bar.get_xdata(), -stats.chi2.ppf(0.9, 1) / 2
+    assert_allclose(bar.get_ydata(), cut)
+    assert_allclose(np.interp(ends[ends > values[0]], values, drops), cut, atol=0.02)
+
+
+def test_profile_on_a_boundary_and_without_an_end():
+    ax = plot.profile(fitted(odd_data()["boundary"][0]), "rho")
+    assert ax.get_xlim()[0] == 0
+    assert "Estimate 0 95% interval, 0 to 0.0" in legend(ax)
+    few = bl.Pairs([1, 2, 3, 3], [3, 3, 3, 3], [1, 1, 0, 0], [0, 0, 0, 0])
+    ax = plot.profile(fitted(few, shape1=1, shape2=1, scale2=1e4), "rho")
+    assert "0 to 1" in legend(ax)
+    assert np.isfinite(ax.lines[0].get_ydata()).all()
+
+
+def test_profile_refuses_what_it_cannot_show():
+    data = bl.MarshallOlkin(1, 1, 1, 60).sample(40, rng=1)
+    with pytest.warns(bl.RangeWarning):
+        fit = fitted(bl.Pairs(1e9 * data.x, 1e9 * data.y), bl.MarshallOlkinEstimator, shape=60)
+    with pytest.raises(bl.DataError, match="range of a float"):
+        plot.profile(fit, "rate3")
+    with pytest.raises(ValueError, match="free parameter"):
+        plot.profile(fit, "shape")
+
+
 def test_warranty_marks_its_limits(fit):
     ax = plot.warranty(fit, 1, np.inf, 0.9)
     assert f"At 1 and inf: {fit.distribution.marginal_x.cdf(1):.3f} (90% interval" in legend(ax)

@@ -3,6 +3,7 @@
 from bivlife.plot._curves import hazard, reliability, weibull
 from bivlife.plot._joint import joint_survival
 from bivlife.plot._pairs import pairs
+from bivlife.plot._profile import profile
 from bivlife.plot._warranty import warranty
 
-__all__ = ["hazard", "joint_survival", "pairs", "reliability", "warranty", "weibull"]
+__all__ = ["hazard", "joint_survival", "pairs", "profile", "reliability", "warranty", "weibull"]

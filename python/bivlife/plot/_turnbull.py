@@ -32,6 +32,7 @@ def turnbull(lower: Floats, upper: Floats, weights: Floats) -> tuple[Floats, Flo
         if growth.max() < 1 + 1e-6:
             break
     sf = np.append(mass[::-1].cumsum()[::-1], 0)
-    # A cell that EM is still emptying holds a vanishing part of the failures so far.
-    shown = (mass[:-1] > 1e-3 * np.minimum(1 - sf[1:-1], sf[:-2])) & (growth[:-1] > 0.999)
+    # EM only ever approaches 0 in a cell that should be empty.
+    negligible = np.minimum(0.01 * np.minimum(1 - sf[1:-1], sf[:-2]), 0.1 * shares.min())
+    shown = (mass[:-1] > negligible) & (growth[:-1] > 0.999)
     return cuts[1:-1][shown], sf[1:-1][shown]

@@ -1,0 +1,72 @@
+"""The profile log-likelihood of one parameter."""
+
+from __future__ import annotations
+
+import math
+from statistics import NormalDist
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bivlife._distribution.lifetime import as_floats
+from bivlife._distribution.parameters import Domain
+from bivlife._errors import DataError
+from bivlife._inference.digits import percent, rounded
+from bivlife._inference.fit import Fit
+from bivlife._inference.intervals import Estimate, Request
+from bivlife._inference.quantity import Link, parameter_quantity
+from bivlife.plot._canvas import BLUE, VERMILION, Key, axes, model_name, require_fit
+from bivlife.plot._span import Span
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def profile(fit: Fit, name: str, level: float = 0.95, *, ax: Axes | None = None) -> Axes:
+    """The greatest log-likelihood at each value of the parameter `name`, less the maximum.
+
+    The values above the dashed line are the interval of `method="profile"` at `level`.
+    """
+    require_fit(fit)
+    request, family = Request(level, method="profile"), type(fit.distribution)
+    fit.profile(name, [])  # Refuses a name that is not free.
+    value, domain = fit.params[name], getattr(family, name).domain
+    if math.isinf(value) or (value == 0 and fit.distribution._coordinate(name) > 0):
+        raise DataError(
+            f"{name} is beyond the range of a float in this unit of time. Fit the data in a unit "
+            "in which the times are near 1."
+        )
+    z, quantity = request.normal_quantile, parameter_quantity(family, name)
+    interval = fit._interval(quantity, request)
+    wider = Request(2 * NormalDist().cdf(min(z + 0.6, 8)) - 1, method="profile")
+    span = _span(fit._interval(quantity, wider), domain)
+    values = np.union1d(span.at(np.linspace(0, 1, 41)), [value])
+    drops = fit.profile(name, values) - fit.loglik
+
+    ax, key, cut = axes(ax), Key(), -(z**2) / 2
+    span.show(ax, "x")
+    (curve,) = ax.plot(values, drops, color=BLUE, linewidth=2.2)
+    key.add(curve, f"{model_name(fit)} model")
+    estimate, lower, upper = rounded(interval, probability=domain.upper == 1)
+    (top,) = ax.plot(value, 0, "ko", clip_on=False, zorder=3)
+    key.add(top, f"Estimate {estimate}")
+    ends = span.clip([interval.lower, interval.upper])
+    (bar,) = ax.plot(ends, [cut, cut], "|--", color=VERMILION, markersize=10, markeredgewidth=1.5)
+    key.add(bar, f"{percent(level)} interval, {lower} to {upper}")
+    depth = (z + 0.6) ** 2 / 2
+    ax.set_ylim(-depth, 0.06 * depth)
+    return key.finish(
+        ax, f"Profile likelihood of {name}", [name, "Log-likelihood less its maximum"]
+    )
+
+
+def _span(interval: Estimate, domain: Domain) -> Span:
+    """The interval; where the data sets it no end, a good way past the estimate."""
+    link, (value, se, low, high) = Link(domain.lower, domain.upper), interval
+    anchor = float(np.nan_to_num(link(as_floats(value)), neginf=0))
+    reach = 5 + (4 * se if math.isinf(domain.lower) else 0)
+    if not (low > domain.lower or domain.includes_lower) or math.isnan(low):
+        low = min(value, float(link.inverse(as_floats(anchor - reach))))
+    if not low < high < domain.upper:
+        high = float(link.inverse(as_floats(anchor + reach)))
+    return Span(low, high, log=low > 0 and high > 30 * low)
