@@ -237,7 +237,7 @@ def test_profile_is_the_likelihood_of_refits_and_crosses_at_the_interval(case):
     name = list(fit.params)[-1]
     curve, _, bar = plot.profile(fit, name, 0.9).lines
     values, drops = curve.get_data()
-    for at in (5, 35):
+    for at in (10, 40):
         refit = fitted(fit.data, case.estimator, **{name: values[at]})
         assert drops[at] == pytest.approx(refit.loglik - fit.loglik, abs=1e-5)
     ends, cut = bar.get_xdata(), -stats.chi2.ppf(0.9, 1) / 2
@@ -249,9 +249,10 @@ def test_profile_on_a_boundary_and_without_an_end():
     ax = plot.profile(fitted(odd_data()["boundary"][0]), "rho")
     assert ax.get_xlim()[0] == 0
     assert "Estimate 0 95% interval, 0 to 0.0" in legend(ax)
-    few = bl.Pairs([1, 2, 3, 3], [3, 3, 3, 3], [1, 1, 0, 0], [0, 0, 0, 0])
-    ax = plot.profile(fitted(few, shape1=1, shape2=1, scale2=1e4), "rho")
-    assert "0 to 1" in legend(ax)
+    # Y may have failed unseen just after X, however large the load.
+    few = bl.Pairs.from_intervals([1, 2, 1], [1, 2, 1], [1, 2, 0.2], [1.5, 2.1, 0.5])
+    ax = plot.profile(fitted(few, bl.LoadSharingEstimator, shape=1), "load")
+    assert ax.get_xlim()[1] > 10
     assert np.isfinite(ax.lines[0].get_ydata()).all()
 
 

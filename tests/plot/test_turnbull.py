@@ -11,6 +11,11 @@ def test_common_inspections_give_the_shares_still_working():
     assert_allclose([times, sf], [[1, 2, 3], [0.9, 0.6, 0.4]])
 
 
+def test_the_last_survivors_do_not_count_as_failures():
+    times, sf = turnbull(np.array([0, 1.5, 2]), np.array([1, 2.5, np.inf]), np.array([1.0, 1, 8]))
+    assert_allclose([times, sf], [[1], [0.9]])
+
+
 def test_one_inspection_each_gives_isotonic_regression():
     rng = np.random.default_rng(1)
     seen = np.sort(rng.uniform(0, 2, 60))

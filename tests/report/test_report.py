@@ -60,7 +60,7 @@ def ask(fit, question, *arguments):
         ((0.5, 1), "lower", "; with 90% confidence it is at least 0.500."),
         ((0, 0.7), "upper", "; with 90% confidence it is at most 0.700."),
         ((math.nan, 1), "lower", "; this method gives no confidence interval for it."),
-        ((0.6, 0.6), "two-sided", ", with no sampling error under this model."),
+        ((0.6, 0.6), "two-sided", "; its confidence interval is that value alone."),
     ],
 )
 def test_sentence(ends, side, words):

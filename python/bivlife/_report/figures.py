@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from bivlife import plot
 from bivlife._inference.fit import Fit
+from bivlife._inference.summary import on_boundary
 from bivlife._report.sentences import Answer
 from bivlife.plot._canvas import MISSING, Names
 from bivlife.plot._joint import has_dabrowska
@@ -84,6 +85,12 @@ def _chosen(
                 partial(plot.weibull, fit, of, level, names=names),
                 "If the model suits this component, the points follow the line.",
             )
+    for name in on_boundary(fit):
+        yield (
+            partial(plot.profile, fit, name, level),
+            f"The estimate of {name} is at the end of its range. The data also allows the values "
+            "above the dashed line.",
+        )
 
 
 def _systems(answers: Sequence[Answer]) -> dict[Of, float]:

@@ -45,7 +45,7 @@ def sentence(answer: Answer, names: tuple[str, str] = ("x", "y")) -> str:
     if math.isnan(answer.estimate.lower) or math.isnan(answer.estimate.upper):
         return f"{subject} is {value}; this method gives no confidence interval for it."
     if answer.estimate.lower == answer.estimate.upper:
-        return f"{subject} is {value}, with no sampling error under this model."
+        return f"{subject} is {value}; its confidence interval is that value alone."
     extent = {
         "two-sided": f"lies between {lower} and {upper}",
         "lower": f"is at least {lower}",

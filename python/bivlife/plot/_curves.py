@@ -88,7 +88,7 @@ def hazard(
     later = curve.t >= (curve.span.low or curve.span.at(0.025))
     heights = [band.value[later], np.fmin(band.upper, 2 * band.value.max())[later]]
     if curve.observed is not None:
-        heights.append(1.2 * _draw_averages(ax, curve.key, curve.observed, level))
+        heights.append(1.2 * _draw_averages(ax, curve.key, curve.observed, curve.span, level))
     shown = usable(np.concatenate(heights))
     if curve.span.log:
         ax.set(yscale="log", ylim=(shown.min() / 2, shown.max() * 1.5))
@@ -168,7 +168,7 @@ class _Curve:
         (line,) = ax.plot(self.t, value, color=BLUE, linewidth=2.2)
         band = ax.fill_between(self.t, lower, upper, color=BLUE, alpha=0.2, linewidth=0)
         self.key.add((band, line), f"{model_name(self.fit)} fit, {percent(self.level)} band")
-        if self.fit.status == "boundary":
+        if self.fit.status == "boundary" and self.options.get("method") != "profile":
             self.key.note("A parameter is at the end of its range, so the band may be too narrow.")
         if self.span.low < self.end < self.span.at(0.9):
             self.key.add(ax.axvline(self.end, color=GREY, linestyle=":"), "End of the data")
@@ -195,10 +195,11 @@ class _Curve:
         return self.key.finish(ax, f"{title} of {subject}", [time, quantity or title])
 
 
-def _draw_averages(ax: Axes, key: Key, seen: Observed, level: float) -> Floats:
+def _draw_averages(ax: Axes, key: Key, seen: Observed, span: Span, level: float) -> Floats:
     """The mean hazard over spans that hold equal shares of the failures; returns their heights."""
     alive = seen.sf > 0.005 * seen.start_sf
-    times, sf = np.r_[seen.start, seen.times[alive]], np.r_[seen.start_sf, seen.sf[alive]]
+    start = max(seen.start, span.low) if seen.steps else seen.start
+    times, sf = np.r_[start, seen.times[alive]], np.r_[seen.start_sf, seen.sf[alive]]
     count = int(min(0.7 * np.sqrt(len(times)) + 0.5, 10)) if seen.steps else min(len(times), 5)
     edges = np.unique(np.searchsorted(-sf, np.linspace(-sf[0], -sf[-1], count + 1)))
     gained, widths = -np.diff(np.log(sf[edges])), np.diff(times[edges])

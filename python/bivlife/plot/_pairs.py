@@ -99,7 +99,7 @@ def _draw_data(ax: Axes, key: Key, data: Pairs, spans: tuple[Span, Span], names:
         marks.set(alpha=alpha, linewidth=0.9, zorder=1 + (marker == "o") / 2, clip_on=False)
         marks.set_in_layout(False)
         if data.kind == "intervals":
-            faint = max(0.1, min(0.5, 25 / rows))
+            faint = max(0.1, min(0.5, 60 / rows))
             ax.hlines(at_y, x_lower, x_upper, edge, linewidth=0.7, alpha=faint, zorder=0.9)
             ax.vlines(at_x, y_lower, y_upper, edge, linewidth=0.7, alpha=faint, zorder=0.9)
         elif claims and marker == "s":

@@ -40,7 +40,8 @@ def profile(fit: Fit, name: str, level: float = 0.95, *, ax: Axes | None = None)
     interval = fit._interval(quantity, request)
     wider = Request(2 * NormalDist().cdf(min(z + 0.6, 8)) - 1, method="profile")
     span = _span(fit._interval(quantity, wider), domain)
-    values = np.union1d(span.at(np.linspace(0, 1, 41)), [value])
+    # Closer towards the ends, where the curve may plunge.
+    values = np.union1d(span.at(np.sin(np.linspace(0, np.pi / 2, 51)) ** 2), [value])
     drops = fit.profile(name, values) - fit.loglik
 
     ax, key, cut = axes(ax), Key(), -(z**2) / 2

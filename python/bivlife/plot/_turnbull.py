@@ -35,4 +35,7 @@ def turnbull(lower: Floats, upper: Floats, weights: Floats) -> tuple[Floats, Flo
     # EM only ever approaches 0 in a cell that should be empty.
     negligible = np.minimum(0.01 * np.minimum(1 - sf[1:-1], sf[:-2]), 0.1 * shares.min())
     shown = (mass[:-1] > negligible) & (growth[:-1] > 0.999)
+    # An interval that reaches past the last survivors would draw all of them into its end.
+    if np.isinf(upper[lower == lower.max()]).any():
+        shown &= cuts[1:-1] <= lower.max()
     return cuts[1:-1][shown], sf[1:-1][shown]

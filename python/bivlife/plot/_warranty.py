@@ -21,7 +21,7 @@ from bivlife.plot._canvas import (
     model_name,
     require_fit,
 )
-from bivlife.plot._contours import draw_contours
+from bivlife.plot._contours import SMOOTH_GRID, draw_contours
 from bivlife.plot._span import data_span, recorded
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ def draw_warranty(fit: Fit, mark: Mark | None, names: Names, ax: Axes | None) ->
         data_span(fit.data, name, reach * end, limit, 1.2 * limit)
         for name, end, limit in zip("xy", watched, limits, strict=True)
     )
-    x, y = x_span.grid(90), y_span.grid(90)
+    x, y = x_span.grid(SMOOTH_GRID), y_span.grid(SMOOTH_GRID)
     chance = fit.distribution.cdf(x, y[:, None])
 
     ax, key = axes(ax), Key()
