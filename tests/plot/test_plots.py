@@ -1,7 +1,9 @@
 """The plots show the right numbers, for every family and kind of data."""
 
+import runpy
 import sys
 from functools import partial
+from pathlib import Path
 
 import matplotlib as mpl
 import numpy as np
@@ -310,3 +312,12 @@ def test_without_matplotlib_the_extra_is_named(fit, draw, monkeypatch):
         monkeypatch.setitem(sys.modules, name, None)
     with pytest.raises(ImportError, match=r"bivlife\[plot\]"):
         draw(fit)
+
+
+def test_the_manuals_images_come_from_the_example(tmp_path, monkeypatch):
+    root, saved = Path(__file__).parents[2], []
+    monkeypatch.setattr(sys, "argv", ["plots.py", str(tmp_path)])
+    monkeypatch.setattr(Figure, "savefig", lambda _, path, dpi: saved.append(path.name))
+    runpy.run_path(str(root / "examples" / "plots.py"))
+    assert {f"{name}.png" for name in plot.__all__} == set(saved)
+    assert all((root / "docs" / "images" / name).exists() for name in saved)
