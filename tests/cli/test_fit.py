@@ -135,6 +135,7 @@ def test_a_hopeless_group_does_not_stop_the_others(run, write_groups, model):
     ran = run(f"{line} --json --save fits.json", code=5)
     assert [fit["group"] for fit in ran.json["fits"]] == list(samples)
     assert ran.json["fits"][1]["answers"][0]["value"] is None
+    assert ran.json["fits"][1]["model"] == ("load-sharing" if model else None)
     assert "Group none failed has no fit. Nothing failed" in ran.err
     saved = json.loads(Path("fits.json").read_text())
     for fit in ran.json["fits"][::2]:
@@ -142,6 +143,14 @@ def test_a_hopeless_group_does_not_stop_the_others(run, write_groups, model):
         assert fit["answers"][0]["value"] == pytest.approx(alone.parallel_reliability(1).value)
         assert bl.Fit.from_json(json.dumps(saved[fit["group"]])).loglik == fit["loglik"]
     assert "No fit. Nothing failed" in run(line, code=5).out
+
+
+def test_labels_that_look_alike_are_questioned(run, write_groups):
+    line, data = "fit groups.csv --by lot --model load-sharing", TRUTH.sample(20, rng=1)
+    write_groups(dict.fromkeys(["1.5", "15", "-15"], data))
+    assert not run(line).err
+    write_groups(dict.fromkeys(["North side", "NORTH  side."], data))
+    assert "'North side' and 'NORTH  side.' look alike" in run(line).err
 
 
 def test_when_no_group_has_a_fit(run, write_groups):

@@ -89,6 +89,7 @@ def test_a_bad_line_is_named(refusal, line, message):
         ("x,y,y\n1,2,3\n", "both 'y' (column 2) and 'y' (column 3)"),
         ("x,y\n1,2\n\ufeff3,4\n", "Line 3, column 'x'"),
         ("x,y\nn/a,n/a\n1,2\n", "Line 2, column 'x'"),
+        ("id,x,y,x_event\na,1,2,1\nb,3,4,1\nSum,4,6,2\n", "Line 4, column 'id': 'Sum' marks"),
         ("id,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "Line 4, column 'id': 'Total' marks a summary"),
         ('x,y,note\n1,2,"\n3,4,a\n5,6,"\n', "Line 2 opens a quotation"),
         ('x,y,note\n1,2,"a\nb"\n3,?,c\n', "Line 4, column 'y'"),

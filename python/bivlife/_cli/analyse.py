@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
@@ -95,6 +96,7 @@ def analyse(
             raise FitError(analyses[0].reason)
         return analyses
     positions = {label: position for position, label in enumerate(dict.fromkeys(labels))}
+    _note_lookalikes(positions, notes)
     groups = np.fromiter(map(positions.__getitem__, labels), np.intp, len(labels))
     if plan.compares:
         samples = Samples.of(data, groups)
@@ -178,11 +180,11 @@ def _compare(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analys
             findings.append(_finding(plan, model, Fit(problem, solution, fitted, scheme)))
     answered = (
         replace(
-            ranking[each.model],
+            candidate,
             fit=each.fit if each.found else None,
             targets={question.title: answer for question, answer in each.estimates.items()},
         )
-        for each in findings
+        for candidate, each in zip(ranking.values(), findings, strict=True)
     )
     shown = Comparison(answered, data, plan.interval.level, ranking.step, ranking._step_inferred)
     return Analysis(label, findings, shown, ranking.step)
@@ -193,6 +195,20 @@ def _unheeded() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", BivlifeWarning)
         yield
+
+
+def _note_lookalikes(labels: Iterable[str], notes: Notes) -> None:
+    """A slip of the finger would split a group without a word."""
+    firsts: dict[str, str] = {}
+    for label in labels:
+        plain = unicodedata.normalize("NFKC", label).casefold()
+        key = "".join(filter(str.isprintable, " ".join(plain.split()))).rstrip(".")
+        if (first := firsts.setdefault(key, label)) != label:
+            notes.add(
+                f"The labels {first!r} and {label!r} look alike, but are taken as two groups. If "
+                "they are one, spell them alike, and look for other such labels."
+            )
+            return
 
 
 def _note_failures(analyses: Sequence[Analysis], notes: Notes) -> None:

@@ -9,15 +9,19 @@ from typing import TextIO
 
 from bivlife._cli.wording import with_flags
 
+_UNPRINTABLE = ("Cc", "Cf", "Cs", "Zl", "Zp")
+# Part of the spelling of some scripts.
+_JOINERS = "\u200c\u200d"
+
 
 def printable(text: str) -> str:
     """`text` on one line, with escapes for what would steer a terminal or cannot be encoded."""
     if text.isprintable():
         return text
     return "".join(
-        letter
-        if letter.isprintable() or unicodedata.category(letter) == "Zs"
-        else ascii(letter)[1:-1]
+        ascii(letter)[1:-1]
+        if unicodedata.category(letter) in _UNPRINTABLE and letter not in _JOINERS
+        else letter
         for letter in text
     )
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bivlife._cli.console import printable
 from bivlife._cli.formats import Record, estimate_columns
@@ -24,7 +24,7 @@ UNKNOWN = Estimate(math.nan, math.nan, math.nan, math.nan)
 class Finding:
     """`fit` may be one without a maximum; `intervals` are those of its free parameters."""
 
-    model: str
+    model: str | None  # None if it stands for a choice in which no model had a fit.
     fit: Fit
     interval: Interval
     intervals: Mapping[str, Estimate]
@@ -64,6 +64,8 @@ class Finding:
         return {"model": self.model, "status": fit.status, "reason": reason, **scores}
 
     def _parameters(self) -> dict[str, Estimate]:
+        if self.model is None:
+            return {}
         held = {name: UNKNOWN._replace(value=value) for name, value in self.fit.fixed.items()}
         known = {**self.intervals, **held}
         return {p.name: known.get(p.name, UNKNOWN) for p in self.fit._problem.family._parameters}
@@ -80,7 +82,8 @@ class Analysis:
 
     @property
     def best(self) -> Finding:
-        return self.findings[0]
+        first = self.findings[0]
+        return first if first.found or self.comparison is None else replace(first, model=None)
 
     @property
     def subject(self) -> str:
@@ -100,6 +103,7 @@ class Analysis:
 
     def ranking(self, finding: Finding) -> Record:
         assert self.comparison is not None
+        assert finding.model is not None
         candidate = self.comparison[finding.model]
         return {name: getattr(candidate, name) for name in ("delta_aic", "weight", "kendall_tau")}
 

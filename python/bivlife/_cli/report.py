@@ -61,7 +61,7 @@ def _overview(analyses: Sequence[Analysis]) -> str:
         estimates = [*best.estimates.values(), *(best.intervals[name] for name in shared)]
         cells = ["{} ({} to {})".format(*rounded(e)) if best.found else "" for e in estimates]
         units = f"{best.fit.data._count():,.12g}"
-        rows.append([each.subject, units, best.model if best.found else "no fit", *cells])
+        rows.append([each.subject, units, str(best.model) if best.found else "no fit", *cells])
     level = percent(first.interval.level)
     return table_in_html(rows) + _paragraphs([f"In brackets are {level} confidence intervals."])
 

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from bivlife._cli.arguments import Options, Parser
 from bivlife._cli.console import printable, tell
@@ -49,7 +50,9 @@ def name_of(file: str) -> str:
 
 def read_pairs(options: Options) -> Table:
     given = {role: name for role in ROLES if (name := getattr(options, role)) is not None}
-    columns = {role: None if name.lower() == "none" else name for role, name in given.items()}
+    columns: dict[str, Any] = {
+        role: None if name.lower() == "none" else name for role, name in given.items()
+    }
     notation = {name: getattr(options, name) for name in _NOTATION}
     with _reading(options.file):
         by = getattr(options, "by", None)

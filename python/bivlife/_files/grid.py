@@ -1,5 +1,6 @@
 """The form to which every format is brought: named columns of raw cells, a block at a time."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -58,8 +59,8 @@ class CellError(Exception):
 
 
 def quoted(cell: Cell) -> str:
-    """A cell for a message: short, and with control characters escaped."""
-    text = str(cell)
+    """A cell for a message: short, with control characters escaped and undecoded bytes marked."""
+    text = re.sub("[\udc80-\udcff]", "\ufffd", str(cell))
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 

@@ -47,7 +47,11 @@ class Scan:
         last = None
         for block in blocks:
             last = self._without_units(block) if last is None else block
-            self._add(last)
+            try:
+                self._add(last)
+            except DataError:
+                self._require_no_summary(last)  # A sum of flags is no flag, but say why.
+                raise
         if last is None or not self._starts[-1]:
             raise DataError("The file has a header but no rows. Give at least one.")
         self._require_no_summary(last)
