@@ -5,7 +5,7 @@ Each call works through lanes. A lane has one sample of a batch and a constraint
 
 import numpy as np
 
-from libc.math cimport INFINITY, NAN, fabs, isfinite, sqrt
+from libc.math cimport INFINITY, NAN, fabs, fmax, isfinite, sqrt
 from libc.string cimport memcpy, memset
 
 from .arrays cimport columns_of, doubles, family_of, indices, writable
@@ -59,22 +59,33 @@ cdef bint evaluate_tied(void* context, Point* point, Total* total) noexcept nogi
     return True
 
 
-cdef double highest_tied(Ties* ties, Constraints* held) noexcept nogil:
-    """The best from the family's starts. Where a parameter runs off, that is the supremum."""
+cdef double highest_from(Ties* ties, Constraints* held, Point* start) noexcept nogil:
+    """Where a parameter runs off this is the supremum, and NaN if the search fails."""
     cdef Objective objective = Objective(evaluate_tied, ties, failures_of(ties.sample), 1e-9)
     cdef Constraints leading = held[0]
     cdef Outcome outcome
     cdef double* working = outcome.point.working
+    cdef int k
+    outcome.point = start[0]
+    for k in range(ties.family.size):
+        if not held.free[k]:
+            working[k] = held.fixed[k]
+        elif ties.leaders[k] != k:
+            working[ties.leaders[k]] = (working[ties.leaders[k]] + working[k]) / 2
+            leading.free[k] = False
+    maximise(ties.family, &leading, &objective, &outcome)
+    return NAN if outcome.verdict == FAILED else outcome.loglik
+
+
+cdef double highest_tied(Ties* ties, Constraints* held, Point* estimate) noexcept nogil:
+    """The best from the family's starts, and from the estimate if it is in their unit of time."""
+    cdef Point start
     cdef double best = NAN
-    cdef int k, attempt = 0
-    while start_point(ties.family, ties.sample, held, attempt, &outcome.point):
-        for k in range(ties.family.size):
-            if ties.leaders[k] != k:
-                working[ties.leaders[k]] = (working[ties.leaders[k]] + working[k]) / 2
-                leading.free[k] = False
-        maximise(ties.family, &leading, &objective, &outcome)
-        if outcome.verdict != FAILED and not outcome.loglik <= best:
-            best = outcome.loglik
+    cdef int attempt = 0
+    while start_point(ties.family, ties.sample, held, attempt, &start):
+        best = fmax(best, highest_from(ties, held, &start))
+        if attempt == 0 and start.centre == estimate.centre:
+            best = fmax(best, highest_from(ties, held, estimate))
         attempt += 1
     return best
 
@@ -218,14 +229,17 @@ cdef class Batch:
                 log_likelihood(self.family, self.select(samples[lane]), &point, totals + lane)
         return result
 
-    def highest(self, which, fixed, leaders):
+    def highest(self, which, fixed, leaders, working, centre):
         """Each lane's greatest log-likelihood, with its own row of `fixed`; NaN if none is found.
 
-        Coordinate k equals coordinate leaders[k] throughout.
+        Coordinate k equals coordinate leaders[k] throughout. `working` is the free estimate.
         """
         cdef Py_ssize_t lanes = len(which), size = self.family.size, lane
         cdef Py_ssize_t* samples = self.checked(which)
         cdef const double* rows = doubles(fixed, lanes * size)
+        cdef const double* estimates = doubles(working, lanes * size)
+        cdef const double* centres = doubles(centre, lanes)
+        cdef Point estimate
         cdef Ties ties = Ties(self.family, NULL, indices(leaders, size))
         result = np.empty(lanes)
         cdef double* logliks = writable(result, 0)
@@ -234,7 +248,8 @@ cdef class Batch:
             for lane in range(lanes):
                 self.hold(rows + lane * size, &held)
                 ties.sample = self.select(samples[lane])
-                logliks[lane] = highest_tied(&ties, &held)
+                self.place(estimates + lane * size, centres[lane], &estimate)
+                logliks[lane] = highest_tied(&ties, &held, &estimate)
         return result
 
     def climb(self, which, fixed, working, centre, top, root, gradient, hessian, climbs):

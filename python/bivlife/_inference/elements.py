@@ -43,7 +43,7 @@ class Elements:
             evaluate = self._together if self._takes_arrays else self._one_by_one
             values = evaluate(working, centre)
         table = np.broadcast_to(values, (len(working), len(elements), *self.shape))
-        return table[np.arange(len(working))[:, None], np.arange(len(elements)), *index]
+        return np.asarray(np.moveaxis(table, 0, -1)[np.arange(len(elements)), *index].T)
 
     def _law(self, working: Floats, centre: Floats, new_axes: int) -> Distribution:
         shape = centre.shape + (1,) * new_axes

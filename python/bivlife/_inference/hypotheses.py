@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bivlife._distribution.base import Distribution
 from bivlife._fitting.problem import Problem
 from bivlife._inference.significance import Significance
 from bivlife._types import Floats, Values, unwrap
@@ -21,13 +20,21 @@ if TYPE_CHECKING:
 Hypothesis = Mapping[str, float | str]
 
 
-def symmetry(family: type[Distribution]) -> Hypothesis:
+def independence(results: Results) -> Significance:
+    return _weigh(results, results._problem.family._independence, "independence")
+
+
+def symmetry(results: Results) -> Significance:
     """Each parameter of Y equals its counterpart of X, which has a 1 for the 2 in its name."""
-    names = [parameter.name for parameter in family._parameters]
-    return {name: name.replace("2", "1") for name in names if "2" in name}
+    names = [parameter.name for parameter in results._problem.family._parameters]
+    counterparts = {name: name.replace("2", "1") for name in names if "2" in name}
+    # Uncorrected, this test rejects more than 6% of samples of 50 at the 5% level.
+    return _weigh(results, counterparts, "symmetry", adjusted=True)
 
 
-def weigh(results: Results, hypothesis: Hypothesis, title: str) -> Significance:
+def _weigh(
+    results: Results, hypothesis: Hypothesis, title: str, adjusted: bool = False
+) -> Significance:
     """Refit under `hypothesis`, which `title` names, and compare the likelihoods."""
     problem, family = results._problem, results._problem.family
     held, ties = _restrict(problem, hypothesis, title)
@@ -38,9 +45,11 @@ def weigh(results: Results, hypothesis: Hypothesis, title: str) -> Significance:
             "that does not."
         )
     leaders = np.array([family._index(ties.get(p.name, p.name)) for p in family._parameters])
-    restricted = results._profile().highest(Problem(family, held).held, leaders)
+    profile = results._profile()
+    restricted = profile.highest(Problem(family, held).held, leaders)
     tested = {name: value for name, value in held.items() if name not in problem.fixed}
-    return _significance(results, restricted, tested, len(ties))
+    inflation = profile.inflation(len(tested) + len(ties)) if adjusted else 1
+    return _significance(results, restricted, tested, len(ties), inflation)
 
 
 def _restrict(
@@ -88,14 +97,15 @@ def likelihood_ratio_test(restricted: Results, full: Results) -> Significance:
             "The first model is not a special case of the second, with more parameters fixed. "
             "Use bivlife.compare for models that are not nested."
         )
-    return _significance(full, restricted._solution.loglik, tested, 0)
+    return _significance(full, restricted._solution.loglik, tested)
 
 
 def _same_data(one: Results, other: Results) -> bool:
-    first, second = (
-        each._samples.rows._columns() | {"ends": each._samples.offsets, "m": np.shape(each.loglik)}
-        for each in (one, other)
-    )
+    def arrays(results: Results) -> dict[str, Values]:
+        samples = results._samples
+        return samples.rows._columns() | {"ends": samples.offsets, "m": np.shape(results.loglik)}
+
+    first, second = arrays(one), arrays(other)
     return first.keys() == second.keys() and all(np.array_equal(first[k], second[k]) for k in first)
 
 
@@ -114,7 +124,11 @@ def _further_held(restricted: Problem, full: Problem) -> dict[str, float]:
 
 
 def _significance(
-    full: Results, restricted: Floats, tested: Mapping[str, float], ties: int
+    full: Results,
+    restricted: Floats,
+    tested: Mapping[str, float],
+    ties: int = 0,
+    inflation: Values = 1,
 ) -> Significance:
     """Chi-squared, or on a boundary half that and half one with a degree of freedom less.
 
@@ -125,9 +139,9 @@ def _significance(
         met = np.all([full.params[name] == value for name, value in tested.items()], axis=0)
         statistic = np.where(met & (statistic < 1e-3), 0, statistic)
     family, freedom = full._problem.family, len(tested) + ties
-    pvalue = _chi_squared_tail(statistic, freedom)
+    pvalue = _chi_squared_tail(statistic / inflation, freedom)
     if any(value == getattr(family, name).domain.lower for name, value in tested.items()):
-        pvalue = (pvalue + _chi_squared_tail(statistic, freedom - 1)) / 2
+        pvalue = (pvalue + _chi_squared_tail(statistic / inflation, freedom - 1)) / 2
     return Significance(unwrap(statistic), unwrap(pvalue))
 
 

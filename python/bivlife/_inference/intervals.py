@@ -15,7 +15,7 @@ from bivlife._inference.quantity import Link
 from bivlife._parallel import positive_integer
 from bivlife._types import Floats, Seed, Values, unwrap
 
-Method = Literal["transformed", "wald", "profile", "bootstrap"]
+Method = Literal["transformed", "wald", "profile", "adjusted", "bootstrap"]
 Information = Literal["observed", "expected"]
 Side = Literal["two-sided", "lower", "upper"]
 Resample = Literal["model", "pairs"]

@@ -26,9 +26,8 @@ from bivlife._types import Flags, Floats, Indices
 
 _ROUNDS = 100
 _LANES_AT_ONCE = 1 << 11
-# In standard errors: the step of the differences, and a gain after which the next is negligible.
-_STEP = 2e-3
-_LAST_GAIN = 1e-4
+_STEP = 2e-3  # Of the differences, in standard errors.
+_LAST_GAIN = 2e-5  # In log-likelihood. The next gain would be about its square.
 
 
 @dataclass
@@ -60,7 +59,7 @@ class Profile:
     """The likelihoods of fitted samples, around their maxima."""
 
     def __init__(self, problem: Problem, solution: Solution, samples: Samples) -> None:
-        self._problem, self._shape = problem, solution.loglik.shape
+        self._problem, self._samples, self._shape = problem, samples, solution.loglik.shape
         self._solution = Solution(solution.records.reshape(len(samples), -1))
         self._batch = Batch(problem.family._kernel(), samples.rows, samples.offsets)
 
@@ -74,8 +73,20 @@ class Profile:
         samples, held = np.broadcast_to(samples, shape), np.broadcast_to(held, (*shape, size))
         fitted, logliks = ~np.isnan(self._solution.loglik[samples]), np.full(shape, np.nan)
         leaders = np.arange(size) if leaders is None else leaders
-        logliks[fitted] = self._batch.highest(samples[fitted], held[fitted], leaders)
+        at = Solution(self._solution.records[samples[fitted]])
+        starts = at.working.copy(), at.centre.copy()
+        logliks[fitted] = self._batch.highest(samples[fitted], held[fitted], leaders, *starts)
         return logliks
+
+    def inflation(self, freedom: int) -> Floats:
+        """About how much a likelihood ratio exceeds chi-squared in each of these samples.
+
+        It is Bartlett's factor for a normal linear model of as many parameters and observations,
+        two to a pair.
+        """
+        with np.errstate(divide="ignore"):
+            excess = (len(self._problem.free_names) - freedom / 2) / (2 * self._samples.units())
+        return np.reshape(1 + excess, self._shape)
 
     def interval(
         self,
@@ -88,7 +99,8 @@ class Profile:
         """`wald`, with the profile's ends in place of its own."""
         elements, link = Elements(quantity, self._problem, fitted), quantity.link
         signs = np.array([request.side != "upper", request.side != "lower"]) * [-1, 1]
-        roots = request.normal_quantile * np.ones(len(self._solution.records))
+        stretch = self.inflation(1) if request.method == "adjusted" else np.ones(self._shape)
+        roots = request.normal_quantile * np.sqrt(stretch).ravel()
         ends = self._ends(elements, roots[:, None] * signs).T.reshape(2, *elements.shape)
         if lost := np.count_nonzero(np.isnan(ends) & ~np.isnan(wald.value)):
             report(
@@ -131,28 +143,32 @@ class Profile:
         working, centre, zeros = at.working.copy(), at.centre.copy(), np.zeros(len(root))
         return _Lanes(
             *(positions, element, sample, sign, np.abs(root), at.loglik.copy(), centre),
-            covariance=self._spread(sample, working, centre, at.covariance),
+            covariance=at.covariance.copy(),
             working=working,
             height=sign * elements.linked[element],
             damping=zeros,
             climbs=np.column_stack([zeros, np.abs(root), np.abs(root)]),
         )
 
-    def _spread(
-        self, sample: Indices, working: Floats, centre: Floats, covariance: Floats
-    ) -> Floats:
-        """The covariance, with a variance too for each coordinate that is on its boundary."""
-        stuck = self._problem.free & (np.diagonal(covariance, axis1=1, axis2=2) == 0)
-        some, spread = stuck.any(axis=1), covariance.copy()
-        jets = self._batch.jets(sample[some], working[some], centre[some])
-        _, gradient, hessian = unpack(jets.T, working.shape[1])
-        steepness = np.maximum(gradient.T**2 + np.abs(np.diagonal(hessian)), 1e-300)
-        variance = np.minimum(1 / steepness, self._problem.limits.reach**2)
-        spread[some] += np.where(stuck[some], variance, 0)[:, None] * np.eye(working.shape[1])
-        return spread
+    def _measure(self, lanes: _Lanes, chosen: Flags) -> None:
+        """Renew the chosen lanes' covariance from the likelihood's local slope and bend."""
+        at, free = lanes[chosen], np.flatnonzero(self._problem.free)
+        jets = self._batch.jets(at.sample, at.working, at.centre)
+        _, gradient, hessian = unpack(jets.T, at.working.shape[1])
+        gradient, hessian = gradient[free].T, hessian[free[:, None], free].T
+        steep = gradient[:, :, None] * gradient[:, None, :] / 4 - hessian
+        size = np.sqrt(np.abs(np.diagonal(steep, axis1=1, axis2=2)))
+        size = np.maximum(size, np.maximum(1 / self._problem.limits.reach[free], 1e-150))
+        sizes = size[:, :, None] * size[:, None, :]
+        bends, axes = np.linalg.eigh(np.nan_to_num(steep / sizes))
+        inverse = axes / np.maximum(np.abs(bends), 1e-3)[:, None] @ axes.transpose(0, 2, 1)
+        lanes.covariance[np.ix_(chosen, free, free)] = inverse / sizes
 
     def _advance(self, elements: Elements, lanes: _Lanes) -> Flags:
         """One round for every lane. Returns which have found their end, or never will."""
+        # The estimate's covariance has nothing on a boundary, and misleads far from the estimate.
+        stuck = (lanes.deviation[:, self._problem.free] == 0).any(axis=1)
+        self._measure(lanes, stuck | (lanes.damping > 0))
         gradient, hessian = self._differences(elements, lanes)
         direction = np.einsum("lij,lj->li", lanes.covariance, gradient)
         error = np.sqrt(np.einsum("li,li->l", gradient, direction))
@@ -163,8 +179,9 @@ class Profile:
         slopes, direction = np.nan_to_num(gradient / unit), np.nan_to_num(direction / unit)
         hessian = np.nan_to_num(hessian / unit[:, None])
         # Only the quantity's level surfaces matter. Straightening it along its own direction keeps
-        # them, and makes the search all but independent of the link.
+        # them, and frees the search from the link. Bending it upwards can mislead far away.
         bend = np.einsum("li,lij,lj->l", direction, hessian, direction)
+        bend = np.where(lanes.damping > 0, np.maximum(bend, 0), bend)
         hessian -= bend[:, None, None] * slopes[:, :, None] * slopes[:, None, :]
         metric = np.where(self._problem.free, lanes.deviation**-2, 0)
         hessian -= (lanes.damping[:, None] * metric)[:, None] * np.eye(metric.shape[1])
@@ -176,7 +193,7 @@ class Profile:
             *(slopes[~finished], hessian[~finished], moved),
         )
         climbs[~finished] = moved
-        promised, slack = climbs[:, 0], climbs[:, 1]
+        promised, slack, pull = climbs.T
         height = lanes.sign * elements.at(trial[None], lanes.centre, lanes.element)[0]
         gain = (height - lanes.height) / error
         accepted = gain > 0
@@ -186,11 +203,11 @@ class Profile:
         lanes.working[accepted], lanes.climbs[accepted] = trial[accepted], climbs[accepted]
         lanes.height[accepted] = height[accepted]
 
-        finished |= promised < _LAST_GAIN
+        finished |= promised * np.clip(pull, 1, 1e3) < _LAST_GAIN
         runs_off = self._presses_on_open_limit(lanes.working, gradient) & (slack > 1e-3)
         lanes.height[finished & runs_off] = np.inf
         lanes.height[broken] = np.nan
-        return np.logical_or(finished, np.isposinf(lanes.height))
+        return np.asarray(finished | np.isposinf(lanes.height))
 
     def _presses_on_open_limit(self, working: Floats, gradient: Floats) -> Flags:
         """Whether the quantity is still rising where a coordinate can be followed no further."""
@@ -211,7 +228,10 @@ class Profile:
         heights = lanes.sign * elements.at(at + moves, lanes.centre, lanes.element)
         heights = np.vstack([lanes.height, heights])
         # At an end of the quantity's range its link is infinite; the distance from there is not.
-        heights = np.where(np.isneginf(lanes.height), np.exp(heights - heights.max(0)), heights)
+        least, most = heights.min(axis=0), heights.max(axis=0)
+        at_end = np.isneginf(lanes.height) | ((np.abs(lanes.height) < 60) & (most - least > 5))
+        heights = np.where(at_end, np.exp(heights - most), heights)
+        lanes.height[np.isposinf(most)] = np.inf
         first, second, mixed = np.split(heights[1:] - heights[0], [len(free), 2 * len(free)])
         ahead, other = ahead.T[free], other.T[free]
         curvature = 2 * (first / ahead - second / other) / (ahead - other)

@@ -89,13 +89,16 @@ def parameter_quantity(family: type[Distribution], name: str) -> Quantity:
 
 def _probes(distribution: Distribution) -> Iterator[Distribution]:
     """Members of the family far from `distribution`, in each parameter and in the unit of time."""
-    working, centre = distribution._working, distribution._centre
-    limits = Problem(type(distribution), {}).limits
+    limits, centre = Problem(type(distribution), {}).limits, distribution._centre
+    # A rate of 0 would be 0 in every unit of time.
+    working = np.where(limits.closed & (distribution._working == 0), 0.1, distribution._working)
     for shift in (-40, 40):
         yield distribution._at(working, centre + shift)
     for index, closed in enumerate(limits.closed):
         at = working[..., index]
-        for moved in (at / 100, 3 * at + 3) if closed else (at - 2, at + 2):
+        # To either side of the estimate, and of the coordinate's own neutral value.
+        ends = (np.minimum(at, 0) - 2, np.maximum(at, 0) + 2)
+        for moved in (at / 100, 3 * at + 3) if closed else ends:
             probe = working.copy()
             probe[..., index] = np.clip(moved, limits.lower[index], limits.upper[index])
             yield distribution._at(probe, centre)

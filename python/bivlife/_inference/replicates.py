@@ -35,6 +35,8 @@ def simulated(
     """Batches that hold `count` samples from `law` in all, each of as many units as `data`."""
     if reason := why_not_simulated(data, censoring):
         raise DataError(f"Samples cannot be drawn from the model, because {reason}.")
+    if censoring is not None:
+        censoring._require_origin_of(data)
     units, keys = _units(data), stream_keys(rng)
     if isinstance(censoring, TypeI) and data.weights is not None:
         limits = censoring._limits(0, 0, len(data), data.shape)

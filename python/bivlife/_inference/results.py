@@ -34,6 +34,7 @@ from bivlife._inference.quantity import (
     parameter_quantity,
 )
 from bivlife._inference.significance import Significance
+from bivlife._inference.warranty import warn_of_extrapolation
 from bivlife._types import Floats, FrozenMapping, Immutable, Values, read_only, unwrap
 
 System = Literal["series", "parallel"]
@@ -56,8 +57,9 @@ class Results(Immutable, ABC):
     method
         `"transformed"`, the default, is Wald's interval on a log or logit scale, always inside the
         valid range. `"wald"` is the symmetric one. `"profile"` holds the values that a
-        likelihood-ratio test accepts, and is right on a boundary too. `"bootstrap"` refits samples
-        like the data, and gives their bias-corrected percentiles.
+        likelihood-ratio test accepts, and is right on a boundary too. `"adjusted"` widens it for
+        small samples, and is the one to report. `"bootstrap"` refits samples like the data, and
+        gives their bias-corrected percentiles.
     information
         `"observed"`, or `"expected"` under the fit's `censoring`, for the standard error.
     side
@@ -69,6 +71,7 @@ class Results(Immutable, ABC):
         The bootstrap's number of samples, 2,000 unless given, and its seed or Generator.
     """
 
+    _data: Pairs | None  # None in a fit that was saved without it.
     _problem: Problem
     _solution: Solution
     _units: Values  # The total weight of each sample.
@@ -150,23 +153,26 @@ class Results(Immutable, ABC):
 
     def test_independence(self) -> Significance:
         """The likelihood-ratio test that X and Y are independent."""
-        return hypotheses.weigh(self, self._problem.family._independence, "independence")
+        return hypotheses.independence(self)
 
     def test_symmetry(self) -> Significance:
-        """The likelihood-ratio test that X and Y are alike: their parameters are equal."""
-        return hypotheses.weigh(self, hypotheses.symmetry(self._problem.family), "symmetry")
+        """The likelihood-ratio test that X and Y are alike: their parameters are equal.
+
+        The p-value has the small-sample correction of `method="adjusted"`.
+        """
+        return hypotheses.symmetry(self)
 
     def series_reliability(
         self, t: ArrayLike, level: float = 0.95, **options: Unpack[Options]
     ) -> Estimate:
         """The chance that both components outlive `t`."""
-        return self._interval(_reliability("series", t), Request(level, **options))
+        return self._interval(reliability_quantity("series", t), Request(level, **options))
 
     def parallel_reliability(
         self, t: ArrayLike, level: float = 0.95, **options: Unpack[Options]
     ) -> Estimate:
         """The chance that at least one component outlives `t`."""
-        return self._interval(_reliability("parallel", t), Request(level, **options))
+        return self._interval(reliability_quantity("parallel", t), Request(level, **options))
 
     def mean_life(
         self, system: System, level: float = 0.95, **options: Unpack[Options]
@@ -210,7 +216,10 @@ class Results(Immutable, ABC):
             return log_cdf - log_complement(log_cdf)
 
         quantity = Quantity(lambda d, x, y: d.cdf(x, y), PROBABILITY, log_odds, arguments=limits)
-        return self._interval(quantity, Request(level, **options))
+        chance = self._interval(quantity, Request(level, **options))
+        if self._data is not None:
+            warn_of_extrapolation(self._data, *limits, chance)
+        return chance
 
     def estimate(
         self,
@@ -265,7 +274,7 @@ class Results(Immutable, ABC):
         if request.method == "bootstrap":
             return bootstrap(self, quantities, request, report)
         estimates = [self._wald(quantity, request) for quantity in quantities]
-        if request.method == "profile":
+        if request.method in ("profile", "adjusted"):
             profile = self._profile()
             pairs = zip(quantities, estimates, strict=True)
             return [profile.interval(self.distribution, *pair, request, report) for pair in pairs]
@@ -315,7 +324,7 @@ def _life(system: System) -> Function:
     return attrgetter(system)
 
 
-def _reliability(system: System, t: ArrayLike) -> Quantity:
+def reliability_quantity(system: System, t: ArrayLike) -> Quantity:
     life = _life(system)
     return Quantity(
         lambda d, time: life(d).sf(time),
