@@ -64,16 +64,12 @@ cdef inline Vec positive_theta(Model* m) noexcept nogil:
 
 
 cdef inline Vec log_cdf(Model* m, Vec z1, Vec z2) noexcept nogil:
-    """The gain is -log(1 - p q) / theta, with p = 1 - exp(-theta u) and q alike."""
+    """The gain is -log(rest) / theta, where rest = 1 - p q, p = 1 - exp(-theta u) and q alike."""
     cdef Vec theta = positive_theta(m), log_theta = log(theta)
-    cdef Parts parts
-    split(m, constant(z1), constant(z2), &parts)
-    cdef Vec rough_gain = exp(minimum(z1, z2)) - parts.excess.value
-    cdef Vec log_odds = (
-        log_failed_by(log_theta + z1) + log_failed_by(log_theta + z2) + theta * rough_gain
-    )
-    cdef Vec log_sf = -(parts.larger + parts.excess).value
-    return log_cdf_by_gain(z1, z2, log_sf, log_softplus(log_odds) - log_theta)
+    cdef Vec low = minimum(z1, z2), high = maximum(z1, z2), smaller = exp(low)
+    cdef Vec log_p = log_failed_by(log_theta + low), log_q = log_failed_by(log_theta + high)
+    cdef Vec log_rest = softplus(log_p - theta * (exp(high) - smaller)) - theta * smaller
+    return log_cdf_by_gain(z1, z2, log_softplus(log_p + log_q - log_rest) - log_theta)
 
 
 cdef inline Vec log_conditional_cdf(Model* m, Vec z_given, Vec z) noexcept nogil:
@@ -95,10 +91,12 @@ cdef bint start_dependence(
 ) noexcept nogil:
     if attempt:
         return restart_dependence(tally, attempt, 0, 2, 5, working)
-    working[0] = -0.8 * math.log1p(-min(max(correlation, 0.0), 0.999))
+    # Censoring hides the late failures, which carry most of the correlation.
+    cdef double either_failed = tally.failures[0] + tally.failures[1] - tally.both_failed
+    cdef double seen = tally.both_failed / either_failed
+    working[0] = -0.68 / max(seen, 0.3) * math.log1p(-min(max(correlation, 0.0), 0.99))
     return True
 
 
 family.size = 5
-# Beyond theta = 1e7, rounding in u - v decides the fit.
-family.ranges[DEPENDENCE] = from_zero(16, 2)
+family.ranges[DEPENDENCE] = from_zero(RIDGE_LIMIT, 2)

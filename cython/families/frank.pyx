@@ -13,6 +13,8 @@ in which nothing cancels and theta = 0 is an ordinary point.
 The working coordinate of dependence is asinh(theta / 4).
 """
 
+from libc cimport math
+
 from .model cimport open_range
 from .numerics cimport (
     Mask, absolute, constant, expm1, log, log1p, log1p_ratio, log_quotient, mean_decay, softplus,
@@ -71,14 +73,10 @@ cdef inline Jet log_density(Model* m, Jet z1, Jet z2) noexcept nogil:
     return z1 - p.u + z2 - p.v + (p.lead - 2.0 * p.rise) + log_quotient(p.whole, p.total * p.total)
 
 
-cdef inline Jet log_conditional_sf(Parts* p) noexcept nogil:
-    return (p.lead - p.rise) - p.v + log_quotient(p.b_decay, p.total)
-
-
 cdef inline Jet log_one_failed(Model* m, Jet z_failed, Jet z_censored) noexcept nogil:
     cdef Parts p
     split(m, z_failed, z_censored, &p)
-    return z_failed - p.u + log_conditional_sf(&p)
+    return z_failed - p.u - p.v + (p.lead - p.rise) + log_quotient(p.b_decay, p.total)
 
 
 cdef inline Jet log_survival(Model* m, Jet z1, Jet z2) noexcept nogil:
@@ -95,19 +93,32 @@ cdef inline Jet log_survival(Model* m, Jet z1, Jet z2) noexcept nogil:
     return log(factor) + select(small, log_size, constant(Vec(0.0)))
 
 
-cdef inline Jet reflected(Vec z) noexcept nogil:
-    """The z at which a margin's reliability is 1 - a. The copula is symmetric about its centre."""
-    return constant(log(-log_failed_by(z)))
+cdef Vec positive_strength(Model* m) noexcept nogil:
+    """For values alone, 1e-20 is independence to the last digit."""
+    return maximum(Vec(1e-20), strength(m).value)
 
 
-cdef inline Vec log_cdf(Model* m, Vec z1, Vec z2) noexcept nogil:
-    return log_survival(m, reflected(z1), reflected(z2)).value
+cdef Vec log_odds_below(Model* m, Vec z_given, Vec z) noexcept nogil:
+    """Of a failure by z, given the other's: G(1 - b) against exp(lead) G(b)."""
+    cdef Vec k = positive_strength(m), log_k = log(k), v = exp(z), a = exp(-exp(z_given))
+    cdef Vec lead = k * (exp(-v) - select(is_negative(m), 1.0 - a, a))
+    return log_failed_by(log_k + log_failed_by(z)) - log_failed_by(log_k - v) - lead
 
 
 cdef inline Vec log_conditional_cdf(Model* m, Vec z_given, Vec z) noexcept nogil:
-    cdef Parts p
-    split(m, reflected(z_given), reflected(z), &p)
-    return log_conditional_sf(&p).value
+    return -softplus(-log_odds_below(m, z_given, z))
+
+
+cdef inline Vec log_cdf(Model* m, Vec z1, Vec z2) noexcept nogil:
+    """The copula is symmetric about its centre, so this is S at 1 - a and 1 - b: log(1 + q) / k."""
+    cdef Vec k = positive_strength(m), log_k = log(k)
+    cdef Vec log_not_a = log_failed_by(z1), log_not_b = log_failed_by(z2), not_a = exp(log_not_a)
+    cdef Vec log_q = log_failed_by(log_k + log_not_a) + select(
+        is_negative(m),
+        log_failed_by(log_k + log_not_b) - log_failed_by(log_k) + k * (not_a - exp(-exp(z2))),
+        log_conditional_cdf(m, z1, z2) + k * not_a,
+    )
+    return log_softplus(log_q) - log_k
 
 
 cdef Vec quantile(Vec k, Vec a, Vec not_a, Vec p, Vec not_p) noexcept nogil:
@@ -116,8 +127,8 @@ cdef Vec quantile(Vec k, Vec a, Vec not_a, Vec p, Vec not_p) noexcept nogil:
 
 
 cdef inline void draw_margins(Model* m, Vec* noise, Vec* z1, Vec* z2) noexcept nogil:
-    """By symmetry, 1 - b keeps its digits too. A theta of 1e-20 is independence to the last one."""
-    cdef Vec k = maximum(Vec(1e-20), strength(m).value), p = noise[1]
+    """By symmetry 1 - b has a formula too, which keeps its digits."""
+    cdef Vec k = positive_strength(m), p = noise[1]
     cdef Vec alive = exp(-noise[0]), failed = -expm1(-noise[0])
     cdef Mask negative = is_negative(m)
     cdef Vec a = select(negative, failed, alive), not_a = select(negative, alive, failed)
@@ -130,11 +141,9 @@ cdef bint start_dependence(
 ) noexcept nogil:
     if attempt:
         return restart_dependence(tally, attempt, -3, 0, 3, working)
-    # Exponential variables have a correlation of -0.645 at the least.
-    working[0] = 1.8 * correlation if correlation > 0 else 2.2 * correlation
+    working[0] = 1.85 * math.atanh(min(max(correlation, -0.99), 0.99))
     return True
 
 
 family.size = 5
-# Beyond |theta| = 1e7, rounding in a - b decides the fit.
-family.ranges[DEPENDENCE] = open_range(-16, 16, 2)
+family.ranges[DEPENDENCE] = open_range(-RIDGE_LIMIT, RIDGE_LIMIT, 2)

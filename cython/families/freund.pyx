@@ -74,28 +74,19 @@ cdef inline Jet both_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
     return after_both_worked(&c, log_rates + log_ticks - after * c.gap)
 
 
-cdef inline Jet one_failed(Model* m, int own, Vec log_t, Vec log_other) noexcept nogil:
+cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
     cdef Clocks c
-    read_clocks(m, log_t, log_other, &c)
-    cdef int other = 1 - own
-    cdef Mask later = log_t > log_other
-    cdef Jet unwatched = select(later, c.gap, constant(Vec(0.0))), watched = c.gap - unwatched
-    cdef Jet alone = exp_coordinate(m, AFTER1 + own) * unwatched
-    cdef Vec ratio = m.exp[other] / m.exp[own]
-    cdef Jet odds = chain(coordinate(m, other) - coordinate(m, own), ratio, ratio, ratio)
-    cdef Jet log_tick = coordinate(m, SHAPE) + select(later, c.log_second, c.log_first)
-    cdef Jet failure = coordinate(m, own) + log_tick - exp_coordinate(m, AFTER1 + other) * watched
+    read_clocks(m, log_x, log_y, &c)
+    cdef Mask x_later = log_x > log_y
+    cdef Jet unwatched = select(x_later, c.gap, constant(Vec(0.0))), watched = c.gap - unwatched
+    cdef Jet alone = exp_coordinate(m, AFTER1) * unwatched
+    cdef Vec ratio = m.exp[RATE2] / m.exp[RATE1]
+    cdef Jet odds = chain(coordinate(m, RATE2) - coordinate(m, RATE1), ratio, ratio, ratio)
+    cdef Jet log_tick = coordinate(m, SHAPE) + select(x_later, c.log_second, c.log_first)
+    cdef Jet failure = coordinate(m, RATE1) + log_tick - exp_coordinate(m, AFTER2) * watched
     return after_both_worked(
         &c, failure + log_unwatched(c.total_rate * unwatched, alone, odds * alone)
     )
-
-
-cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    return one_failed(m, RATE1, log_x, log_y)
-
-
-cdef inline Jet y_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    return one_failed(m, RATE2, log_y, log_x)
 
 
 cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
@@ -105,6 +96,10 @@ cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
     cdef Jet after = select(x_later, exp_coordinate(m, AFTER1), exp_coordinate(m, AFTER2))
     cdef Jet other = select(x_later, exp_coordinate(m, RATE2), exp_coordinate(m, RATE1))
     return after_both_worked(&c, log_unwatched(c.total_rate * c.gap, after * c.gap, other * c.gap))
+
+
+cdef inline int counterpart(int index) noexcept nogil:
+    return index if index == SHAPE else index ^ 1
 
 
 cdef inline void draw_pair(Model* m, Vec* noise, Vec* x, Vec* y) noexcept nogil:

@@ -69,18 +69,14 @@ cdef inline Vec log_cdf(Model* m, Vec z1, Vec z2) noexcept nogil:
     cdef Vec log_t = (
         log_sum(log_excess + log_softplus(-gap), log_softplus(log_odds)) - m.working[DEPENDENCE]
     )
-    cdef Vec log_sf = log_survival(m, constant(z1), constant(z2)).value
-    return log_cdf_by_gain(z1, z2, log_sf, log_sum(z1, z2) + log_failed_by(log_t))
+    return log_cdf_by_gain(z1, z2, log_sum(z1, z2) + log_failed_by(log_t))
 
 
 cdef inline Vec log_conditional_cdf(Model* m, Vec z_given, Vec z) noexcept nogil:
     """With t = log(r / u), the cumulative hazard is r (1 - exp(-t)) + (theta - 1) t."""
-    cdef Parts parts
-    split(m, constant(z_given), constant(z), &parts)
-    cdef Vec log_t = log_softplus(m.exp[DEPENDENCE] * (z - z_given)) - m.working[DEPENDENCE]
-    return log_failed_by(
-        log_sum(parts.log_r.value + log_failed_by(log_t), log(m.expm1[DEPENDENCE]) + log_t)
-    )
+    cdef Vec theta = m.exp[DEPENDENCE], log_r = log_sum(theta * z_given, theta * z) / theta
+    cdef Vec log_t = log_softplus(theta * (z - z_given)) - m.working[DEPENDENCE]
+    return log_failed_by(log_sum(log_r + log_failed_by(log_t), log(m.expm1[DEPENDENCE]) + log_t))
 
 
 cdef inline void draw_margins(Model* m, Vec* noise, Vec* z1, Vec* z2) noexcept nogil:
@@ -95,10 +91,9 @@ cdef bint start_dependence(
 ) noexcept nogil:
     if attempt:
         return restart_dependence(tally, attempt, 0, 1.5, 4, log_theta)
-    log_theta[0] = -0.55 * math.log1p(-min(max(correlation, 0.0), 0.999))
+    log_theta[0] = -0.8 * math.log1p(-min(max(correlation, 0.0), 0.99))
     return True
 
 
 family.size = 5
-# Beyond theta = 1e7, rounding in z1 - z2 decides the fit.
-family.ranges[DEPENDENCE] = from_zero(16, 2)
+family.ranges[DEPENDENCE] = from_zero(RIDGE_LIMIT, 2)

@@ -55,12 +55,12 @@ cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
     return first_failure(m, log_x) - exp(survivor_z(m, later, log_age_ratio(m, log_x, later)))
 
 
-cdef inline Jet y_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    return x_failed(m, log_y, log_x)
-
-
 cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
     return -2.0 * exp(log_cumulative_hazard(m, SHAPE, maximum(log_x, log_y)))
+
+
+cdef inline int counterpart(int index) noexcept nogil:
+    return index
 
 
 cdef inline void draw_pair(Model* m, Vec* noise, Vec* x, Vec* y) noexcept nogil:

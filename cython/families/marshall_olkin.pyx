@@ -57,10 +57,6 @@ cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
     return lone_failure(m, RATE1, log_x, log_y) + none_failed(m, log_x, log_y)
 
 
-cdef inline Jet y_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    return lone_failure(m, RATE2, log_y, log_x) + none_failed(m, log_x, log_y)
-
-
 cdef inline Jet both_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
     cdef Jet apart = lone_failure(m, RATE1, log_x, log_y) + lone_failure(m, RATE2, log_y, log_x)
     cdef Jet together = log(coordinate(m, RATE3)) + log_tick(m, log_x)
@@ -114,6 +110,10 @@ cdef void sum_by_statistics(Sample* sample, Point* point, Total* total) noexcept
             total.gradient[RATE3] += slope
             total.hessian[packed(RATE3, own)] -= slope * factor
             total.hessian[packed(RATE3, RATE3)] -= slope * factor
+
+
+cdef inline int counterpart(int index) noexcept nogil:
+    return RATE2 if index == RATE1 else RATE1 if index == RATE2 else index
 
 
 cdef inline void draw_pair(Model* m, Vec* noise, Vec* x, Vec* y) noexcept nogil:

@@ -23,8 +23,9 @@ cdef Vec log_sum(Vec log_a, Vec log_b) noexcept nogil:
     return maximum(log_a, log_b) + softplus(-gap)
 
 
-cdef inline Vec log_cdf_by_gain(Vec z1, Vec z2, Vec log_sf, Vec log_gain) noexcept nogil:
-    """In positive terms, where dependence multiplies S by exp(gain) and gain is not negative."""
+cdef inline Vec log_cdf_by_gain(Vec z1, Vec z2, Vec log_gain) noexcept nogil:
+    """In positive terms, where log S = gain - u - v and the gain is not negative."""
+    cdef Vec log_sf = exp(log_gain) - exp(z1) - exp(z2)
     return log_sum(log_failed_by(z1) + log_failed_by(z2), log_sf + log_failed_by(log_gain))
 
 
@@ -33,28 +34,17 @@ cdef inline Jet lower_quadrant(Model* m, Vec log_x, Vec log_y) noexcept nogil:
     return constant(log_cdf(m, minimum(Vec(600.0), z1), minimum(Vec(600.0), z2)))
 
 
-cdef Vec one_failed_below(Model* m, Vec z_failed, Vec z) noexcept nogil:
-    cdef Vec term = z_failed - exp(z_failed) + log_conditional_cdf(
-        m, z_failed, minimum(Vec(690.0), z)
-    )
-    return vanishing_beyond(constant(term), z_failed).value
-
-
 cdef inline Jet x_failed_y_below(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    return coordinate(m, 0) + one_failed_below(m, z_of_x(m, log_x).value, z_of_y(m, log_y).value)
-
-
-cdef inline Jet y_failed_x_below(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    return coordinate(m, 2) + one_failed_below(m, z_of_y(m, log_y).value, z_of_x(m, log_x).value)
+    cdef Vec z1 = z_of_x(m, log_x).value, z2 = minimum(Vec(690.0), z_of_y(m, log_y).value)
+    cdef Vec log_margin = m.working[0] + z1 - exp(z1)
+    return vanishing_beyond(constant(log_margin + log_conditional_cdf(m, z1, z2)), z1)
 
 
 cdef void lower_tails(int pattern, Task* task) noexcept nogil:
-    if pattern == X_FAILED:
-        run_values(x_failed_y_below, task)
-    elif pattern == Y_FAILED:
-        run_values(y_failed_x_below, task)
+    if pattern == NONE_FAILED:
+        run_values(lower_quadrant, task, False)
     else:
-        run_values(lower_quadrant, task)
+        run_values(x_failed_y_below, task, pattern == Y_FAILED)
 
 
 family.lower_tails = lower_tails

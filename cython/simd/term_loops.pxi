@@ -1,11 +1,13 @@
 # The loops over rows that every family shares. The including file defines
 #
-#     Jet both_failed(Model*, Vec log_x, Vec log_y), and x_failed, y_failed, none_failed alike;
+#     Jet both_failed(Model*, Vec log_x, Vec log_y), and x_failed and none_failed alike;
+#     int counterpart(int index), what a parameter becomes when X and Y change places;
 #     void draw_pair(Model*, Vec* noise, Vec* x, Vec* y), where `noise` holds EXPONENTIALS standard
 #         exponential variables and then UNIFORMS uniform ones;
 #     extent, screen and start, as described in Family (model.pxd).
 #
-# The first two kinds are inlined here, so each formula runs on whole vectors without a call.
+# Terms and draws are inlined here, so each formula runs on whole vectors without a call. That is
+# slow to compile, so the term where only Y failed is x_failed in a mirror.
 
 from cpython.pycapsule cimport PyCapsule_New
 from libc.math cimport INFINITY
@@ -14,7 +16,7 @@ from libc.string cimport memcpy
 
 from .model cimport (
     BOTH_FAILED, JET_SIZE, MAX_PARAMETERS, NONE_FAILED, PADDING, X_FAILED, Y_FAILED, Draws, Family,
-    Point, Rows, Sample, Task, Total,
+    Point, Rows, Sample, Task, Total, packed,
 )
 from .numerics cimport (
     LANES, Jet, Streams, Vec, accumulate, chain, exp, lane_sum, load, select, store, variable,
@@ -75,14 +77,47 @@ cdef void gather(
     memcpy(<void*>m, values, sizeof(Model))
 
 
-cdef inline void run_values(Term term, Task* task) noexcept nogil:
+cdef void mirror_model(Model* m) noexcept nogil:
+    cdef int k, other
+    for k in range(MAX_PARAMETERS):
+        other = counterpart(k)
+        if other > k:
+            m.working[k], m.working[other] = m.working[other], m.working[k]
+            m.exp[k], m.exp[other] = m.exp[other], m.exp[k]
+            m.expm1[k], m.expm1[other] = m.expm1[other], m.expm1[k]
+
+
+cdef inline void exchange(double* jets, int stride, int first, int second) noexcept nogil:
+    cdef Vec kept
+    if first < second:
+        kept = load(jets + first * stride)
+        store(jets + first * stride, load(jets + second * stride))
+        store(jets + second * stride, kept)
+
+
+cdef void mirror_derivatives(double* jet, int stride) noexcept nogil:
+    """Of one vector of jets, whose entries are `stride` apart."""
+    cdef double* gradient = jet + stride
+    cdef double* hessian = gradient + MAX_PARAMETERS * stride
+    cdef int i, j
+    for i in range(MAX_PARAMETERS):
+        exchange(gradient, stride, i, counterpart(i))
+        for j in range(i + 1):
+            exchange(hessian, stride, packed(i, j), packed(counterpart(i), counterpart(j)))
+
+
+cdef inline void run_values(Term term, Task* task, bint mirrored) noexcept nogil:
     cdef Model m
     cdef Py_ssize_t row = 0
+    cdef const double* log_x = task.log_y if mirrored else task.log_x
+    cdef const double* log_y = task.log_x if mirrored else task.log_y
     broadcast(&m, task.points)
     while row < task.count:
         if task.which != NULL:
             gather(&m, task.points, task.which, row, task.count)
-        store(task.out + row, term(&m, load(task.log_x + row), load(task.log_y + row)).value)
+        if mirrored and (row == 0 or task.which != NULL):
+            mirror_model(&m)
+        store(task.out + row, term(&m, load(log_x + row), load(log_y + row)).value)
         row += LANES
 
 
@@ -106,27 +141,31 @@ cdef void jets(
 ) noexcept nogil:
     if pattern == BOTH_FAILED:
         run_jets(both_failed, m, task, weight, sums)
-    elif pattern == X_FAILED:
-        run_jets(x_failed, m, task, weight, sums)
-    elif pattern == Y_FAILED:
-        run_jets(y_failed, m, task, weight, sums)
-    else:
+    elif pattern == NONE_FAILED:
         run_jets(none_failed, m, task, weight, sums)
+    else:
+        run_jets(x_failed, m, task, weight, sums)
 
 
 cdef void terms(int pattern, Task* task) noexcept nogil:
     cdef Model m
+    cdef Task seen = task[0]
+    cdef Py_ssize_t vector
+    cdef bint mirrored = pattern == Y_FAILED
     if task.stride:
         broadcast(&m, task.points)
-        jets(pattern, &m, task, NULL, NULL)
+        if mirrored:
+            mirror_model(&m)
+            seen.log_x, seen.log_y = task.log_y, task.log_x
+        jets(pattern, &m, &seen, NULL, NULL)
+        for vector in range((task.count + LANES - 1) // LANES if mirrored else 0):
+            mirror_derivatives(task.out + vector * LANES, task.stride)
     elif pattern == BOTH_FAILED:
-        run_values(both_failed, task)
-    elif pattern == X_FAILED:
-        run_values(x_failed, task)
-    elif pattern == Y_FAILED:
-        run_values(y_failed, task)
+        run_values(both_failed, task, False)
+    elif pattern == NONE_FAILED:
+        run_values(none_failed, task, False)
     else:
-        run_values(none_failed, task)
+        run_values(x_failed, task, mirrored)
 
 
 cdef void sum_terms(Sample* sample, Point* point, Total* total) noexcept nogil:
@@ -138,10 +177,18 @@ cdef void sum_terms(Sample* sample, Point* point, Total* total) noexcept nogil:
     broadcast(&m, point)
     for k in range(JET_SIZE):
         sums[k] = Vec(0.0)
+    rows = &sample.groups[Y_FAILED]
+    if rows.count:
+        mirror_model(&m)
+        task = Task(point, NULL, rows.log_y, rows.log_x, rows.count, NULL, 0)
+        jets(X_FAILED, &m, &task, rows.weight, sums)
+        mirror_derivatives(<double*>sums, LANES)
+        mirror_model(&m)
     for pattern in range(NONE_FAILED, BOTH_FAILED + 1):
         rows = &sample.groups[pattern]
-        task = Task(point, NULL, rows.log_x, rows.log_y, rows.count, NULL, 0)
-        jets(pattern, &m, &task, rows.weight, sums)
+        if pattern != Y_FAILED:
+            task = Task(point, NULL, rows.log_x, rows.log_y, rows.count, NULL, 0)
+            jets(pattern, &m, &task, rows.weight, sums)
     for k in range(JET_SIZE):
         (<double*>total)[k] = lane_sum(sums[k])
 

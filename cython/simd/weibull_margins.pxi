@@ -23,6 +23,12 @@ ctypedef Jet (*Law)(Model*, Jet, Jet) noexcept nogil
 
 cdef enum:
     DEPENDENCE = 4
+    # The Hessian loses its digits as the mass gathers on a ridge narrower than exp(-RIDGE_LIMIT).
+    RIDGE_LIMIT = 10
+
+
+cdef inline int counterpart(int index) noexcept nogil:
+    return index if index == DEPENDENCE else (index + 2) % 4
 
 
 cdef inline Jet dependence(Model* m) noexcept nogil:
@@ -59,10 +65,6 @@ cdef inline Jet both_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
 
 cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
     return on_margins(log_one_failed, m, z_of_x(m, log_x), z_of_y(m, log_y)) + coordinate(m, 0)
-
-
-cdef inline Jet y_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    return on_margins(log_one_failed, m, z_of_y(m, log_y), z_of_x(m, log_x)) + coordinate(m, 2)
 
 
 cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
