@@ -54,11 +54,13 @@ def test_rates_beyond_a_float_are_announced():
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1e6])
-def test_fixed_rate_in_an_awkward_unit(unit):
-    data = reshaped(bl.MarshallOlkin(1, 0.7, 0.5, 1.7).sample(100, rng=1), 1, unit)
-    free = bl.MarshallOlkinEstimator().fit(data)
+@pytest.mark.parametrize("truth", [bl.MarshallOlkin(1, 0.7, 0.5, 1.7), bl.Freund(1, 1, 2, 3, 1.7)])
+def test_fixed_rate_in_an_awkward_unit(truth, unit):
+    data = reshaped(truth.sample(100, rng=1), 1, unit)
+    estimator = getattr(bl, f"{type(truth).__name__}Estimator")
+    free = estimator().fit(data)
     for factor in (1, 1e-2, 1e2):
-        held = fit_all_ways(bl.MarshallOlkinEstimator, data, rate1=free.params["rate1"] * factor)
+        held = fit_all_ways(estimator, data, rate1=free.params["rate1"] * factor)
         assert 0 <= free.loglik - held.loglik + 1e-9 < (1e-6 if factor == 1 else 10)
 
 
@@ -82,12 +84,14 @@ def test_every_failure_at_the_largest_time(case, data):
     assert_no_maximum(case.estimator, data, "largest recorded time.*no finite maximum.*Fix shape")
 
 
-def test_exact_power_under_downton():
-    x = np.array([0.3, 0.8, 1.1, 1.9, 2.4, 3.3])
-    assert_no_maximum(
-        bl.DowntonEstimator, bl.Pairs(x, 2 * x**1.5), "no finite maximum.*exact power"
-    )
-    assert fit_all_ways(bl.DowntonEstimator, bl.Pairs(x, 2 * x**1.5), rho=0.9).status == "converged"
+@pytest.mark.parametrize(
+    ("model", "fixed"),
+    [("Downton", {"rho": 0.9}), *((name, {"theta": 9}) for name in ("Clayton", "Gumbel", "Frank"))],
+)
+def test_exact_power(model, fixed):
+    x, estimator = np.array([0.3, 0.8, 1.1, 1.9, 2.4, 3.3]), getattr(bl, f"{model}Estimator")
+    assert_no_maximum(estimator, bl.Pairs(x, 2 * x**1.5), "no finite maximum.*exact power")
+    assert fit_all_ways(estimator, bl.Pairs(x, 2 * x**1.5), **fixed).status == "converged"
 
 
 def test_two_failures_are_enough():
@@ -113,12 +117,13 @@ def test_few_failures_among_many_units(case, units):
     )
 
 
-@pytest.mark.parametrize(("model", "name"), [("Downton", "rho"), ("MarshallOlkin", "rate3")])
-def test_maximum_on_the_boundary(model, name):
+@pytest.mark.parametrize("model", ["Downton", "MarshallOlkin", "Clayton", "Gumbel"])
+def test_maximum_on_the_boundary(model):
+    [(name, end)] = getattr(bl, model)._independence.items()
     u = np.random.default_rng(1).random(60)
     data, estimator = bl.Pairs(-np.log(u), -np.log1p(-u)), getattr(bl, f"{model}Estimator")
-    fit, held = fit_all_ways(estimator, data), estimator(**{name: 0}).fit(data)
-    assert (fit.status, fit.params[name]) == ("boundary", 0)
+    fit, held = fit_all_ways(estimator, data), estimator(**{name: end}).fit(data)
+    assert (fit.status, fit.params[name]) == ("boundary", end)
     assert np.isnan(fit.confint()[name][1:]).all()
     assert np.isnan(fit.estimate(lambda d: d.kendall_tau()).upper)
     for other, interval in held.confint().items():
@@ -146,6 +151,21 @@ def test_shocks_that_cannot_be_told_apart():
 def test_no_second_failure_under_load_sharing():
     data = bl.Pairs([1, 2, 5], [5, 5, 3], [1, 1, 0], [0, 0, 1])
     assert_no_maximum(bl.LoadSharingEstimator, data, "load falls towards 0.*no second failure")
+
+
+def test_each_of_freunds_rates_needs_its_own_failures():
+    x_always_first = bl.Pairs([1, 2, 3, 1.5], [2, 5, 4, 1.7])
+    assert_no_maximum(bl.FreundEstimator, x_always_first, "rate1_after is not identified")
+    assert_no_maximum(bl.FreundEstimator, x_always_first, "y is never .* first", rate1_after=1)
+    x_outlasts = bl.Pairs([1, 2, 9, 1.5], [2, 5, 4, 1.7], x_event=[1, 1, 0, 1])
+    assert_no_maximum(bl.FreundEstimator, x_outlasts, "x is never seen to fail after y")
+
+
+def test_frank_takes_either_sign():
+    for theta in (-20, -1, 0, 1):
+        fit = fit_all_ways(bl.FrankEstimator, bl.Frank(1, 1, 2, 3, theta).sample(2000, rng=1))
+        assert fit.status == "converged"
+        assert abs(fit.params["theta"] - theta) < 3 * fit.se["theta"]
 
 
 def test_data_that_fixed_parameters_exclude():
