@@ -1,11 +1,11 @@
 """The log-likelihood of a prepared sample, and its maximum from each of the family's starts."""
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, exp
 from libc.string cimport memset
 
 from .model cimport (
     BOTH_FAILED, CONVERGED, ENTRIES, FAILURES_AT_END, FLAT, IMPOSSIBLE, NO_FAILURE, NONE_FAILED,
-    RUNS_DOWN, UNSEEN, Y_FAILURES_AT_END, Span, Tally, Verdict, add_total,
+    RUNS_DOWN, UNSEEN, Y_FAILURES_AT_END, Range, Span, Tally, Verdict, add_total,
 )
 from .newton cimport Objective, is_better, maximise
 from .prepare cimport complete_point
@@ -113,14 +113,37 @@ cdef bint rule_out(
     return outcome.verdict != CONVERGED
 
 
+cdef bint hides_peaks(Sample* sample) noexcept nogil:
+    """Claims do not say which limit spared the other units, nor late entry what came before it."""
+    cdef Py_ssize_t row
+    for row in range(sample.region_count):
+        if sample.regions[row].outside:
+            return True
+    return sample.groups[ENTRIES].count > 0 and sample.tally.both_failed < 100
+
+
+cdef void displace(Range* limits, double strides, double* working) noexcept nogil:
+    if limits.reach == INFINITY:
+        working[0] *= exp(2 * strides)
+    else:
+        working[0] += strides * min(limits.reach, 2.0)
+
+
 cdef bint start_point(
     Family* family, Sample* sample, Constraints* held, int attempt, Point* point
 ) noexcept nogil:
-    cdef int k
+    """The family's starts; where peaks may hide, also its first moved each way along each axis."""
+    cdef int k, moved = -1
+    cdef double strides = (1 if attempt & 1 else -1) * (1 if attempt & 2 else 2.5)
+    for k in range(family.size if attempt and hides_peaks(sample) else 0):
+        if held.free[k] and attempt:
+            moved, attempt = k if attempt <= 4 else -1, max(attempt - 4, 0)
     memset(point, 0, sizeof(Point))
     if not family.start(sample, held, attempt, point):
         return False
     for k in range(family.size):
+        if k == moved:
+            displace(&family.ranges[k], strides, &point.working[k])
         if held.free[k]:
             point.working[k] = max(point.working[k], family.ranges[k].lower)
             point.working[k] = min(point.working[k], family.ranges[k].upper)
