@@ -22,7 +22,10 @@ _LOOKALIKES = {
     "x_entry": re.compile(r"entry(age|time|x)?"),
     "y_entry": re.compile(r"entry(age|time|y)?"),
 }
-_UNIT_SUFFIX = re.compile(r"[(\[][^()\[\]]*[)\]]\s*$")
+# East Asian keyboards give full-width brackets.
+_UNIT_SUFFIX = re.compile(
+    r"[(\[\uff08\uff3b][^()\[\]\uff08\uff09\uff3b\uff3d]*[)\]\uff09\uff3d]\s*$"
+)
 _NUMERAL = re.compile(r"\d[\d.,]*([eE][+-]?\d+)? ?[*+]?")
 
 

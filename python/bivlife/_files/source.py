@@ -31,7 +31,7 @@ def load(source: Source) -> tuple[bytes, bool]:
     """The content, and whether it came as text, in which case it is now UTF-8."""
     if source == "-":
         if sys.stdin is None:
-            raise DataError("Standard input is closed. Name a file.")
+            raise DataError("There is no standard input to read. Name a file.")
         return _drain(getattr(sys.stdin, "buffer", sys.stdin))
     if isinstance(source, str | os.PathLike):
         with expanded(source).open("rb") as file:
