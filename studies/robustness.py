@@ -94,16 +94,21 @@ def study(model, samples, checked, seed=1):
     estimator = getattr(bl, f"{model}Estimator")()
     fits = estimator.fit_many(*hard_samples(model, samples, rng), workers=-1)
     found = np.flatnonzero(~np.isnan(fits.loglik))[:checked]
-    higher, distance = [], 0
+    higher, refused, distance = [], [], 0
     for index in found:
         fit = fits[index]
         if best_by_scipy(fit, rng) > fit.loglik + 1e-5:
             higher.append(int(index))
-        single = estimator.fit(fit.data)
+        try:
+            single = estimator.fit(fit.data)
+        except bl.FitError:
+            refused.append(int(index))
+            continue
         gaps = [abs(single.params[name] - fit.params[name]) / se for name, se in fit.se.items()]
         distance = max(distance, np.nanmax(gaps))
     print(f"{model}: {fits.counts}")
     print(f"  of {len(found)} checked, SciPy found a higher likelihood in {len(higher)} {higher}")
+    print(f"  fit found no maximum in {len(refused)} {refused}")
     print(f"  fit and fit_many differ by at most {distance:.1e} standard errors")
     return fits
 

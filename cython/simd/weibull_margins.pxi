@@ -24,7 +24,7 @@ ctypedef Jet (*Law)(Model*, Jet, Jet) noexcept nogil
 cdef enum:
     DEPENDENCE = 4
     # The Hessian loses its digits as the mass gathers on a ridge narrower than exp(-RIDGE_LIMIT).
-    RIDGE_LIMIT = 10
+    RIDGE_LIMIT = 9
 
 
 cdef inline int counterpart(int index) noexcept nogil:
