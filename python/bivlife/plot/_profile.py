@@ -30,8 +30,9 @@ def profile(fit: Fit, name: str, level: float = 0.95, *, ax: Axes | None = None)
     require_fit(fit)
     request, family = Request(level, method="profile"), type(fit.distribution)
     fit.profile(name, [])  # Refuses a name that is not free.
-    value, domain = fit.params[name], getattr(family, name).domain
-    if math.isinf(value) or (value == 0 and fit.distribution._coordinate(name) > 0):
+    value, parameter = fit.params[name], getattr(family, name)
+    domain = parameter.domain
+    if not 1e-300 < fit.distribution._unit_factor(parameter) < 1e300:
         raise DataError(
             f"{name} is beyond the range of a float in this unit of time. Fit the data in a unit "
             "in which the times are near 1."
