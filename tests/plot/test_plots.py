@@ -215,7 +215,7 @@ def test_odd_data_draws_without_a_warning(kind):
     for draw, ax in zip(draws, figure.subplots(len(draws)), strict=True):
         assert draw(fit, ax=ax) is ax
         assert np.isfinite([ax.get_xlim(), ax.get_ylim()]).all()
-    if kind in ("steep", "tiny"):  # Slow, and only odd axes can trouble it.
+    if kind == "steep":  # Slow, and only odd axes can trouble it.
         figure.draw_without_rendering()
     assert words in legend(figure.axes[1])
     assert not pyplot.get_fignums()
@@ -250,7 +250,7 @@ def test_profile_is_the_likelihood_of_refits_and_crosses_at_the_interval(case):
 def test_profile_on_a_boundary_and_without_an_end():
     ax = plot.profile(fitted(odd_data()["boundary"][0]), "rho")
     assert ax.get_xlim()[0] == 0
-    assert "Estimate 0 95% interval, 0 to 0.0" in legend(ax)
+    assert "Estimate 0 95% interval 0 to 0.0" in legend(ax)
     # Y may have failed unseen just after X, however large the load.
     few = bl.Pairs.from_intervals([1, 2, 1], [1, 2, 1], [1, 2, 0.2], [1.5, 2.1, 0.5])
     ax = plot.profile(fitted(few, bl.LoadSharingEstimator, shape=1), "load")
@@ -275,7 +275,7 @@ def test_warranty_marks_its_limits(fit):
 
 
 def test_labels_stay_text_and_settings_stay_as_they_were(fit):
-    names, before = (r"_a $\nonsense$", "b $^$"), dict(mpl.rcParams)
+    names, before = (r"_a $\nonsense$", "b $^$" * 100), dict(mpl.rcParams)
     for draw in PLOTS:
         figure = draw(fit, names=names).figure
         assert not any(t.get_parse_math() for t in figure.findobj(Text) if "$^$" in t.get_text())

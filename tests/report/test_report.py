@@ -121,6 +121,7 @@ def test_comparison_shows_the_data_as_given():
     ranking = bl.compare(DATA, models, targets={"R": lambda d: d.series.sf(0.3)})
     text = Page(render(ranking.best, comparison=ranking)).text
     assert f"<shock> {ranking.best.aic:.1f} 0.0" in text
+    assert "wear {} ({} to {})".format(*rounded(ranking["wear"].targets["R"])) in text
     assert "nearest step of 0.0001" in text
     assert "0.1026 to 0.9988" in text
 

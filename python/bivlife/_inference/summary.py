@@ -64,7 +64,7 @@ def _title(fit: Fit) -> str:
     return f"{type(fit.distribution).__name__} model, by maximum likelihood"
 
 
-def on_boundary(fit: Fit) -> list[str]:
+def _on_boundary(fit: Fit) -> list[str]:
     return [name for name, se in fit.se.items() if math.isnan(se)]
 
 
@@ -76,7 +76,7 @@ def _estimates(fit: Fit, level: float, intervals: Intervals) -> list[list[str]]:
             rows.append([name, f"{value:.6g}", "fixed", "", ""])
             continue
         _, se, *ends = intervals[name]
-        error = "boundary" if name in on_boundary(fit) else f"{float(f'{se:.4g}'):g}"
+        error = "boundary" if name in _on_boundary(fit) else f"{float(f'{se:.4g}'):g}"
         shown = ["", ""] if any(map(math.isnan, ends)) else [f"{end:.6g}" for end in ends]
         rows.append([name, f"{value:.6g}", error, *shown])
     return rows
@@ -84,7 +84,7 @@ def _estimates(fit: Fit, level: float, intervals: Intervals) -> list[list[str]]:
 
 def _remarks(fit: Fit, intervals: Intervals) -> list[str]:
     lines = [f"log-likelihood {fit.loglik:.4f}, AIC {fit.aic:.3f}, BIC {fit.bic:.3f}; {fit.status}"]
-    if at_end := on_boundary(fit):
+    if at_end := _on_boundary(fit):
         # Methods that give such a parameter an interval also let it move in the others.
         held = intervals is None or any(map(math.isnan, intervals[at_end[0]][2:]))
         lines.append(

@@ -13,9 +13,8 @@ from typing import TYPE_CHECKING
 
 from bivlife import plot
 from bivlife._inference.fit import Fit
-from bivlife._inference.summary import on_boundary
 from bivlife._report.sentences import Answer
-from bivlife.plot._canvas import MISSING, Names
+from bivlife.plot._canvas import MISSING, Names, checked_names
 from bivlife.plot._joint import has_dabrowska
 from bivlife.plot._observed import Of, last_time
 from bivlife.plot._warranty import Mark, draw_warranty
@@ -37,6 +36,7 @@ def figures_in_html(fit: Fit, answers: Sequence[Answer], names: Names, level: fl
         from matplotlib import style
     except ImportError:
         return f"<p>{escape(MISSING)}</p>"
+    names = checked_names(names)
     with style.context(["default", _SVG]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figures = [_figure(*chosen) for chosen in _chosen(fit, answers, names, level)]
@@ -85,12 +85,6 @@ def _chosen(
                 partial(plot.weibull, fit, of, level, names=names),
                 "If the model suits this component, the points follow the line.",
             )
-    for name in on_boundary(fit):
-        yield (
-            partial(plot.profile, fit, name, level),
-            f"The estimate of {name} is at the end of its range. The data also allows the values "
-            "above the dashed line.",
-        )
 
 
 def _systems(answers: Sequence[Answer]) -> dict[Of, float]:
@@ -107,9 +101,11 @@ def _systems(answers: Sequence[Answer]) -> dict[Of, float]:
 def _figure(draw: Callable[..., Axes], caption: str) -> str:
     from matplotlib.figure import Figure
 
-    figure, image = Figure(figsize=(5.6, 4.6), layout="constrained"), io.BytesIO()
+    figure, image = Figure(figsize=(5.1, 4), layout="constrained"), io.BytesIO()
     ax = figure.add_subplot()
     draw(ax=ax)
+    if legend := ax.get_legend():  # However much it says, the axes keep their height.
+        figure.set_figheight(4 + legend.get_window_extent().height / figure.dpi)
     figure.savefig(image, format="svg", metadata={"Date": None})
     source = f"data:image/svg+xml;base64,{b64encode(image.getvalue()).decode()}"
     return (

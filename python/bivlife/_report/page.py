@@ -7,12 +7,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import TypedDict, Unpack
 
+from bivlife._inference.digits import percent
 from bivlife._inference.fit import Fit
 from bivlife._inference.summary import Intervals, estimates_in_html, table_in_html
 from bivlife._inference.warranty import Forecast
 from bivlife._report.figures import figures_in_html
 from bivlife._report.sentences import Answer, sentence
-from bivlife._report.tables import comparison_rows, counts, forecast_rows
+from bivlife._report.tables import counts, forecast_rows, ranking_rows, target_rows
 from bivlife._selection.comparison import Comparison
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -25,6 +26,8 @@ header p, figcaption, footer { color: #555; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
 th, td { padding: .2rem .8rem; text-align: right; border-bottom: 1px solid #e2e2e2; }
 th:first-child { text-align: left; padding-left: 0; }
+.models tbody th { white-space: nowrap; }
+p:has(+ table) { break-after: avoid; }
 thead th { border-bottom: 1px solid #555; }
 li { margin: .3rem 0; }
 .answers, .warnings { border-left: 4px solid #0072b2; padding-left: 1rem; }
@@ -40,7 +43,7 @@ footer { margin-top: 2rem; }
   .figures { grid-template-columns: 1fr; }
   section { overflow-x: auto; }
 }
-@page { margin: 16mm; }
+@page { margin: 14mm; }
 @media print { html { font-size: 10pt; } body { font-size: 1rem; margin: 0; padding: 0; } }
 """
 
@@ -136,14 +139,17 @@ def _printable(text: str) -> str:
 
 
 def _ranking(comparison: Comparison) -> str:
-    rows = comparison_rows(comparison)
+    ranks, answers = ranking_rows(comparison), target_rows(comparison)
     notes = [
         "The lowest AIC is best, and models within 2 of it suit the data about as well.",
         comparison._notes(),
         *(f"Not fitted: {each.name}. {each.reason}" for each in comparison.values() if each.reason),
     ]
-    table = table_in_html([list(map(_printable, row)) for row in rows]) if len(rows) > 1 else ""
-    return table + "".join(_paragraph(note) for note in notes if note)
+    parts = [table_in_html(ranks)] * (len(ranks) > 1) + [_paragraph(n) for n in notes if n]
+    if len(answers) > 1 and len(answers[0]) > 1:
+        lead = f"Each model's answers, with {percent(comparison.level)} intervals:"
+        parts += [_paragraph(lead), table_in_html(answers)]
+    return "\n".join(parts)
 
 
 def _paragraph(text: str) -> str:

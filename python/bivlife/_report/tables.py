@@ -7,7 +7,7 @@ import numpy as np
 from bivlife._data.pairs import Pairs
 from bivlife._inference.digits import percent, rounded
 from bivlife._inference.warranty import Forecast
-from bivlife._selection.comparison import Comparison
+from bivlife._selection.comparison import Candidate, Comparison
 from bivlife._types import Flags
 
 
@@ -64,16 +64,22 @@ def forecast_rows(forecast: Forecast, level: float) -> list[list[str]]:
     return rows
 
 
-def comparison_rows(comparison: Comparison) -> list[list[str]]:
-    """The models that could be fitted, best first, each with its answers."""
-    targets = next(iter(comparison.values())).targets
-    asked = (f"{name} ({percent(comparison.level)} interval)" for name in targets)
-    rows = [["", "AIC", "above best", "BIC", "Akaike weight", "Kendall's tau", *asked]]
-    for each in comparison.values():
-        if each.fit is not None:
-            scores = f"{each.aic:.1f}", f"{each.delta_aic:.1f}", f"{each.bic:.1f}"
-            answers = ("{} ({} to {})".format(*rounded(e)) for e in each.targets.values())
-            rows.append(
-                [each.name, *scores, f"{each.weight:.2f}", f"{each.kendall_tau:z.2f}", *answers]
-            )
+def ranking_rows(comparison: Comparison) -> list[list[str]]:
+    rows = [["", "AIC", "above best", "BIC", "Akaike weight", "Kendall's tau"]]
+    for each in _fitted(comparison):
+        scores = (f"{score:.1f}" for score in (each.aic, each.delta_aic, each.bic))
+        rows.append([each.name, *scores, f"{each.weight:.2f}", f"{each.kendall_tau:z.2f}"])
     return rows
+
+
+def target_rows(comparison: Comparison) -> list[list[str]]:
+    """Each model's answers; a line may break before an interval, but not inside it."""
+    rows = [["", *next(iter(comparison.values())).targets]]
+    for each in _fitted(comparison):
+        answers = ("{} ({}\xa0to\xa0{})".format(*rounded(e)) for e in each.targets.values())
+        rows.append([each.name, *answers])
+    return rows
+
+
+def _fitted(comparison: Comparison) -> list[Candidate]:
+    return [each for each in comparison.values() if each.fit is not None]

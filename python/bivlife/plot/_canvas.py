@@ -37,7 +37,9 @@ def require_fit(fit: object) -> None:
 def checked_names(names: Names) -> Names:
     if isinstance(names, str) or len(names) != 2:
         raise ValueError(f"names must be one for x and one for y, not {names!r}.")
-    return str(names[0]), str(names[1])
+    # A longer name would squeeze the axes out of the figure.
+    x, y = (name if len(name) <= 48 else f"{name[:47]}…" for name in map(str, names))
+    return x, y
 
 
 def model_name(fit: Fit) -> str:
@@ -65,18 +67,18 @@ class Key:
 
     def add(self, mark: Artist | tuple[Artist, ...], label: str) -> None:
         self._marks.append(mark)
-        self._labels.append("\n".join(fill(line, 44) for line in label.splitlines()))
+        self._labels.append("\n".join(fill(line, 30) for line in label.splitlines()))
 
     def note(self, text: str) -> None:
-        self._notes.append(fill(text, 76))
+        self._notes.append(text)
 
     def finish(self, ax: Axes, title: str, labels: Sequence[str]) -> Axes:
         """Title the axes, and put the legend under them, where it hides no data."""
         from matplotlib.transforms import ScaledTranslation
 
-        ax.set_title(fill(title, 60), loc="left", **PLAIN)
-        ax.set_xlabel(fill(labels[0], 70), **PLAIN)
-        ax.set_ylabel(fill(labels[1], 45), **PLAIN)
+        ax.set_title(fill(title, 48), loc="left", **PLAIN)
+        ax.set_xlabel(labels[0], **PLAIN)
+        ax.set_ylabel(fill(labels[1], 34), **PLAIN)
         ax.grid(color="0.9", linewidth=0.6)
         ax.set_axisbelow(True)
         drop = 3.4 * float(ax.xaxis.label.get_fontsize())
@@ -84,7 +86,7 @@ class Key:
         legend = ax.legend(
             self._marks,
             [""] * len(self._marks),  # Set below: matplotlib treats a leading _ as special.
-            title="\n".join(self._notes) or None,
+            title=fill(" ".join(self._notes), 66) or None,
             loc="upper left",
             bbox_to_anchor=(0, 0),
             bbox_transform=under,

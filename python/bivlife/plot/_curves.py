@@ -207,7 +207,7 @@ def _draw_averages(ax: Axes, key: Key, seen: Observed, span: Span, level: float)
     if seen.variance is not None:
         deviation = np.sqrt(np.diff(np.r_[0, seen.variance[alive]][edges]))
         stretch = np.exp(Request(level).normal_quantile * deviation / gained)
-        label, errors = f"{label}; {percent(level)} bars", heights * [1 - 1 / stretch, stretch - 1]
+        errors = heights * [1 - 1 / stretch, stretch - 1]
     if len(heights):
         middles = times[edges[1:]] - widths / 2
         key.add(ax.errorbar(middles, heights, errors, widths / 2, "k.", elinewidth=0.8), label)

@@ -112,7 +112,7 @@ def _draw_data(ax: Axes, key: Key, data: Pairs, spans: tuple[Span, Span], names:
     if len(counts) > 1:
         key.note("Larger marks stand for more units.")
     if data.kind == "intervals":
-        key.note("A failure is marked in the middle of its interval, which the bar spans.")
+        key.note("Bars span the intervals.")
 
 
 def _thinned(data: Pairs, count: int, weight: float) -> Pairs:

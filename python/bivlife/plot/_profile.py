@@ -54,7 +54,7 @@ def profile(fit: Fit, name: str, level: float = 0.95, *, ax: Axes | None = None)
     key.add(top, f"Estimate {estimate}")
     ends = span.clip([interval.lower, interval.upper])
     (bar,) = ax.plot(ends, [cut, cut], "|--", color=VERMILION, markersize=10, markeredgewidth=1.5)
-    key.add(bar, f"{percent(level)} interval, {lower} to {upper}")
+    key.add(bar, f"{percent(level)} interval\n{lower} to {upper}")
     depth = (z + 0.6) ** 2 / 2
     ax.set_ylim(-depth, 0.06 * depth)
     return key.finish(
