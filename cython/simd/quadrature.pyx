@@ -28,6 +28,7 @@ cdef struct Panel:
     LogSum integral
     double error  # In units of exp(integral.scale), as is the integrand at the lower end.
     double at_lower
+    double cut  # Where to split it.
 
 
 cdef void clear(LogSum* total) noexcept nogil:
@@ -125,6 +126,16 @@ cdef void add_nodes(
     merge(total, &part)
 
 
+cdef double share_to_cut(const double* logs) noexcept nogil:
+    """A half, or less next to an end from which the integrand falls too steeply for the nodes."""
+    cdef int last = NODES - 1
+    cdef double fall = logs[0] - logs[1] if logs[0] > logs[last] else logs[last] - logs[last - 1]
+    cdef double share = 14 * lobatto_nodes[1] / fall if 1 < fall < INFINITY else 0.5
+    # Never less than this, for the fall may be far gentler at the very end.
+    share = max(share, 1e-4)
+    return share if logs[0] > logs[last] else 1 - share
+
+
 cdef void measure(
     Integrand* integrand, double lower, double upper, Panel* panel
 ) noexcept nogil:
@@ -147,6 +158,7 @@ cdef void measure(
     mass = panel.integral.sums.value
     roughness = width * (math.fabs(even) + math.fabs(odd))
     panel.lower, panel.upper, panel.at_lower = lower, upper, heights[0]
+    panel.cut = lower + width * share_to_cut(jets)
     # The rule is exact to twice the degree of those coefficients; the power 1.5 leaves a margin.
     panel.error = roughness * math.sqrt(roughness / mass) if mass > 0 else 0
 
@@ -187,7 +199,7 @@ cdef void add_integral(
             measure(integrand, max(lower, bottom - reach), bottom, &panels[count])
             lowest, bottom = count, panels[count].lower
         else:
-            middle = (panels[worst].lower + panels[worst].upper) / 2
+            middle = panels[worst].cut
             if not panels[worst].lower < middle < panels[worst].upper:
                 break
             measure(integrand, middle, panels[worst].upper, &panels[count])

@@ -93,6 +93,15 @@ def rounded(pairs: Pairs, step: float | tuple[float, float]) -> dict[str, Any]:
     return made
 
 
+def _greatest_y_limit(x: Floats, x_limits: Floats, y_limits: Floats) -> Floats:
+    """For each claim, among the cohorts that have reached its `x`."""
+    order = np.argsort(-np.concatenate([x_limits, x], axis=-1), axis=-1, kind="stable")
+    limits = np.concatenate([y_limits, np.zeros(x.shape)], axis=-1)
+    greatest = np.maximum.accumulate(np.take_along_axis(limits, order, -1), axis=-1)
+    np.put_along_axis(limits, order, greatest, -1)
+    return limits[..., x_limits.shape[-1] :]
+
+
 def claims(
     x: ArrayLike, y: ArrayLike, unclaimed: ArrayLike, x_limit: ArrayLike, y_limit: ArrayLike
 ) -> dict[str, Any]:
@@ -116,13 +125,10 @@ def claims(
     advice = "Give the age that the cohort has reached as its x_limit."
     reject(unlimited, "x_limit", "and y_limit are both infinite", advice, x_limits)
 
-    covered = np.zeros(x.shape, bool)
-    for index in range(shape[-1]):
-        covered |= (x <= x_limits[..., index, None]) & (y <= y_limits[..., index, None])
     too_old = x > x_limits.max(axis=-1, keepdims=True)
     advice = "Check the units of the limits, and leave out claims that were paid as goodwill."
     reject(too_old, "x", "is beyond x_limit", advice, x)
-    reject(~covered, "y", "is beyond y_limit", advice, y)
+    reject(y > _greatest_y_limit(x, x_limits, y_limits), "y", "is beyond y_limit", advice, y)
 
     def joined(of_claims: ArrayLike, of_cohorts: ArrayLike) -> Any:
         parts = np.broadcast_to(of_claims, x.shape), np.broadcast_to(of_cohorts, shape)
