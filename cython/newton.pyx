@@ -159,6 +159,20 @@ cdef int most_restless(Family* family, Step* step, double threshold) noexcept no
     return found
 
 
+cdef int creeper(Family* family, Point* point, Total* total, Step* step) noexcept nogil:
+    """Of the parameters that still move visibly, the one that gains most, or -1."""
+    cdef double rates = 0, unit, gain, most = 0
+    cdef int k, found = -1
+    for k in range(family.size):
+        rates += point.working[k] if family.ranges[k].reach == INFINITY else 0
+    for k in range(family.size):
+        unit = rates if family.ranges[k].reach == INFINITY else 1
+        gain = step.change[k] * total.gradient[k]
+        if fabs(step.change[k]) > 2e-4 * unit and gain > most:
+            found, most = k, gain
+    return found
+
+
 cdef void conclude(
     Family* family, Constraints* held, Factors* factors, double failures,
     Outcome* outcome,
@@ -196,7 +210,7 @@ cdef void maximise(
     The last step is taken without another pass. That leaves the parameters a relative error of
     about the tolerance, and the covariance one of about its square root.
     """
-    cdef double tolerance = objective.tolerance * objective.failures, share, noise
+    cdef double tolerance = objective.tolerance * objective.failures, share, noise, previous = 0
     cdef Point* point = &outcome.point
     cdef Point trial
     cdef Total total, tried
@@ -218,6 +232,11 @@ cdef void maximise(
         find_step(family, held, point, &total, &factors, &step)
         share = longest_stride(family, point, &step)
         restless = most_restless(family, &step, 1e-3)
+        # Near a summit the gains vanish quadratically. Where a probability creeps up to 1, each is
+        # about 1 / e of the last.
+        if restless < 0 and step.weak < 0 and previous / 4 <= step.decrement <= tolerance:
+            restless = creeper(family, point, &total, &step)
+        previous = step.decrement
         if step.decrement <= tolerance and restless < 0 and step.weak < 0 and share == 1:
             trial = point[0]
             move(family, &trial, &step, 1, point)

@@ -103,6 +103,31 @@ def test_one_time_explains_every_failure(case, ends):
     assert case.estimator().fit_many(data, [0] * 4).status[0] == "no_maximum"
 
 
+@pytest.mark.parametrize("optimizer", ["trust-exact", "newton"])
+@pytest.mark.parametrize("y_ends", [([0] * 4, [1, 2, 3, 4]), ([1, 2, 3, 5], [2, 3, 4, INF])])
+def test_left_censoring_alone_has_no_maximum_at_known_shapes(case, y_ends, optimizer):
+    data = bl.Pairs.from_intervals([0] * 4, [1, 1, 1, 1], *y_ends)
+    shapes = {name: value for name, value in case.truth.params.items() if "shape" in name}
+    if case.name == "LoadSharing" and y_ends[0][0]:  # Y's failures fix the scale of both.
+        assert case.estimator(optimizer, **shapes).fit(data).status == "converged"
+    else:
+        with pytest.raises(bl.FitError, match="maximum"):
+            case.estimator(optimizer, **shapes).fit(data)
+
+
+def test_claims_with_two_peaks():
+    """Either component's limit may be what spared most units; hold each belief in turn."""
+    lives = bl.Independent(1.5, 1, 1.2, 2).sample((40, 600), rng=5)
+    for x, y in zip(lives.x, lives.y, strict=True):
+        claimed = (x <= 0.5) & (y <= 0.85)
+        data = bl.Pairs.from_claims(
+            x[claimed], y[claimed], unclaimed=(~claimed).sum(), x_limit=0.5, y_limit=0.85
+        )
+        best = bl.IndependentEstimator("newton").fit(data).loglik
+        for held in ({"scale1": 0.4}, {"scale2": 0.7}):
+            assert best >= bl.IndependentEstimator("newton", **held).fit(data).loglik - 1e-8
+
+
 def test_one_inspection_is_enough_at_known_shapes():
     data = current_status(np.array([[1, 1, 1, 3], [1, 3, 3, 3]]), 2)
     fit = bl.IndependentEstimator(shape1=1, shape2=1).fit(data)
@@ -119,3 +144,11 @@ def test_one_claim_cannot_give_two_shapes():
     data = bl.Pairs.from_claims([1], [20], unclaimed=500, x_limit=3, y_limit=60)
     with pytest.raises(bl.FitError, match="does not show how lives spread"):
         bl.DowntonEstimator().fit(data)
+
+
+@pytest.mark.parametrize(("x", "y", "column"), [(3.5, 10, "x"), (1, 70, "y"), (2.5, 50, "y")])
+def test_claim_outside_every_cohort(x, y, column):
+    cohorts = {"unclaimed": [5, 5], "x_limit": [3, 2], "y_limit": [40, 60]}
+    with pytest.raises(bl.DataError, match=f"{column} is beyond {column}_limit") as caught:
+        bl.Pairs.from_claims([2, 3, x], [60, 40, y], **cohorts)
+    assert (caught.value.row, caught.value.count) == (2, 1)

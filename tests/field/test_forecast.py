@@ -89,9 +89,10 @@ def test_ends_of_the_range(fit):
 
 def test_few_claims_warn_only_beyond_their_limits():
     few = bl.DowntonEstimator().fit(claims(TRUTH, 1200, 3, 60))
-    few.forecast(3, 60)
-    with pytest.warns(bl.ExtrapolationWarning, match="poorly determined"):
-        few.forecast(5, 100)
+    for question in (few.forecast, few.warranty_probability):
+        question(3, 60)
+        with pytest.warns(bl.ExtrapolationWarning, match="poorly determined"):
+            question(5, 100)
 
 
 @pytest.mark.parametrize(
@@ -110,6 +111,11 @@ def test_few_claims_warn_only_beyond_their_limits():
 def test_refusals(fit, arguments, error, message):
     with pytest.raises(error, match=message):
         fit.forecast(**{"x_limit": 5, "y_limit": 100} | arguments)
+
+
+def test_fit_saved_without_its_data(fit):
+    saved = bl.Fit.from_json(fit.to_json(data=False))
+    assert_allclose(*(f.forecast(5, 100, units=900).claims for f in (saved, fit)))
 
 
 def test_other_data_names_no_fleet():

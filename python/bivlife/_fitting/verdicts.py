@@ -64,7 +64,8 @@ _MESSAGES = {
     ),
     Verdict.FLAT: (
         "The likelihood has no single maximum: {name} is not identified by this data, as happens "
-        f"when only first failures are seen or the order of failure never varies. {_FIX}."
+        "when only first failures are seen, the order of failure never varies, or intervals are "
+        f"too coarse. {_FIX}."
     ),
     Verdict.IMPOSSIBLE: (
         "The data is impossible under the fixed parameters ({fixed}): its likelihood is 0. "

@@ -84,7 +84,7 @@ def _limit_pair(pair: tuple[ArrayLike, ArrayLike] | None, name: str) -> dict[str
 
 
 def _fleet(
-    data: Pairs,
+    fit: Fit,
     x_limit: ArrayLike,
     y_limit: ArrayLike,
     units: ArrayLike | None,
@@ -94,6 +94,7 @@ def _fleet(
     if units is None:
         if reached is not None:
             raise TypeError("reached needs units, the number without a claim in each cohort.")
+        data = fit.data
         if data._unclaimed is None:
             raise DataError(
                 f"{data.kind.capitalize()} data names no fleet to forecast for. Pass units=, and "
@@ -138,7 +139,7 @@ def _count_quantile(units: Floats, chances: Floats, bound: float, z: float, shar
 
     if not excess(-50) < 0 < excess(50):
         return float(np.round(bound * total))
-    spread = abs(brentq(excess, -50, 50) / z)
+    spread = abs(brentq(excess, -50, 50) / z) if z else 0
     knots, errors = np.linspace(-6, 6, 49), np.linspace(-6, 6, 1201)
     shifted = (expit(log_odds + spread * knot) for knot in knots)
     moments = np.log(np.maximum([(units @ q, units @ q**2) for q in shifted], 1e-300))
@@ -198,9 +199,10 @@ def forecast(
         raise ValueError(f"cost must be one positive number, the cost of a claim, not {cost!r}.")
     if np.isnan(fit.loglik):
         raise FitError(fit.message)
-    fleet = _fleet(fit.data, x_limit, y_limit, units, reached, beyond)
+    fleet = _fleet(fit, x_limit, y_limit, units, reached, beyond)
     probability = fit._interval(Quantity(fleet.mean_chance, PROBABILITY), request)
-    warn_of_extrapolation(fit.data, fleet.limits[0], fleet.limits[1], probability)
+    if fit._data is not None:
+        warn_of_extrapolation(fit._data, fleet.limits[0], fleet.limits[1], probability)
     claims = _predict(fleet.units, fleet.chances(fit.distribution), probability, request)
     costs = Estimate(*(cost * number for number in claims))
     return Forecast(float(fleet.units.sum()), probability, claims, costs)
