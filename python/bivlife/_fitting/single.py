@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -57,11 +58,15 @@ def solve(
         if likelihood.chunks[0].rule_out(problem.held, solution.records):
             return solution
         starts = likelihood.chunks[0].starts(problem.held)
+    kernel, precision = problem.family._kernel(), (likelihood.failures, likelihood.tolerance)
+    search = partial(fitting.search, kernel, likelihood)
+    chosen = list(starts)
     if optimizer != "newton":
         # Further starts only look for a higher peak, which the compiled loop does sooner.
-        working, centre = starts[0]
-        starts[0] = scipy_search(problem, likelihood, working, centre, optimizer), centre
-    kernel, precision = problem.family._kernel(), (likelihood.failures, likelihood.tolerance)
-    fitting.search(kernel, likelihood, starts, problem.held, *precision, solution.records)
+        chosen[0] = scipy_search(problem, likelihood, *starts[0], optimizer), starts[0][1]
+    search(chosen, problem.held, *precision, solution.records)
+    if optimizer != "newton" and solution.verdict > Verdict.BOUNDARY:
+        # A long step of SciPy's can pass a low peak and end on the plateau behind it.
+        search([*chosen, starts[0]], problem.held, *precision, solution.records)
     solution.ties[...], solution.both_failed[...] = likelihood.ties, likelihood.both_failed
     return solution
