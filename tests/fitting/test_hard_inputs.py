@@ -1,5 +1,7 @@
 """Inputs that break other fitters, through `fit` and `fit_many` alike."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -159,6 +161,18 @@ def test_each_of_freunds_rates_needs_its_own_failures():
     assert_no_maximum(bl.FreundEstimator, x_always_first, "y is never .* first", rate1_after=1)
     x_outlasts = bl.Pairs([1, 2, 9, 1.5], [2, 5, 4, 1.7], x_event=[1, 1, 0, 1])
     assert_no_maximum(bl.FreundEstimator, x_outlasts, "x is never seen to fail after y")
+
+
+def test_low_peak_before_a_plateau():
+    """A simulated sample on which trust-exact steps far past the maximum in rate1_after."""
+    *columns, weights = np.loadtxt(
+        Path(__file__).with_name("freund_plateau.csv"), delimiter=",", skiprows=1, unpack=True
+    )
+    data = bl.Pairs(*columns, weights=weights)
+    fit = fit_all_ways(bl.FreundEstimator, data)
+    plateau = bl.Freund(**{**fit.params, "rate1_after": 1e20})
+    assert fit.status == "converged"
+    assert fit.loglik > weights @ plateau.loglik_terms(data)
 
 
 def test_frank_takes_either_sign():
