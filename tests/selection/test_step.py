@@ -50,6 +50,10 @@ def test_step_still_widens_the_largest_of_widely_spread_times():
     assert np.all(rounded.y < rounded.y_upper)
 
 
+def test_components_in_very_different_units():
+    assert recording_step(bl.Pairs([0.25, 0.5, 1.5], [3e12, 5e12, 9e12])) == 0.25
+
+
 def test_one_or_two_distinct_times():
     assert recording_step(bl.Pairs([6, 6], [6, 6])) == 6
     assert recording_step(bl.Pairs([6, 10], [6, 6])) == 2

@@ -18,7 +18,8 @@ _DIVISORS = np.arange(1.0, 10_001)
 
 def joint_failures(data: Pairs) -> Flags:
     """The rows in which both components failed at exactly the same time."""
-    return _exact(data, "x") & _exact(data, "y") & np.asarray(data.x == data.y, bool)
+    tied: Flags = _exact(data, "x") & _exact(data, "y") & (data.x == data.y)
+    return tied
 
 
 def recording_step(data: Pairs) -> float:
@@ -27,8 +28,10 @@ def recording_step(data: Pairs) -> float:
     Times on no grid get the smallest gap between two of them: no coarser step would have told those
     two apart. There must be an exact failure.
     """
-    y_apart = _exact(data, "y") & ~joint_failures(data)
-    times = np.sort(np.concatenate([data.x[_exact(data, "x")], data.y[y_apart]]))
+    x, y = data.x[_exact(data, "x")], data.y[_exact(data, "y")]
+    times = np.sort(np.concatenate([x, data.y[_exact(data, "y") & ~joint_failures(data)]]))
+    # One component may be in a far smaller unit, and its huge numbers must not swamp the other's.
+    times = times[times <= 1e3 * min(each.max() for each in (x, y) if len(each))]
     noise, gaps = _NOISE * times[-1], np.diff(times)
     repeats, gaps = np.count_nonzero(gaps <= noise), np.sort(gaps[gaps > noise])
     if len(gaps) < 2:  # Too few to show a grid, unless it starts at 0.
@@ -50,13 +53,16 @@ def _common_divisor(gaps: Floats, noise: float) -> float:
     ratios = gaps / gaps[0]
     slack = noise / gaps[0] * (1 + ratios)
 
-    def divides(divisors: Floats, count: int | None = None) -> Flags:
-        multiples, allowed = divisors * ratios[:count], divisors * slack[:count]
-        fits = (np.abs(multiples - np.rint(multiples)) <= allowed) & (allowed < 0.01)
-        return np.asarray(fits.all(axis=-1))
+    def divides(divisors: Floats, which: int | slice) -> Flags:
+        multiples, allowed = divisors * ratios[which], divisors * slack[which]
+        fits: Flags = (np.abs(multiples - np.rint(multiples)) <= allowed) & (allowed < 0.01)
+        return fits
 
-    likely = _DIVISORS[divides(_DIVISORS[:, None], 8)]
-    return float(gaps[0] / next((divisor for divisor in likely[:20] if divides(divisor)), 1))
+    likely = _DIVISORS
+    for index in range(1, min(len(gaps), 8)):
+        likely = likely[divides(likely, index)]
+    found = (divisor for divisor in likely[:20] if divides(divisor, slice(None)).all())
+    return float(gaps[0] / next(found, 1))
 
 
 def _shortest(step: float) -> float:
