@@ -50,6 +50,17 @@ def test_wrong_dependence_between_right_margins_is_rejected():
     assert pvalue(data, bl.MarshallOlkinEstimator) == 0.01
 
 
+def test_wrong_copula_of_the_right_strength_is_rejected():
+    data = bl.Clayton(1.5, 1, 2, 1.3, 2).sample(200, bl.TypeI(2, 2), rng=1)
+    assert pvalue(data, bl.GumbelEstimator) <= 0.02
+    assert pvalue(data, bl.ClaytonEstimator) > 0.1
+
+
+def test_components_that_always_fail_together():
+    data = bl.MarshallOlkin(0, 0, 1, 2).sample(50, rng=1)
+    assert pvalue(data, bl.MarshallOlkinEstimator) > 0.05
+
+
 def test_three_joint_failures_refute_a_smooth_model():
     data = WEAR.sample(200, rng=1)
     assert pvalue(data) > 0.05

@@ -35,11 +35,11 @@ _INSTEAD = "Rank the models with compare(data) instead."
 def goodness_of_fit(self: Fit, replicates: int = 999, rng: Seed = None) -> Significance:
     """Test whether the data can have come from this family; a small p-value says that it cannot.
 
-    Two things are measured on the data, and on `replicates` samples that are drawn from the fit,
-    censored and rounded as the data was, and fitted again. One is the squared distance between
-    Dabrowska's estimate and the fitted joint survival. The other, under a family that has no joint
-    failures, is their number. The statistic is the larger excess over what is usual in those
-    samples, in standard deviations.
+    Three things are measured on the data, and on `replicates` samples that are drawn from the fit,
+    censored and rounded as the data was, and fitted again: the distance between Dabrowska's
+    estimate and the fitted survival on the margins; the same inside, less what the margins explain;
+    and, under a family that has no joint failures, their number. The statistic is the largest
+    excess over what is usual in those samples, in standard deviations.
 
     The censoring is the fit's scheme, or else is estimated from the data. The data must be
     right-censored or rounded, without late entry.
@@ -159,10 +159,22 @@ def _check_losses(fitted: int, replicates: int) -> None:
 
 
 def _distance_scores(residuals: Floats) -> Floats:
+    """The worse of the misfit of the margins and that of the dependence."""
+    side = _GRID // _STRIDE + 1
     # Rounding and the grid shift every sample's residuals alike, which is no misfit.
-    distances = np.square(residuals - residuals.mean(axis=0)).sum(axis=-1)
-    roots = distances**0.25  # Nearly normal, as the scores of the counts are.
-    return as_floats((roots - roots.mean()) / roots.std())
+    surface = (residuals - residuals.mean(axis=0)).T.reshape(side, side, -1)
+    on_x, on_y, inside = surface[:1, 1:], surface[1:, :1], surface[1:, 1:, :, None]
+    # Most of an inner residual is the noise of its two margins, which would drown the dependence.
+    margins = np.stack(np.broadcast_arrays(on_x, on_y), axis=-1)
+    dependence = inside - margins @ (np.linalg.pinv(margins, rtol=1e-8) @ inside)
+    parts = np.concatenate([on_x[0], on_y[:, 0]]), dependence.reshape(-1, len(residuals))
+    return np.maximum(*map(_standard_lengths, parts))
+
+
+def _standard_lengths(columns: Floats) -> Floats:
+    roots = np.sqrt(np.linalg.norm(columns, axis=0))  # Nearly normal, like the counts' scores.
+    # Components that always fail together leave nothing but rounding error to their dependence.
+    return as_floats((roots - roots.mean()) / max(roots.std(), 1e-6))
 
 
 def _count_scores(counts: Floats) -> Floats:
