@@ -70,6 +70,7 @@ def test_three_joint_failures_refute_a_smooth_model():
 def test_rounded_data_and_the_best_of_a_comparison():
     coarse = to_steps_of_one(WEAR.sample(200, SCHEMES["type I"], rng=1))
     assert pvalue(coarse.rounded(1)) > 0.05
+    assert pvalue(coarse.rounded(1), censoring=SCHEMES["type I"]) > 0.05
     shocks = bl.MarshallOlkin(0.01, 0.01, 0.01, 2).sample(200, rng=1)
     assert pvalue(to_steps_of_one(shocks).rounded(1)) == 0.01
     fits = bl.compare(shocks).best, bl.MarshallOlkinEstimator().fit(shocks)

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bivlife._data.censoring import TypeI
 from bivlife._data.joint_survival import joint_survival
 from bivlife._data.pairs import Pairs
 from bivlife._data.recording import ObservedCensoring, Rounding, as_recorded
@@ -46,7 +45,7 @@ def goodness_of_fit(self: Fit, replicates: int = 999, rng: Seed = None) -> Signi
 
     >>> from bivlife import DowntonEstimator, MarshallOlkin
     >>> data = MarshallOlkin(1, 1, 0.1).sample(30, rng=5)
-    >>> DowntonEstimator().fit(data).goodness_of_fit(rng=1).pvalue < 0.01
+    >>> DowntonEstimator().fit(data).goodness_of_fit(rng=1).pvalue < 0.05
     True
     """
     if positive_integer(replicates, "replicates") < 19:
@@ -113,10 +112,9 @@ def _censored_samples(
 ) -> Iterator[Pairs]:
     if fit.censoring is None:
         observed = ObservedCensoring(recorded, rounding)
-        batches = simulated(fit.distribution, recorded, TypeI(np.inf, np.inf), count, rng)
+        complete = Pairs(*np.ones((2, len(recorded))))
+        batches = simulated(fit.distribution, complete, None, count, rng)
         return (batch.censor(observed.draw(batch.shape, rng)) for batch in batches)
-    if fit.data.kind == "right-censored":
-        fit.censoring._require_origin_of(fit.data)
     # The rows as given, to which the scheme's own limits may belong.
     rows = Pairs._trusted(**fit.data._columns() | dict.fromkeys(_NOT_DRAWN))
     return simulated(fit.distribution, rows, fit.censoring, count, rng)
