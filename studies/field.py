@@ -1,6 +1,7 @@
 """Whether fits to field data recover the truth, and their intervals hold their level.
 
-    python studies/field.py {fits,forecasts} [--samples 400] [--size N] [--method M] [MODEL ...]
+    python studies/field.py {fits,forecasts} [--samples 400] [--size N] [--method M] [--kind K]
+        [MODEL ...]
 
 fits: for each kind of data, the samples without a maximum; the largest median error of a parameter,
 in standard errors; and the least and greatest coverage of the parameters' 95% intervals.
@@ -10,6 +11,7 @@ its limits grow by two thirds.
 
 import argparse
 import warnings
+from functools import partial
 
 import numpy as np
 
@@ -70,7 +72,7 @@ def warranty_of(truth):
 
 
 def claims_of(lives, groups, x_limit, y_limit):
-    """Three cohorts of ten times the usual size, the youngest halfway through its warranty."""
+    """Three cohorts, the youngest halfway through its warranty."""
     samples, ages = groups[-1] + 1, x_limit * np.array([0.5, 0.75, 1])
     cohort = np.arange(len(groups)) % 3
     claimed = (lives.x <= ages[cohort]) & (lives.y <= y_limit)
@@ -85,16 +87,17 @@ def claims_of(lives, groups, x_limit, y_limit):
 
 
 def claims(truth, groups, rng):
+    """Ten times as many units, since few of them claim."""
     groups = np.repeat(groups, 10)
     return claims_of(truth.sample(len(groups), rng=rng), groups, *warranty_of(truth))
 
 
-KINDS = (inspected, current_status, rounded, late_entry, claims)
+KINDS = {kind.__name__: kind for kind in (inspected, current_status, rounded, late_entry, claims)}
 
 
-def study_fits(name, samples, size, method, rng):
+def study_fits(name, samples, size, method, rng, kinds):
     truth, estimator = TRUTHS[name], getattr(bl, f"{name}Estimator")()
-    for kind in KINDS:
+    for kind in map(KINDS.get, kinds):
         fits = estimator.fit_many(*kind(truth, np.repeat(np.arange(samples), size or 500), rng))
         found, errors, coverages = ~np.isnan(fits.loglik), [], []
         for parameter, (value, se, lower, upper) in fits.confint(method=method).items():
@@ -136,8 +139,10 @@ if __name__ == "__main__":
     parser.add_argument("--samples", type=int, default=400)
     parser.add_argument("--size", type=int)
     parser.add_argument("--method", default="transformed")
+    parser.add_argument("--kind", choices=list(KINDS))
     options = parser.parse_intermixed_args()
     warnings.simplefilter("ignore", bl.BivlifeWarning)
-    run = study_fits if options.study == "fits" else study_forecasts
+    kinds = [options.kind] if options.kind else KINDS
+    run = partial(study_fits, kinds=kinds) if options.study == "fits" else study_forecasts
     for model in options.models:
         run(model, options.samples, options.size, options.method, np.random.default_rng(1))

@@ -1,3 +1,6 @@
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -121,3 +124,11 @@ def test_fit_saved_without_its_data(fit):
 def test_other_data_names_no_fleet():
     with pytest.raises(bl.DataError, match="Pass units="):
         known(TRUTH).forecast(5, 100)
+
+
+def test_example(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    monkeypatch.setattr("sys.argv", ["warranty.py", str(tmp_path)])
+    runpy.run_path(str(Path(__file__).parents[2] / "examples" / "warranty.py"))
+    assert "costs Estimate(value=884" in capsys.readouterr().out
+    assert (tmp_path / "warranty_claims.png").exists()
