@@ -78,6 +78,15 @@ def test_rounded_data_and_the_best_of_a_comparison():
     assert rounded == pytest.approx(exact, abs=0.02)
 
 
+def test_rounded_failure_at_the_time_that_the_other_is_censored():
+    data = WEAR.sample(200, bl.TypeI(9, 9), rng=1)
+    whole = bl.Pairs(np.ceil(data.x), np.ceil(data.y), data.x_event, data.y_event)
+    assert np.any((whole.x == whole.y) & (whole.x_event != whole.y_event))
+    recorded, _ = as_recorded(whole.rounded(1))
+    assert np.array_equal([recorded.x, recorded.y], [whole.x, whole.y])
+    assert pvalue(whole.rounded(1)) > 0.02
+
+
 @pytest.mark.parametrize("unit", [1e-9, 3600])
 def test_unit_of_time_does_not_matter(unit):
     data = WEAR.sample(100, SCHEMES["separate"], rng=2)

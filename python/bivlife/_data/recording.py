@@ -53,13 +53,20 @@ def as_recorded(data: Pairs) -> tuple[Pairs, Rounding] | None:
     if data.kind == "right-censored":
         steps = [recording_step(data)] * 2
     else:
-        steps = [_width(data.x, data.x_upper), _width(data.y, data.y_upper)]
+        # `rounded` leaves a failure exact if the other component is censored at that very time.
+        kept = (data.x == data.y) & (data.x_event != data.y_event)
+        x_spread = data.x_event & ~(kept & (data.x == data.x_upper))
+        y_spread = data.y_event & ~(kept & (data.y == data.y_upper))
+        steps = [
+            _width(data.x[x_spread], data.x_upper[x_spread]),
+            _width(data.y[y_spread], data.y_upper[y_spread]),
+        ]
         if np.isnan(steps).any():
             return None
         if math.isclose(steps[0], steps[1], rel_tol=1e-5):
             steps = [steps[0]] * 2
-        x = np.where(data.x_event, data.x_upper - steps[0] / 2, data.x)
-        y = np.where(data.y_event, data.y_upper - steps[1] / 2, data.y)
+        x = np.where(x_spread, data.x_upper - steps[0] / 2, data.x)
+        y = np.where(y_spread, data.y_upper - steps[1] / 2, data.y)
         data = Pairs._trusted(x=x, y=y, x_event=data.x_event, y_event=data.y_event)
         steps = [step or recording_step(data) for step in steps]
     x_scale = Scale.through(data.x[data.x_event], steps[0])
@@ -68,8 +75,8 @@ def as_recorded(data: Pairs) -> tuple[Pairs, Rounding] | None:
 
 
 def _width(lower: Floats, upper: Floats) -> float:
-    """The width that the finite intervals share, or NaN. One that starts at 0 may be cut short."""
-    widths, from_zero = (upper - lower)[upper < np.inf], lower[upper < np.inf] == 0
+    """The width that the intervals share, or NaN. One that starts at 0 may be cut short."""
+    widths, from_zero = upper - lower, lower == 0
     width = float(widths.max(initial=0))
     alike = np.all(from_zero | (widths >= 0.9999 * width)) and not from_zero.all()
     return width if alike else np.nan
