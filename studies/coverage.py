@@ -10,6 +10,8 @@ at each larger n. A sample that has a maximum and no interval counts as a miss.
 import argparse
 import warnings
 from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import product
 from typing import get_args
 
@@ -93,24 +95,38 @@ def print_heading(*cells):
     print("|---" * len(cells) + "|")
 
 
+def compare_methods(arguments, setting):
+    """Each method's misses, and the number of samples without a maximum."""
+    (truth, dependence), n, censored = setting
+    thinning = 2 ** SIZES.index(n)
+    fits = fitted(truth, n, censored, arguments.samples // thinning, arguments.seed)
+    few = fitted(truth, n, censored, arguments.bootstrapped // thinning, arguments.seed)
+    options = {"replicates": arguments.replicates, "rng": arguments.seed}
+    # A replicate without a maximum is routine at n = 20, and the tables show what it costs.
+    with warnings.catch_warnings(action="ignore", category=bl.IntervalWarning):
+        scores = {
+            m: misses(few if m == "bootstrap" else fits, truth, dependence, method=m, **options)
+            for m in METHODS
+        }
+    return scores, np.count_nonzero(np.isnan(fits.loglik))
+
+
 def intervals(arguments):
     extremes, without_maximum = defaultdict(list), 0
     print("Each cell: " + ", ".join(METHODS))
     targets = [f"{s} {r}" for s, r in product(SYSTEMS, RELIABILITIES)]
     print_heading("Model", "n", "Censored", *targets, "dependence")
-    for (truth, dependence), n, censored in product(MODELS, SIZES, CENSORED):
-        thinning = 2 ** SIZES.index(n)
-        fits = fitted(truth, n, censored, arguments.samples // thinning, arguments.seed)
-        few = fitted(truth, n, censored, arguments.bootstrapped // thinning, arguments.seed)
-        without_maximum += np.count_nonzero(np.isnan(fits.loglik))
-        cells = defaultdict(list)
-        for method in METHODS:
-            options = {"method": method, "replicates": arguments.replicates, "rng": arguments.seed}
-            scores = misses(few if method == "bootstrap" else fits, truth, dependence, **options)
-            for target, (missed, too_high) in scores.items():
-                cells[target].append(f"{100 - missed:.1f}")
-                extremes[method, n, target == "dependence"].append((100 - missed, too_high))
-        print_row(name_of(truth), n, f"{censored:.0%}", *map(" ".join, cells.values()))
+    settings = list(product(MODELS, SIZES, CENSORED))
+    with ProcessPoolExecutor(arguments.workers) as pool:
+        outcomes = pool.map(partial(compare_methods, arguments), settings)
+        for ((truth, _), n, censored), (by_method, lost) in zip(settings, outcomes, strict=True):
+            without_maximum += lost
+            cells = defaultdict(list)
+            for method, scores in by_method.items():
+                for target, (missed, too_high) in scores.items():
+                    cells[target].append(f"{100 - missed:.1f}")
+                    extremes[method, n, target == "dependence"].append((100 - missed, too_high))
+            print_row(name_of(truth), n, f"{censored:.0%}", *map(" ".join, cells.values()))
 
     for title, of_dependence, column in (
         ("Reliabilities covered", False, 0),
@@ -143,14 +159,13 @@ def main():
     studies = parser.add_subparsers(required=True)
     first, second = studies.add_parser("intervals"), studies.add_parser("tests")
     first.add_argument("--samples", type=int, default=10_000)
-    first.add_argument("--bootstrapped", type=int, default=2000, help="samples for the bootstrap")
+    first.add_argument("--bootstrapped", type=int, default=1000, help="samples for the bootstrap")
     first.add_argument("--replicates", type=int, default=399, help="of each bootstrap interval")
+    first.add_argument("--workers", type=int, default=2, help="processes; the result is the same")
     first.set_defaults(study=intervals)
     second.add_argument("--samples", type=int, default=20_000)
     second.set_defaults(study=tests)
     arguments = parser.parse_args()
-    # A replicate without a maximum is routine at n = 20, and the tables show what it costs.
-    warnings.simplefilter("ignore", bl.IntervalWarning)
     arguments.study(arguments)
 
 
