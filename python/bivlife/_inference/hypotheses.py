@@ -28,7 +28,7 @@ def symmetry(results: Results) -> Significance:
     """Each parameter of Y equals its counterpart of X, which has a 1 for the 2 in its name."""
     names = [parameter.name for parameter in results._problem.family._parameters]
     counterparts = {name: name.replace("2", "1") for name in names if "2" in name}
-    # Uncorrected, this test rejects more than 6% of samples of 50 at the 5% level.
+    # Uncorrected, this test can reject over 6% of samples of 50 at the 5% level.
     return _weigh(results, counterparts, "symmetry", adjusted=True)
 
 

@@ -58,7 +58,7 @@ class Results(Immutable, ABC):
         `"transformed"`, the default, is Wald's interval on a log or logit scale, always inside the
         valid range. `"wald"` is the symmetric one. `"profile"` holds the values that a
         likelihood-ratio test accepts, and is right on a boundary too. `"adjusted"` widens it for
-        small samples, and is the one to report. `"bootstrap"` refits samples like the data, and
+        small samples, and is best for dependence. `"bootstrap"` refits samples like the data, and
         gives their bias-corrected percentiles.
     information
         `"observed"`, or `"expected"` under the fit's `censoring`, for the standard error.
