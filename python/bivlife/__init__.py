@@ -4,7 +4,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from bivlife import _families, datasets, nonparametric
-from bivlife._data.censoring import RandomCensoring, TypeI
+from bivlife._data.censoring import Censoring, RandomCensoring, TypeI
 from bivlife._data.counts import failure_counts
 from bivlife._data.pairs import Pairs
 from bivlife._distribution.base import Distribution
@@ -27,8 +27,11 @@ from bivlife._inference.fits import Fits
 from bivlife._inference.hypotheses import likelihood_ratio_test
 from bivlife._inference.intervals import Estimate
 from bivlife._inference.sample_size import sample_size
+from bivlife._inference.significance import Significance
+from bivlife._inference.warranty import Forecast
 from bivlife._kernels import instruction_set
 from bivlife._selection.compare import compare
+from bivlife._selection.comparison import Comparison
 from bivlife._simulation.simulate import simulate
 from bivlife._simulation.study import Study
 
@@ -36,7 +39,9 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BivlifeWarning",
+    "Censoring",
     "CensoringWarning",
+    "Comparison",
     "DataError",
     "Distribution",
     "Estimate",
@@ -45,11 +50,13 @@ __all__ = [
     "Fit",
     "FitError",
     "Fits",
+    "Forecast",
     "IntervalWarning",
     "Lifetime",
     "Pairs",
     "RandomCensoring",
     "RangeWarning",
+    "Significance",
     "Study",
     "TiesWarning",
     "TypeI",
