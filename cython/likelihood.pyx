@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, exp
 from libc.string cimport memset
 
 from .model cimport (
-    BOTH_FAILED, CONVERGED, ENTRIES, FAILURES_AT_END, FLAT, IMPOSSIBLE, NO_FAILURE, NONE_FAILED,
+    BOTH_FAILED, CONVERGED, ENTRIES, FAILURES_AT_END, FLAT, NO_FAILURE, NONE_FAILED, ONE_TIME,
     RUNS_DOWN, UNSEEN, Y_FAILURES_AT_END, Range, Span, Tally, Verdict, add_total,
 )
 from .newton cimport Objective, is_better, maximise
@@ -16,9 +16,6 @@ from .terms cimport Law, add_rows
 cdef struct Problem:
     Family* family
     Sample* sample
-
-# A further verdict, which only a sample with regions can have.
-cdef Verdict ONE_TIME = <Verdict>(<int>IMPOSSIBLE + 1)
 
 
 cdef void add_regions(Law* law, Sample* sample, Total* total) noexcept nogil:

@@ -39,7 +39,7 @@ cdef enum:
 # How a fit ended. bivlife._fitting.verdicts mirrors this list.
 cdef enum Verdict:
     CONVERGED, BOUNDARY, FAILED, NO_FAILURE, NO_X_FAILURE, NO_Y_FAILURE, FAILURES_AT_END,
-    X_FAILURES_AT_END, Y_FAILURES_AT_END, RUNS_UP, RUNS_DOWN, FLAT, IMPOSSIBLE
+    X_FAILURES_AT_END, Y_FAILURES_AT_END, RUNS_UP, RUNS_DOWN, FLAT, IMPOSSIBLE, ONE_TIME
 
 
 cdef struct Point:

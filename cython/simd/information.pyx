@@ -23,16 +23,9 @@ from .model cimport (
     Family, Point, Total, packed,
 )
 from .numerics cimport LANES, Vec, exp, lane_sum, load, maximum, select, store
-from .quadrature cimport NODES
+from .quadrature cimport NODES, legendre14_rule, legendre15_rule, lobatto_nodes, lobatto_weights
 from .terms cimport Law, term_at, terms_at
 from .watch cimport Design, Watch, design_of
-
-
-cdef extern from "tables.hpp" namespace "bivlife::tables" nogil:
-    const double lobatto_nodes[]
-    const double lobatto_weights[]
-    const double legendre14_rule[]
-    const double legendre15_rule[]
 
 cdef enum:
     # The sums are the packed information, then the probability.

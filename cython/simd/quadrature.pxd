@@ -1,6 +1,12 @@
 from .model cimport Total
 
 
+cdef extern from "tables.hpp" namespace "bivlife::tables" nogil:
+    const double lobatto_nodes[]
+    const double lobatto_weights[]
+    const double legendre14_rule[]
+    const double legendre15_rule[]
+
 cdef enum:
     NODES = 16
 

@@ -12,13 +12,6 @@ from libc.string cimport memset
 from .model cimport JET_SIZE, MAX_PARAMETERS, add_total, packed
 from .numerics cimport LANES, Vec, exp, lane_max, lane_sum, load, maximum, select, store
 
-
-cdef extern from "tables.hpp" namespace "bivlife::tables" nogil:
-    const double lobatto_nodes[]
-    const double lobatto_weights[]
-    const double legendre14_rule[]
-    const double legendre15_rule[]
-
 cdef enum:
     MAX_PANELS = 96
 

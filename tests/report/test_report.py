@@ -13,9 +13,15 @@ import pytest
 import bivlife as bl
 from bivlife._inference.digits import rounded
 from bivlife._inference.summary import summarise
-from bivlife._report import Answer, render, sentence
+from bivlife._report import Answer, sentence
+from bivlife._report.page import join_sections, sections
+from bivlife._report.page import page as whole_page
 
 DATA = bl.datasets.load("series_random_censoring")
+
+
+def render(fit, answers=(), warnings=(), source="", **details):
+    return whole_page(source, "", join_sections(sections(fit, answers, warnings, **details)))
 
 
 class Page(HTMLParser):
@@ -126,14 +132,12 @@ def test_comparison_shows_the_data_as_given():
     assert "0.1026 to 0.9988" in text
 
 
-def test_claims_get_a_forecast_and_only_their_own_plots():
+def test_claims_get_only_their_own_plots():
     sample = bl.Downton(1.5, 1, 1.2, 2, 0.6).sample(500, rng=1)
     claims = sample[(sample.x < 1) & (sample.y < 2)]
     data = bl.Pairs.from_claims(claims.x, claims.y, unclaimed=250, x_limit=1, y_limit=2)
     fit = bl.DowntonEstimator().fit(data)
-    forecast = fit.forecast(1.5, 3, cost=400)
-    page = Page(render(fit, forecast=forecast))
-    assert f"Their cost {400 * forecast.claims.value:,.0f}" in page.text
+    page = Page(render(fit))
     assert list(page.images) == ["Chance of a claim", "Pairs and fitted density"]
 
 

@@ -1,6 +1,5 @@
 """A fit and the answers asked of it, as one HTML file."""
 
-from bivlife._report.page import render
 from bivlife._report.sentences import Answer, sentence
 
-__all__ = ["Answer", "render", "sentence"]
+__all__ = ["Answer", "sentence"]

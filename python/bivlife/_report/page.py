@@ -5,15 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from typing import TypedDict, Unpack
 
 from bivlife._inference.digits import percent
 from bivlife._inference.fit import Fit
 from bivlife._inference.summary import Intervals, estimates_in_html, table_in_html
-from bivlife._inference.warranty import Forecast
 from bivlife._report.figures import figures_in_html
 from bivlife._report.sentences import Answer, sentence
-from bivlife._report.tables import counts, forecast_rows, ranking_rows, target_rows
+from bivlife._report.tables import counts, ranking_rows, target_rows
 from bivlife._selection.comparison import Comparison
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -48,26 +46,6 @@ footer { margin-top: 2rem; }
 """
 
 
-class Details(TypedDict, total=False):
-    names: tuple[str, str]  # Of the two components.
-    level: float  # Of the parameters' intervals, the forecast's and the plots' bands.
-    intervals: Intervals
-    comparison: Comparison | None
-    forecast: Forecast | None
-
-
-def render(
-    fit: Fit,
-    answers: Sequence[Answer] = (),
-    warnings: Iterable[object] = (),
-    source: str = "",
-    **details: Unpack[Details],
-) -> str:
-    """The report as HTML, to be saved as UTF-8. `source` names the data."""
-    subtitle = f"{type(fit.distribution).__name__} model, fitted by maximum likelihood"
-    return page(source, subtitle, join_sections(sections(fit, answers, warnings, **details)))
-
-
 def sections(
     fit: Fit,
     answers: Sequence[Answer] = (),
@@ -77,7 +55,6 @@ def sections(
     level: float = 0.95,
     intervals: Intervals = None,
     comparison: Comparison | None = None,
-    forecast: Forecast | None = None,
 ) -> dict[str, str]:
     """Each part of the report as HTML, by its heading; empty if there is nothing to say."""
     names = _printable(names[0]), _printable(names[1])
@@ -87,7 +64,6 @@ def sections(
     data, fitted = fit._data, not math.isnan(fit.loglik)
     return {
         "Answers": _bullets(sentence(answer, names) for answer in answers),
-        "Forecast": "" if forecast is None else table_in_html(forecast_rows(forecast, level)),
         "Warnings": _bullets(dict.fromkeys(map(str, warnings))),
         "Data": _paragraph(fit._description)
         if data is None

@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bivlife._data.pairs import Pairs
-from bivlife._inference.digits import percent, rounded
-from bivlife._inference.warranty import Forecast
+from bivlife._inference.digits import rounded
 from bivlife._selection.comparison import Candidate, Comparison
 from bivlife._types import Flags
 
@@ -38,29 +37,6 @@ def counts(data: Pairs, names: tuple[str, str]) -> list[list[str]]:
             late = getattr(data, entry) is not None
             row.append(extent(np.ones_like(failed), entry, entry) if late else "0")
         rows.append(row)
-    return rows
-
-
-def forecast_rows(forecast: Forecast, level: float) -> list[list[str]]:
-    claims, cost = forecast.claims, forecast.cost
-    rows = [
-        [
-            f"{forecast.units:,.12g} units",
-            "expected",
-            f"{percent(level)} lower",
-            f"{percent(level)} upper",
-        ],
-        ["Chance of a claim", *rounded(forecast.probability)],
-        [
-            "Further first claims",
-            f"{claims.value:,.1f}",
-            f"{claims.lower:,.0f}",
-            f"{claims.upper:,.0f}",
-        ],
-    ]
-    if cost != claims:
-        decimals = 0 if cost.value >= 1000 else 2
-        rows.append(["Their cost", *(f"{n:,.{decimals}f}" for n in (cost.value, *cost[2:]))])
     return rows
 
 
