@@ -30,11 +30,14 @@ BIVLIFE_INLINE Jet log_noncentral_density(const Jet& c_jet, const Jet& d_jet) {
     Vec exponent = -c - d, factor = 1.0, slope = 0.0, bend = 0.0;
     if (!all(large)) {
         const Vec small = select(w <= large_argument * large_argument / 4, w, 0.0);
-        const double top = __builtin_sqrt(__builtin_sqrt(lane_max(small)));
-        Vec b1 = 0.0, b2 = 0.0;
-        for (int k = int(4.5 + top * (6.0 + top)); k >= 0; --k) {
-            b1 = b1 * small + tables::bessel1_series[k];
-            b2 = b2 * small + tables::bessel2_series[k];
+        const Vec top = sqrt(sqrt(small)), last = nearest_integer(4.0 + top * (6.0 + top));
+        const int terms = int(lane_max(last));
+        Vec b1 = 0.0, b2 = 0.0, order = double(terms);
+        for (int k = terms; k >= 0; --k, order = order - 1.0) {
+            // Each lane takes its own number of terms, whatever its neighbours need.
+            const Vec joined = select(order < last, small, 0.0);
+            b1 = b1 * joined + tables::bessel1_series[k];
+            b2 = b2 * joined + tables::bessel2_series[k];
         }
         factor = b1 + small * b2;
         const Vec inverse = 1.0 / factor;

@@ -79,6 +79,8 @@ __attribute__((noinline, cold, const)) inline Doubles log_near_limits(Doubles ar
 
 }  // namespace detail
 
+BIVLIFE_INLINE Vec nearest_integer(Vec x) { return (x + detail::rounder) - detail::rounder; }
+
 BIVLIFE_INLINE Vec exp(Vec x) {
     if (__builtin_expect(any(absolute(x) > 708.0), 0)) return detail::exp_near_limits(x.v);
     return detail::exp_within_limits(x);

@@ -21,13 +21,17 @@ struct TailSums {
 // most 48 steps for xi below 25. `base` is c for the upper tail and d for the lower.
 BIVLIFE_INLINE TailSums tail_by_recurrence(Vec root_w, Vec base, Mask upper) {
     const Vec w = root_w * root_w;
-    const int steps = int(7.5 + 11.3 * __builtin_sqrt(lane_max(maximum(root_w, base))));
-    Vec b2 = 0.0, b1 = 1.0, carried = 0.0, tail = 1.0, norm = 1.0, order = double(steps);
+    const Vec start = nearest_integer(7.0 + 11.3 * sqrt(maximum(root_w, base)));
+    const int steps = int(lane_max(start));
+    Vec order = double(steps), b1 = select(start == order, 1.0, 0.0);
+    Vec b2 = 0.0, carried = 0.0, tail = b1, norm = b1;
     for (int k = steps; k > 1; --k) {
+        // Each lane joins at its own order, so its result does not depend on its neighbours.
+        const Vec lower = order - 1.0;
         b2 = b1;
-        b1 = order * b1 + carried;
+        b1 = order * b1 + select(start == lower, 1.0, carried);
         carried = w * b2;  // A step ahead, which keeps it out of the dependency chain.
-        order = order - 1.0;
+        order = lower;
         tail = tail * base + b1;
         norm = norm * root_w + b1;
     }

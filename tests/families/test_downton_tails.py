@@ -70,6 +70,12 @@ def test_corner_of_the_range():
     assert_accurate(1000.0, 999.8, 0.9999, exact_values(1000.0, 999.8, 0.9999))
 
 
+def test_a_value_does_not_depend_on_its_neighbours():
+    law, (x, y) = bl.Downton(1, 1, 1, 1, 0.8), np.random.default_rng(1).exponential(2, (2, 200))
+    for function in (law.logpdf, law.logsf):
+        assert function(x, y).tolist() == list(map(function, x, y))
+
+
 def test_theta_form():
     law = bl.Downton.from_theta(2, 9, 0.5, 3, 0.4)
     assert (law.scale1, law.scale2, law.theta1, law.theta2) == pytest.approx((3, 9, 9, 3))

@@ -17,7 +17,7 @@ from bivlife._distribution.terms import NONE_FAILED
 from bivlife._errors import DataError, FitError, IntervalWarning, warn
 from bivlife._fitting.problem import Problem
 from bivlife._fitting.verdicts import Verdict
-from bivlife._inference.replicates import _units, refit, simulated
+from bivlife._inference.replicates import whole_units, refit, simulated
 from bivlife._inference.significance import Significance
 from bivlife._parallel import positive_integer
 from bivlife._types import Floats, Seed
@@ -82,7 +82,7 @@ def _recorded(data: Pairs) -> tuple[Pairs, Rounding]:
             "goodness_of_fit has no meaning with late entry: it needs the joint survival from age "
             f"0, where these pairs were not watched. {_INSTEAD}"
         )
-    units = data[np.repeat(np.arange(len(data)), _units(data))]
+    units = data[np.repeat(np.arange(len(data)), whole_units(data))]
     units = Pairs._trusted(**units._columns() | {"weights": None})
     if not (units.x_event.any() and units.y_event.any()):
         raise DataError(f"goodness_of_fit needs failures of both x and y. {_INSTEAD}")

@@ -37,7 +37,7 @@ def simulated(
         raise DataError(f"Samples cannot be drawn from the model, because {reason}.")
     if censoring is not None:
         censoring._require_origin_of(data)
-    units, keys = _units(data), stream_keys(rng)
+    units, keys = whole_units(data), stream_keys(rng)
     if isinstance(censoring, TypeI) and data.weights is not None:
         limits = censoring._limits(0, 0, len(data), data.shape)
         censoring = TypeI(*(np.repeat(t, units) if np.ndim(t) else t for t in limits))
@@ -48,7 +48,7 @@ def simulated(
 
 def resampled(data: Pairs, count: int, rng: Seed) -> Iterator[Pairs]:
     """Batches that hold `count` samples in all, each of the data's units drawn with replacement."""
-    units, generator = _units(data), np.random.default_rng(rng)
+    units, generator = whole_units(data), np.random.default_rng(rng)
     for _, samples in _batches(count, len(data)):
         if data.weights is None:
             yield data[generator.integers(len(data), size=(samples, len(data)))]
@@ -64,7 +64,7 @@ def refit(problem: Problem, batches: Iterable[Pairs]) -> Solution:
     return Solution(np.concatenate([solution.records for solution in solutions]))
 
 
-def _units(data: Pairs) -> Indices:
+def whole_units(data: Pairs) -> Indices:
     """How many units each row stands for."""
     if data.weights is None:
         return np.ones(len(data), np.intp)

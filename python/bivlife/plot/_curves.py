@@ -168,7 +168,8 @@ class _Curve:
         (line,) = ax.plot(self.t, value, color=BLUE, linewidth=2.2)
         band = ax.fill_between(self.t, lower, upper, color=BLUE, alpha=0.2, linewidth=0)
         self.key.add((band, line), f"{model_name(self.fit)} fit, {percent(self.level)} band")
-        if self.fit.status == "boundary" and self.options.get("method") != "profile":
+        lets_it_vary = self.options.get("method") in ("profile", "adjusted")
+        if self.fit.status == "boundary" and not lets_it_vary:
             self.key.note("A parameter is at the end of its range, so the band may be too narrow.")
         if self.span.low < self.end < self.span.at(0.9):
             self.key.add(ax.axvline(self.end, color=GREY, linestyle=":"), "End of the data")
