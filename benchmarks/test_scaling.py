@@ -134,12 +134,20 @@ def test_downton_point(race, function, rho):
 
 
 @pytest.mark.parametrize("module", ["numpy", "bivlife"])
-def test_import(report, module):
-    program = (
-        f"import time; t = time.perf_counter(); import {module}; print(time.perf_counter() - t)"
-    )
-    times = [float(subprocess.check_output([sys.executable, "-c", program])) for _ in range(11)]
+def test_import(report, module, tmp_path, monkeypatch):
+    # With compiled bytecode, as after an installation.
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+    monkeypatch.setenv("PYTHONPYCACHEPREFIX", str(tmp_path))
+    program = f"from time import *; t = perf_counter(); import {module}; print(perf_counter() - t)"
+    times = [float(subprocess.check_output([sys.executable, "-c", program])) for _ in range(21)]
     report("Other", f"`import {module}`", "Time", f"{1e3 * np.min(times):.0f} ms")
+
+
+def test_bootstrap(race):
+    limits = MODELS["Downton"][1]
+    fit = estimator("Downton").fit(type1_sample("Downton", 100), bl.TypeI(*limits))
+    row = "Bootstrap interval, 2,000 replicates of 100 Downton pairs"
+    race("Other", row, "Time", "ours", lambda: fit.series_reliability(0.5, method="bootstrap"))
 
 
 def test_read(race, tmp_path):

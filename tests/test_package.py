@@ -49,5 +49,11 @@ def test_heavy_libraries_wait_until_they_are_used():
     )
 
 
+def test_every_public_name_exists():
+    assert set(bl.__all__) <= set(dir(bl))
+    assert all(getattr(bl, name) for name in bl.__all__)
+    assert not hasattr(bl, "nothing")
+
+
 def test_version():
     assert bl.__version__ == version("bivlife")

@@ -3,7 +3,7 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from bivlife import _families, datasets, nonparametric
+from bivlife import _families
 from bivlife._data.censoring import Censoring, RandomCensoring, TypeI
 from bivlife._data.counts import failure_counts
 from bivlife._data.pairs import Pairs
@@ -20,20 +20,14 @@ from bivlife._errors import (
     TiesWarning,
 )
 from bivlife._families import *  # noqa: F403
-from bivlife._files import read
 from bivlife._inference.estimator import Estimator
 from bivlife._inference.fit import Fit
 from bivlife._inference.fits import Fits
 from bivlife._inference.hypotheses import likelihood_ratio_test
 from bivlife._inference.intervals import Estimate
-from bivlife._inference.sample_size import sample_size
 from bivlife._inference.significance import Significance
 from bivlife._inference.warranty import Forecast
 from bivlife._kernels import instruction_set
-from bivlife._selection.compare import compare
-from bivlife._selection.comparison import Comparison
-from bivlife._simulation.simulate import simulate
-from bivlife._simulation.study import Study
 
 __version__ = "0.1.0"
 
@@ -72,12 +66,34 @@ __all__ = [
 ]
 __all__ += _families.__all__
 
+# What a plain fit does not need is imported when first used. `plot` stays out of __all__ because
+# matplotlib is optional.
 if _TYPE_CHECKING:
+    from bivlife import datasets, nonparametric
     from bivlife import plot as plot
+    from bivlife._files import read
+    from bivlife._inference.sample_size import sample_size
+    from bivlife._selection.compare import compare
+    from bivlife._selection.comparison import Comparison
+    from bivlife._simulation.simulate import simulate
+    from bivlife._simulation.study import Study
 else:
+    _LATE_MODULES = "datasets", "nonparametric", "plot"
+    _LATE_NAMES = {
+        "read": "_files",
+        "sample_size": "_inference.sample_size",
+        "compare": "_selection.compare",
+        "Comparison": "_selection.comparison",
+        "simulate": "_simulation.simulate",
+        "Study": "_simulation.study",
+    }
 
     def __getattr__(name: str) -> object:
-        # matplotlib is optional and slow to import.
-        if name == "plot":
-            return _import_module("bivlife.plot")
+        if name in _LATE_MODULES:
+            return _import_module(f"bivlife.{name}")
+        if name in _LATE_NAMES:
+            return getattr(_import_module(f"bivlife.{_LATE_NAMES[name]}"), name)
         raise AttributeError(f"module 'bivlife' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

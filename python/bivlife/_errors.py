@@ -1,7 +1,7 @@
 """The errors and warnings that bivlife raises."""
 
+import os
 import warnings
-from pathlib import Path
 from sys import _getframe
 
 
@@ -48,7 +48,7 @@ class IntervalWarning(BivlifeWarning):
 
 def warn(warning: BivlifeWarning) -> None:
     """Give `warning`, blaming the nearest caller outside this package."""
-    package = str(Path(__file__).parent)
+    package = os.path.dirname(__file__)
     level, frame = 1, _getframe()
     while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
         level, frame = level + 1, frame.f_back

@@ -17,7 +17,7 @@ from bivlife._distribution.terms import NONE_FAILED
 from bivlife._errors import DataError, FitError, IntervalWarning, warn
 from bivlife._fitting.problem import Problem
 from bivlife._fitting.verdicts import Verdict
-from bivlife._inference.replicates import whole_units, refit, simulated
+from bivlife._inference.replicates import refit, simulated, whole_units
 from bivlife._inference.significance import Significance
 from bivlife._parallel import positive_integer
 from bivlife._types import Floats, Seed

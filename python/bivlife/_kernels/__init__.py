@@ -5,13 +5,16 @@ joins this package's path, so the modules find each other under the same names i
 """
 
 import os
+from functools import cache
 from importlib import import_module
-from pathlib import Path
 
 from bivlife._kernels.cpu import supported
 
 _folders = {
-    name: Path(root, name) for name in supported() for root in __path__ if Path(root, name).is_dir()
+    name: folder
+    for name in supported()
+    for root in __path__
+    if os.path.isdir(folder := os.path.join(root, name))
 }
 available = tuple(_folders)
 instruction_set = os.environ.get("BIVLIFE_SIMD", "").lower() or (available or ("baseline",))[-1]
@@ -20,9 +23,10 @@ if instruction_set not in available:
         f"bivlife has no {instruction_set!r} kernels that this processor runs. "
         f"Unset BIVLIFE_SIMD or set it to one of: {', '.join(available)}."
     )
-__path__ = [*__path__, str(_folders[instruction_set])]
+__path__ = [*__path__, _folders[instruction_set]]
 
 
+@cache
 def family(name: str) -> object:
     """The handle by which the other kernels know cython/families/<name>.pyx."""
     return import_module(f"{__name__}.{name}").capsule
