@@ -162,14 +162,15 @@ cdef void choose_unit(
     """Finish a start of `count` rates and then a shape, the rates being in the point's unit.
 
     A held rate is in the user's unit, and so must the others be; `held_rates` has 0 for a free one.
-    A second attempt takes the shape at which a held rate agrees with the data.
+    A second attempt takes the shape at which a held rate agrees with the data, if the
+    unit is far enough from the data for the shape to decide that.
     """
     cdef double centre = point.centre, agreeing
     cdef int k
     for k in range(count):
         if held_rates[k] > 0:
             point.centre = 0
-            if attempt and rates[k] > 0:
+            if attempt and rates[k] > 0 and math.fabs(shape * centre) > 2:
                 agreeing = math.log(rates[k] / held_rates[k]) / centre
                 shape = min(max(agreeing, shape / 99), shape * 9)
     for k in range(count if point.centre != centre else 0):

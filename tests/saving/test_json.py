@@ -112,6 +112,7 @@ def test_damaged_or_newer_text(text, damage, words):
         {"fixed": {"rho": 2}},
         {"fixed": {"load": 2}},
         {"units": -1},
+        {"units": 10**400},
         {"data": {"x": [1], "y": [1]}},
         {"data": {"x": [0], "y": [1], "x_event": [1], "y_event": [1]}},
         {"censoring": {"scheme": "type2"}},

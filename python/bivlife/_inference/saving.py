@@ -115,7 +115,7 @@ def to_json(fit: Fit, with_data: bool) -> str:
         "fixed": dict(fit.fixed),
         "status": fit.status,
         "loglik": fit.loglik,
-        "units": fit._units,
+        "units": float(fit._units),
         "description": fit._description,
         "working": {
             "coordinates": _plain(solution.working),
@@ -191,7 +191,7 @@ def from_json(text: str | bytes) -> dict[str, Any]:
     try:
         if document["version"] != VERSION or document["checksum"] != _checksum(document):
             raise ValueError("its content does not match its checksum")
-        problem, units = _load_problem(document), document["units"]
+        problem, units = _load_problem(document), float(document["units"])
         if not 0 < units < math.inf:
             raise ValueError("the number of units is out of range")
         return {
