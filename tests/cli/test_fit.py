@@ -1,5 +1,6 @@
 import json
 import math
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -187,6 +188,36 @@ def test_a_warning_is_told_everywhere_in_the_words_of_the_command(run):
     assert ran.err.startswith(f"bivlife: warning: {warning}\n")
     assert warning in Path("report.html").read_text(encoding="utf-8")
     assert not run("fit - --model downton --step 0.01", stdin=tied).err
+
+
+@pytest.mark.parametrize(("by", "subject"), [("", ""), ("--by lot", "Group a: ")])
+def test_a_warning_from_drawing_is_in_the_report(run, write_groups, monkeypatch, by, subject):
+    def draw(*_):
+        warnings.warn("The band is rough.", bl.IntervalWarning, stacklevel=1)
+        return ""
+
+    monkeypatch.setattr("bivlife._report.page.figures_in_html", draw)
+    write_groups({"a": bl.datasets.load("parallel_type1")})
+    ran = run(f"fit groups.csv --model marshall-olkin {by} --json --report report.html")
+    assert ran.json["warnings"] == [f"{subject}The band is rough."]
+    assert Path("report.html").read_text(encoding="utf-8").count(ran.json["warnings"][0]) == 1
+
+
+@pytest.mark.usefixtures("_no_plots")
+def test_the_report_names_the_file_without_its_folder(run, folder):
+    run(f"fit '{folder / 'log.csv'}' --model marshall-olkin --report report.html")
+    page = Path("report.html").read_text(encoding="utf-8")
+    assert "<title>Lifetime analysis of log.csv</title>" in page
+    assert folder.name not in page
+
+
+@pytest.mark.usefixtures("_no_plots")
+def test_the_report_of_a_comparison_shows_the_times_as_given(run):
+    run("fit - --report report.html", stdin=run("sample --dataset series_random_censoring").out)
+    page = Path("report.html").read_text(encoding="utf-8")
+    assert "Lifetime analysis of standard input" in page
+    assert "nearest step of 0.0001" in page
+    assert "0.1026 to 0.9988" in page
 
 
 def test_inspections_with_weights_and_late_entry(run):

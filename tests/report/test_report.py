@@ -14,14 +14,15 @@ import bivlife as bl
 from bivlife._inference.digits import rounded
 from bivlife._inference.summary import summarise
 from bivlife._report import Answer, sentence
-from bivlife._report.page import join_sections, sections
+from bivlife._report.page import bullets, join_sections, sections
 from bivlife._report.page import page as whole_page
 
 DATA = bl.datasets.load("series_random_censoring")
 
 
 def render(fit, answers=(), warnings=(), source="", **details):
-    return whole_page(source, "", join_sections(sections(fit, answers, warnings, **details)))
+    parts = sections(fit, answers, **details) | {"Warnings": bullets(warnings)}
+    return whole_page(source, "", join_sections(parts))
 
 
 class Page(HTMLParser):
@@ -98,13 +99,13 @@ def test_report_is_self_contained_and_labels_stay_text(fit):
     answers = [ask(fit, "series_reliability", 0.3), ask(fit, "warranty_probability", 0.4, 0.5)]
     with mpl.rc_context({"text.usetex": True}):
         before = dict(mpl.rcParams)
-        html = render(fit, answers, [bl.TiesWarning(odd)] * 2, f"{odd}\udcff", names=(odd, "a\0b"))
+        html = render(fit, answers, [odd], f"{odd}\udcff", names=(odd, "a\0b"))
         assert dict(mpl.rcParams) == before
     page = Page(html.encode().decode())
     assert not page.tags & {"script", "link", "a", "iframe", "object"}
     assert "href" not in page.attributes
     assert not any(outside in html for outside in ("url(", "@import", "://"))
-    assert page.texts.count(odd) == 2  # The warning, once, and the row of counts.
+    assert page.texts.count(odd) == 2  # The warning and the row of counts.
     assert "outlive 0.3 (series reliability) is 0.682; with 95% confidence" in page.text
     assert "30 23 0.1026 to 0.9988 7" in page.text
     assert "rate1 1.57921" in page.text
@@ -122,14 +123,13 @@ def test_report_without_matplotlib(case):
 
 
 @pytest.mark.usefixtures("_no_matplotlib")
-def test_comparison_shows_the_data_as_given():
+def test_comparison_shows_each_model_and_its_answers():
     models = {"<shock>": "marshall-olkin", "wear": "downton"}
     ranking = bl.compare(DATA, models, targets={"R": lambda d: d.series.sf(0.3)})
     text = Page(render(ranking.best, comparison=ranking)).text
     assert f"<shock> {ranking.best.aic:.1f} 0.0" in text
     assert "wear {} ({} to {})".format(*rounded(ranking["wear"].targets["R"])) in text
     assert "nearest step of 0.0001" in text
-    assert "0.1026 to 0.9988" in text
 
 
 def test_claims_get_only_their_own_plots():
@@ -141,9 +141,7 @@ def test_claims_get_only_their_own_plots():
     assert list(page.images) == ["Chance of a claim", "Pairs and fitted density"]
 
 
-def test_report_without_data_or_without_a_maximum(fit):
-    page = Page(render(bl.Fit.from_json(fit.to_json(data=False))))
-    assert "x 23 failed, 7 censored" in page.text
+def test_report_without_a_maximum():
     hopeless = bl.DowntonEstimator().fit_many(bl.Pairs([[1, 2]], [[1, 2]], [[0, 0]]))[0]
     assert hopeless.message in Page(render(hopeless)).text
     assert hopeless.message in Page(hopeless._repr_html_()).text

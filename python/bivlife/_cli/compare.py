@@ -1,11 +1,13 @@
 """`bivlife compare`: the models ranked on a file, with each one's answers."""
 
 from bivlife._cli import arguments, models, prose, questions, source
-from bivlife._cli.analyse import Plan, add_study_design, analyse_file, exit_code
+from bivlife._cli.analyse import analyse_file, exit_code
 from bivlife._cli.arguments import Commands, Options
 from bivlife._cli.exits import Exit
 from bivlife._cli.fit import heading
+from bivlife._cli.interval import add_bootstrap, add_intervals
 from bivlife._cli.output import Output, add_output
+from bivlife._cli.plan import Plan, add_study_design
 from bivlife._families import ESTIMATORS
 from bivlife._inference.estimator import Estimator
 
@@ -30,7 +32,7 @@ def add_to(commands: Commands) -> None:
     models.add_fix(group)
     add_study_design(group)
     questions.add_questions(parser)
-    questions.add_bootstrap(questions.add_intervals(parser))
+    add_bootstrap(add_intervals(parser))
     add_output(parser)
     source.add_source(parser)
 

@@ -7,17 +7,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from bivlife._cli.console import printable
-from bivlife._cli.formats import Record, estimate_columns
-from bivlife._cli.questions import Interval, Question
+from bivlife._cli.formats import Record
+from bivlife._cli.interval import Interval
+from bivlife._cli.questions import Question
 from bivlife._cli.wording import with_flags
 from bivlife._inference.fit import Fit
-from bivlife._inference.intervals import Estimate
+from bivlife._inference.intervals import UNKNOWN, Estimate, estimate_columns
 from bivlife._report import Answer
-from bivlife._selection.comparison import Comparison
+from bivlife._selection.comparison import Comparison, Step
 
 Names = tuple[str, str]
-
-UNKNOWN = Estimate(math.nan, math.nan, math.nan, math.nan)
 
 
 @dataclass(frozen=True)
@@ -78,12 +77,18 @@ class Analysis:
     label: str | None
     findings: list[Finding]
     comparison: Comparison | None = None
-    step: float | tuple[float, float] | None = None
+    step: Step | None = None
 
     @property
     def best(self) -> Finding:
         first = self.findings[0]
         return first if first.found or self.comparison is None else replace(first, model=None)
+
+    @property
+    def as_given(self) -> Fit:
+        """The best fit with the times that the reader knows, which a ranking may have rounded."""
+        fit, comparison = self.best.fit, self.comparison
+        return fit if comparison is None else Fit(fit._problem, fit._solution, comparison.data)
 
     @property
     def subject(self) -> str:

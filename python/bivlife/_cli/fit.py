@@ -4,12 +4,14 @@ import json
 from collections.abc import Sequence
 
 from bivlife._cli import models, prose, questions, source
-from bivlife._cli.analyse import Plan, add_study_design, analyse_file, exit_code
+from bivlife._cli.analyse import analyse_file, exit_code
 from bivlife._cli.arguments import Commands, Group, Options
 from bivlife._cli.exits import Exit
 from bivlife._cli.finding import Analysis
 from bivlife._cli.formats import Record
+from bivlife._cli.interval import add_bootstrap, add_intervals
 from bivlife._cli.output import Output, add_output
+from bivlife._cli.plan import Plan, add_study_design
 from bivlife._cli.report import report
 from bivlife._families import ESTIMATORS
 
@@ -36,7 +38,7 @@ def add_to(commands: Commands) -> None:
     add_one_model(group)
     add_study_design(group)
     questions.add_questions(parser)
-    questions.add_bootstrap(questions.add_intervals(parser))
+    add_bootstrap(add_intervals(parser))
     add_output(parser, of_fit=True)
     source.add_source(parser)
 

@@ -12,7 +12,6 @@ import numpy as np
 
 from bivlife import __version__
 from bivlife._cli.console import printable
-from bivlife._inference.intervals import Estimate
 
 Record: TypeAlias = dict[str, Any]
 
@@ -36,10 +35,6 @@ def to_csv(rows: Sequence[Record]) -> str:
     writer.writeheader()
     writer.writerows({name: _cell(value) for name, value in row.items()} for row in rows)
     return text.getvalue()
-
-
-def estimate_columns(name: str, estimate: Estimate) -> Record:
-    return dict(zip((name, f"{name}_se", f"{name}_lower", f"{name}_upper"), estimate, strict=True))
 
 
 def _standard(value: Any) -> Any:

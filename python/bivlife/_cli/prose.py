@@ -6,11 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from bivlife._cli.console import printable
 from bivlife._cli.finding import Analysis, Names
 from bivlife._cli.wording import with_flags
-from bivlife._inference.fit import Fit
-from bivlife._inference.summary import summarise
+from bivlife._inference.summary import WIDTH, summarise
 from bivlife._report import sentence
-
-_WIDTH = 92
 
 
 def describe_fit(analysis: Analysis, names: Names, conclusions: Sequence[str] = ()) -> str:
@@ -21,7 +18,7 @@ def describe_fit(analysis: Analysis, names: Names, conclusions: Sequence[str] = 
     return _paragraphs(
         "\n".join(map(_wrapped, sentences)),
         _wrapped(_choice(analysis)),
-        summarise(_as_given(analysis), best.interval.level, best.intervals),
+        summarise(analysis.as_given, best.interval.level, best.intervals),
         _rounding(analysis),
         _ranking(analysis),
         best.interval.remark(),
@@ -39,12 +36,6 @@ def by_group(analyses: Iterable[Analysis], describe: Callable[[Analysis], str]) 
             for each in analyses
         )
     )
-
-
-def _as_given(analysis: Analysis) -> Fit:
-    """The ranking may have rounded the times, but the reader knows them as they were given."""
-    fit, comparison = analysis.best.fit, analysis.comparison
-    return fit if comparison is None else Fit(fit._problem, fit._solution, comparison.data)
 
 
 def _choice(analysis: Analysis) -> str:
@@ -68,7 +59,7 @@ def _ranking(analysis: Analysis) -> str:
 
 
 def _wrapped(text: str) -> str:
-    return textwrap.fill(printable(text), _WIDTH, break_on_hyphens=False, subsequent_indent="  ")
+    return textwrap.fill(printable(text), WIDTH, break_on_hyphens=False, subsequent_indent="  ")
 
 
 def _paragraphs(*parts: str) -> str:

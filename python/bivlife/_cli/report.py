@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
+from pathlib import PurePath
 
 from bivlife._cli.finding import Analysis, Names
+from bivlife._cli.notes import Notes
 from bivlife._cli.source import name_of
 from bivlife._cli.wording import with_flags
 from bivlife._inference.digits import percent, rounded
 from bivlife._inference.summary import table_in_html
-from bivlife._report.page import join_sections, page, sections
+from bivlife._report.page import bullets, join_sections, page, sections
 
 # A group's part takes seconds to draw. More than these get their line in the overview only.
 _MOST_GROUPS_IN_FULL = 12
@@ -16,38 +18,42 @@ _MOST_GROUPS_IN_FULL = 12
 
 def report(
     analyses: Sequence[Analysis],
-    warnings: Iterable[str],
+    notes: Notes,
     file: str,
     names: Names,
     conclusions: Sequence[str] = (),
 ) -> str:
-    first = analyses[0]
+    """The warnings are listed last, so that those given while drawing are among them."""
+    first, source = analyses[0], name_of(file if file == "-" else PurePath(file).name)
     remark = first.best.interval.remark()
     if first.label is None:
-        parts = {"Conclusions": _paragraphs(conclusions)} | _sections(first, warnings, names)
+        parts = {"Conclusions": _paragraphs(conclusions)} | _sections(first, notes, names)
+        parts["Warnings"] = bullets(notes)
         subtitle = f"Model {first.best.model}, fitted by maximum likelihood. {remark}"
-        return page(name_of(file), subtitle, join_sections(parts))
-    body = [join_sections({"Groups": _overview(analyses), "Warnings": _paragraphs(warnings)})]
+        return page(source, subtitle, join_sections(parts))
+    details: list[str] = []
     if len(analyses) <= _MOST_GROUPS_IN_FULL:
         for each in analyses:
-            body += f"<h1>{escape(each.subject)}</h1>", join_sections(_sections(each, (), names))
+            details.append(f"<h1>{escape(each.subject)}</h1>")
+            details.append(join_sections(_sections(each, notes, names)))
     else:
-        body.append(_paragraphs([f"Details are shown for up to {_MOST_GROUPS_IN_FULL} groups."]))
+        details.append(_paragraphs([f"Details are shown for up to {_MOST_GROUPS_IN_FULL} groups."]))
+    overview = join_sections({"Groups": _overview(analyses), "Warnings": _paragraphs(notes)})
     subtitle = f"{len(analyses):,} groups, each fitted by maximum likelihood. {remark}"
-    return page(name_of(file), subtitle, "\n".join(body))
+    return page(source, subtitle, "\n".join([overview, *details]))
 
 
-def _sections(analysis: Analysis, warnings: Iterable[str], names: Names) -> dict[str, str]:
+def _sections(analysis: Analysis, notes: Notes, names: Names) -> dict[str, str]:
     best = analysis.best
-    parts = sections(
-        best.fit,
-        best.answers,
-        warnings,
-        names=names,
-        level=best.interval.level,
-        intervals=best.intervals,
-        comparison=analysis.comparison,
-    )
+    with notes.collecting(analysis.subject):
+        parts = sections(
+            analysis.as_given,
+            best.answers,
+            names=names,
+            level=best.interval.level,
+            intervals=best.intervals,
+            comparison=analysis.comparison,
+        )
     return {heading: with_flags(content) for heading, content in parts.items()}
 
 

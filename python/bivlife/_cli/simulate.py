@@ -6,8 +6,8 @@ from bivlife._cli import arguments, models, questions
 from bivlife._cli.arguments import Commands, Options
 from bivlife._cli.exits import Exit
 from bivlife._cli.formats import Record
+from bivlife._cli.interval import Interval, add_intervals, add_seed, seed_of
 from bivlife._cli.output import Output, add_output
-from bivlife._cli.questions import Interval
 from bivlife._simulation.simulate import simulate
 
 _EXAMPLES = """\
@@ -43,7 +43,7 @@ def add_to(commands: Commands) -> None:
     models.add_censoring(group)
     models.add_model(group, "the model to fit, if not the true one", flag="--fit")
     models.add_fix(group)
-    questions.add_seed(group)
+    add_seed(group)
     group.add_argument(
         "--workers",
         type=arguments.whole(1),
@@ -52,7 +52,7 @@ def add_to(commands: Commands) -> None:
         help="threads, which do not change the result",
     )
     questions.add_questions(parser)
-    questions.add_intervals(parser)
+    add_intervals(parser)
     add_output(parser)
 
 
@@ -62,7 +62,7 @@ def run(options: Options) -> Exit:
     if fitted != options.model and not options.questions:
         raise ValueError("Two models share no parameters. Ask a question, such as --series T.")
     interval = Interval(options.level, options.method, options.information, options.side)
-    output, seed = Output(options), questions.seed_of(options)
+    output, seed = Output(options), seed_of(options)
     with output.notes.collecting():
         study = simulate(
             truth,

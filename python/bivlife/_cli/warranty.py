@@ -4,20 +4,17 @@ from __future__ import annotations
 
 import math
 import operator
-from dataclasses import dataclass
 
-from bivlife._cli import arguments, claims, fit, models, prose, questions, source
-from bivlife._cli.analyse import Plan, analyse
+from bivlife._cli import arguments, claims, fit, models, prose, source
+from bivlife._cli.analyse import analyse
 from bivlife._cli.arguments import Commands, Options
 from bivlife._cli.exits import Exit
-from bivlife._cli.finding import UNKNOWN, Finding, Names
-from bivlife._cli.formats import Record, estimate_columns
+from bivlife._cli.interval import add_bootstrap, add_intervals
+from bivlife._cli.outlook import in_sentences, outlooks_of
 from bivlife._cli.output import Output, add_output
+from bivlife._cli.plan import Plan
 from bivlife._cli.questions import Question
 from bivlife._cli.report import report
-from bivlife._inference.digits import percent
-from bivlife._inference.intervals import Estimate
-from bivlife._inference.warranty import Forecast
 
 _EXAMPLES = """\
 bivlife warranty claims.csv --x years --y km --sold 20000 \\
@@ -65,7 +62,7 @@ def add_to(commands: Commands) -> None:
         help="forecast for N units yet to be sold, not for those in the data",
     )
     fit.add_one_model(parser.add_argument_group("model"))
-    questions.add_bootstrap(questions.add_intervals(parser))
+    add_bootstrap(add_intervals(parser))
     add_output(parser, of_fit=True)
     source.add_source(parser)
 
@@ -85,8 +82,8 @@ def run(options: Options) -> Exit:
     analyses = analyse(plan, data, None, output.notes)
     (analysis,) = analyses
     with output.notes.collecting():
-        outlooks = _outlooks(analysis.best, options)
-    sentences = _sentences(outlooks, options, names)
+        outlooks = outlooks_of(analysis.best, options)
+    sentences = in_sentences(outlooks, options, names)
     output.also("save", lambda: fit.saved(analyses))
     output.also("report", lambda: report(analyses, output.notes, options.file, names, sentences))
     output.result(
@@ -112,100 +109,3 @@ def _check_limits(options: Options) -> None:
         raise ValueError(
             "--extend-to must raise one limit of --warranty or both, and lower neither."
         )
-
-
-@dataclass(frozen=True)
-class _Outlook:
-    """The claims under the present warranty, or those that the extension adds."""
-
-    name: str
-    limits: tuple[float, float]
-    forecast: Forecast
-    cost_per_claim: float | None
-
-    def estimates(self) -> dict[str, Estimate]:
-        _, probability, claims, cost = self.forecast
-        unpriced = self.cost_per_claim is None
-        return {
-            "probability": probability,
-            "claims": claims,
-            "cost": UNKNOWN if unpriced else cost,
-        }
-
-    def record(self) -> Record:
-        return self._terms() | {name: each._asdict() for name, each in self.estimates().items()}
-
-    def row(self) -> Record:
-        row = self._terms()
-        for name, estimate in self.estimates().items():
-            row |= estimate_columns(name, estimate)
-        return row
-
-    def _terms(self) -> Record:
-        limits = dict(zip(("x_limit", "y_limit"), self.limits, strict=True))
-        return {"forecast": self.name, **limits, "units": self.forecast.units}
-
-
-def _outlooks(finding: Finding, options: Options) -> list[_Outlook]:
-    def outlook(name: str, limits: list[float], beyond: list[float] | None) -> _Outlook:
-        forecast = finding.fit.forecast(
-            limits[0],
-            limits[1],
-            beyond=None if beyond is None else (beyond[0], beyond[1]),
-            units=options.new_units,
-            cost=options.cost or 1.0,
-            **finding.interval.keywords,
-        )
-        return _Outlook(name, (limits[0], limits[1]), forecast, options.cost)
-
-    outlooks = [outlook("present", options.warranty, None)]
-    if options.extend_to is not None:
-        outlooks.append(outlook("extension", options.extend_to, options.warranty))
-    return outlooks
-
-
-def _sentences(outlooks: list[_Outlook], options: Options, names: Names) -> list[str]:
-    def terms(limits: tuple[float, float]) -> str:
-        shown = ("unlimited" if limit == math.inf else f"{limit:,.12g}" for limit in limits)
-        return " / ".join(f"{limit} {name}" for limit, name in zip(shown, names, strict=True))
-
-    present, *extension = outlooks
-    units = f"{present.forecast.units:,.12g}"
-    fleet = f"{units} new units" if options.new_units else f"the {units} units without one so far"
-    sentences = [
-        f"Going from {terms(present.limits)} to {terms(each.limits)} adds "
-        + _burden(each, fleet, options)
-        for each in extension
-    ]
-    if present.forecast.claims.value > 0:
-        verb = "brings" if options.new_units else "will still bring"
-        sentences.append(
-            f"The present warranty of {terms(present.limits)} {verb} "
-            + _burden(present, fleet, options)
-        )
-    if options.cohorts is None:
-        sentences.append(
-            "This takes every unit in the data to have reached the end of its warranty; if some "
-            "have not, use --cohorts."
-        )
-    return sentences
-
-
-def _burden(outlook: _Outlook, fleet: str, options: Options) -> str:
-    def amount(number: float) -> str:
-        return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
-
-    def predicted(estimate: Estimate) -> str:
-        lower, upper = amount(estimate.lower), amount(estimate.upper)
-        extent = {"lower": f"at least {lower}", "upper": f"at most {upper}"}
-        level = percent(options.level)
-        return f"({level} prediction: {extent.get(options.side, f'{lower} to {upper}')})"
-
-    units, _, claims, cost = outlook.forecast
-    text = f"{amount(claims.value)} first claims {predicted(claims)} among {fleet}."
-    if outlook.cost_per_claim is not None:
-        text += (
-            f" They cost {amount(cost.value)} {predicted(cost)}, or {amount(cost.value / units)} "
-            "a unit."
-        )
-    return text

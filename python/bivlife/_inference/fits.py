@@ -54,7 +54,9 @@ class Fits(Results):
     def counts(self) -> dict[str, int]:
         """The number of samples with each status."""
         codes = np.minimum(self._solution.verdict, len(STATUSES) - 1).astype(int)
-        return dict(zip(STATUSES, np.bincount(codes, minlength=4).tolist(), strict=True))
+        return dict(
+            zip(STATUSES, np.bincount(codes, minlength=len(STATUSES)).tolist(), strict=True)
+        )
 
     def __len__(self) -> int:
         return len(self._samples)

@@ -43,8 +43,7 @@ def invert(information: Floats, moving: Flags) -> Floats:
 
 
 def _watches(results: Results) -> Watches:
-    data = results.data
-    scheme, samples = results.censoring, getattr(results, "_samples", None)
+    data, scheme = results.data, results.censoring
     data._require("Expected information", "right-censored")
     if data._truncated:
         raise DataError(
@@ -60,13 +59,11 @@ def _watches(results: Results) -> Watches:
     scheme._require_origin_of(data)
     if not isinstance(scheme, TypeI) or not (np.ndim(scheme.x_limit) or np.ndim(scheme.y_limit)):
         return watches_of(scheme)
-    if samples is None:
-        return scheme._watches(data.weights)
-    return _watches_by_sample(scheme, data, samples)
+    return _watches_by_sample(scheme, data, results._samples)
 
 
 def _watches_by_sample(scheme: TypeI, data: Pairs, samples: Samples) -> Watches:
-    """Limits that differ by unit, in a batch."""
+    """Limits that differ by unit, in one sample or in a batch."""
     if samples.labels is None:
         if data.weights is None and max(np.ndim(scheme.x_limit), np.ndim(scheme.y_limit)) == 1:
             return scheme._watches()

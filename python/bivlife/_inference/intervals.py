@@ -35,6 +35,14 @@ class Estimate(NamedTuple):
         return f"Estimate({', '.join(f'{k}={brief(v)}' for k, v in self._asdict().items())})"
 
 
+UNKNOWN = Estimate(math.nan, math.nan, math.nan, math.nan)
+
+
+def estimate_columns(name: str, estimate: Estimate) -> dict[str, Values]:
+    """Its four numbers under the headers that they have in a table."""
+    return dict(zip((name, f"{name}_se", f"{name}_lower", f"{name}_upper"), estimate, strict=True))
+
+
 class Choices(TypedDict, total=False):
     """The keywords that choose the kind of interval."""
 

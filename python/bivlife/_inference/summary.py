@@ -13,6 +13,7 @@ from bivlife._inference.intervals import Estimate
 if TYPE_CHECKING:
     from bivlife._inference.fit import Fit
 
+WIDTH = 92  # Of wrapped text.
 # What `confint` gave, or None for its default at the level that goes with it.
 Intervals: TypeAlias = Mapping[str, Estimate] | None
 

@@ -49,28 +49,24 @@ footer { margin-top: 2rem; }
 def sections(
     fit: Fit,
     answers: Sequence[Answer] = (),
-    warnings: Iterable[object] = (),
     *,
     names: tuple[str, str] = ("x", "y"),
     level: float = 0.95,
     intervals: Intervals = None,
     comparison: Comparison | None = None,
 ) -> dict[str, str]:
-    """Each part of the report as HTML, by its heading; empty if there is nothing to say."""
+    """Each part of the report as HTML, by its heading; empty if there is nothing to say.
+
+    The place of the warnings is left for the caller to fill, because drawing may add to them.
+    """
     names = _printable(names[0]), _printable(names[1])
-    if comparison is not None and any(each.fit is fit for each in comparison.values()):
-        # The ranking may have rounded the times, but the reader knows them as they were given.
-        fit = Fit(fit._problem, fit._solution, comparison.data)
-    data, fitted = fit._data, not math.isnan(fit.loglik)
     return {
-        "Answers": _bullets(sentence(answer, names) for answer in answers),
-        "Warnings": _bullets(dict.fromkeys(map(str, warnings))),
-        "Data": _paragraph(fit._description)
-        if data is None
-        else table_in_html(counts(data, names)),
+        "Answers": bullets(sentence(answer, names) for answer in answers),
+        "Warnings": "",
+        "Data": table_in_html(counts(fit.data, names)),
         "Estimates": estimates_in_html(fit, level, intervals),
         "Models": "" if comparison is None else _ranking(comparison),
-        "Plots": figures_in_html(fit, answers, names, level) if fitted and data is not None else "",
+        "Plots": "" if math.isnan(fit.loglik) else figures_in_html(fit, answers, names, level),
     }
 
 
@@ -87,7 +83,7 @@ def page(source: str, subtitle: str, body: str) -> str:
     """The whole file around `body`, which is HTML; `source` and `subtitle` are text."""
     from bivlife import __version__
 
-    title = escape(f"Lifetime analysis of {_printable(source)}" if source else "Lifetime analysis")
+    title = escape(f"Lifetime analysis of {_printable(source)}")
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -132,6 +128,6 @@ def _paragraph(text: str) -> str:
     return f"<p>{escape(_printable(text))}</p>"
 
 
-def _bullets(lines: Iterable[str]) -> str:
+def bullets(lines: Iterable[str]) -> str:
     items = "".join(f"<li>{escape(_printable(line))}</li>\n" for line in lines)
     return f"<ul>\n{items}</ul>" if items else ""

@@ -16,7 +16,7 @@ from bivlife._fitting.verdicts import Verdict
 from bivlife._inference.diagnostics import warn_of_trouble
 from bivlife._inference.estimator import Estimator
 from bivlife._inference.fit import Fit
-from bivlife._inference.intervals import Estimate, Request
+from bivlife._inference.intervals import UNKNOWN, Estimate, Request
 from bivlife._inference.quantity import Function
 from bivlife._selection.comparison import Candidate, Comparison, Step, require_distinct_columns
 from bivlife._types import FrozenMapping
@@ -155,7 +155,7 @@ def _ranked(
     ]
     # Families that meet at independence tie there, and rounding error must not order them.
     fitted.sort(key=lambda each: round(each.delta_aic, 4))
-    unanswered = FrozenMapping(dict.fromkeys(targets, Estimate(*[math.nan] * 4)))
+    unanswered = FrozenMapping(dict.fromkeys(targets, UNKNOWN))
     return fitted + [
         Candidate(name, unanswered, reason=fit.message)
         for name, fit in fits.items()

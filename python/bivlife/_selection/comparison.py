@@ -12,14 +12,13 @@ from bivlife._data.frames import make_frame
 from bivlife._data.pairs import Pairs
 from bivlife._errors import FitError
 from bivlife._inference.fit import Fit
-from bivlife._inference.intervals import Estimate
-from bivlife._inference.summary import table
+from bivlife._inference.intervals import UNKNOWN, Estimate, estimate_columns
+from bivlife._inference.summary import WIDTH, table
 from bivlife._types import FrozenMapping, Immutable
 
 Step = float | tuple[float, float]
 
 _FIGURES = ("loglik", "aic", "delta_aic", "bic", "weight", "kendall_tau")
-_WIDTH = 92
 
 
 @dataclass(frozen=True)
@@ -123,7 +122,7 @@ class Comparison(Immutable, Mapping[str, Candidate]):
                 " The data has joint failures, so only probabilities compare. The step is inferred "
                 "from the times: set it if they were recorded more coarsely."
             )
-        return textwrap.fill(note, _WIDTH)
+        return textwrap.fill(note, WIDTH)
 
     def _reasons(self) -> str:
         names: dict[str, list[str]] = {}
@@ -132,7 +131,7 @@ class Comparison(Immutable, Mapping[str, Candidate]):
                 names.setdefault(each.reason, []).append(each.name)
         lines = (f"Not fitted: {', '.join(group)}. {reason}" for reason, group in names.items())
         return "\n".join(
-            textwrap.fill(line, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+            textwrap.fill(line, WIDTH, subsequent_indent="  ", break_on_hyphens=False)
             for line in lines
         )
 
@@ -140,18 +139,15 @@ class Comparison(Immutable, Mapping[str, Candidate]):
 def _record(candidate: Candidate) -> dict[str, Any]:
     record = {"model": candidate.name} | {name: getattr(candidate, name) for name in _FIGURES}
     for name, estimate in candidate.targets.items():
-        record |= zip(_target_columns(name), estimate, strict=True)
+        record |= estimate_columns(name, estimate)
     return record | {"reason": candidate.reason}
-
-
-def _target_columns(name: str) -> tuple[str, ...]:
-    return name, f"{name}_se", f"{name}_lower", f"{name}_upper"
 
 
 def require_distinct_columns(targets: Iterable[str]) -> None:
     """A target may not hide another column of `to_frame`."""
     taken = {"model", "reason", *_FIGURES}
     for name in targets:
-        if taken.intersection(_target_columns(name)):
+        columns = estimate_columns(name, UNKNOWN)
+        if taken.intersection(columns):
             raise ValueError(f"The target {name!r} has the name of another column: rename it.")
-        taken.update(_target_columns(name))
+        taken.update(columns)

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bivlife._data.joint_survival import joint_survival
-from bivlife._data.pairs import Pairs, require_pairs
+from bivlife._data.pairs import Pairs
 from bivlife._distribution.lifetime import as_floats
 from bivlife._errors import DataError
 from bivlife._types import Floats, Immutable, Values, unwrap
+from bivlife.nonparametric._kaplan_meier import require_one_sample
 
 
 class Dabrowska(Immutable):
@@ -49,10 +50,7 @@ def dabrowska(data: Pairs) -> Dabrowska:
     >>> dabrowska(Pairs([1, 2, 3, 4], [2, 1, 4, 3])).sf(1.5, [0, 2.5, 3.5])
     array([0.75, 0.5 , 0.25])
     """
-    require_pairs(data)
-    data._require("dabrowska", "right-censored")
-    if len(data.shape) == 2:
-        raise DataError(f"The data is a batch of {len(data):,} samples: pass one, as data[0].")
+    require_one_sample(data, "dabrowska")
     if any(entry is not None and entry.any() for entry in (data.x_entry, data.y_entry)):
         raise DataError(
             "dabrowska has no meaning with late entry: it builds the surface up from age 0, where "
