@@ -132,3 +132,13 @@ def test_example(tmp_path, monkeypatch, capsys):
     runpy.run_path(str(Path(__file__).parents[2] / "examples" / "warranty.py"))
     assert "costs Estimate(value=884" in capsys.readouterr().out
     assert (tmp_path / "warranty_claims.png").exists()
+
+
+def test_a_count_stays_within_the_fleet_where_walds_interval_leaves_its_range():
+    fit = bl.DowntonEstimator().fit(bl.Downton(1.5, 1, 1.2, 2, 0.6).sample(15, rng=1))
+    few = fit.forecast(0.02, 0.02, units=1e6, method="wald")
+    assert few.probability.lower < 0
+    assert few.claims.lower == 0
+    most = fit.forecast(5, 9, units=1e6, method="wald")
+    assert most.probability.upper > 1
+    assert most.claims.upper == 1e6

@@ -138,7 +138,8 @@ def _count_quantile(units: Floats, chances: Floats, bound: float, z: float, shar
         return float(units @ expit(log_odds + shift) / total - bound)
 
     if not excess(-50) < 0 < excess(50):
-        return float(np.round(bound * total))
+        # Wald's bound may lie outside [0, 1], but no count lies outside the fleet.
+        return float(np.clip(np.round(bound * total), 0, total))
     spread = abs(brentq(excess, -50, 50) / z) if z else 0
     knots, errors = np.linspace(-6, 6, 49), np.linspace(-6, 6, 1201)
     shifted = (expit(log_odds + spread * knot) for knot in knots)
