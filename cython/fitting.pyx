@@ -1,6 +1,6 @@
 """What Python calls to fit: a prepared likelihood, a search over any likelihood, and a batch.
 
-Results are written as rows of a table of doubles, laid out as Record; bivlife._fitting.solution
+Results are written as rows of a table of doubles, laid out as Record; bivlife._fitting.problem
 reads it.
 """
 

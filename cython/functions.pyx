@@ -25,7 +25,7 @@ cdef enum:
 
 
 cdef inline Point* points_of(object points) except NULL:
-    return <Point*>doubles(points, POINT_SIZE)
+    return <Point*>doubles(points, POINT_SIZE * len(points))
 
 
 def make_points(working, centre):

@@ -10,12 +10,14 @@
 #     void draw_margins(Model*, Vec* noise, Vec* z1, Vec* z2)
 #     bint start_dependence(Tally*, double correlation, int attempt, double* working)
 
+from libc cimport math
+
 from .model cimport (
     CONVERGED, NO_X_FAILURE, NO_Y_FAILURE, X_FAILURES_AT_END, Y_FAILURES_AT_END, Constraints, Tally,
     Verdict, log_scale_range, log_shape_range,
 )
 from .numerics cimport compose, maximum
-from .starts cimport SEPARATE, Margins, failures_at_end, fit_margins, residual_correlation
+from .starts cimport FIRST, SEPARATE, Margins, failures_at_end, fit_margins, residual_correlation
 
 include "term_loops.pxi"
 
@@ -99,13 +101,20 @@ cdef Verdict screen(Tally* tally, Constraints* held, int* culprit) noexcept nogi
 cdef inline bint restart_dependence(
     Tally* tally, int attempt, double low, double middle, double high, double* working
 ) noexcept nogil:
-    """Attempts 1 to 3 of start_dependence: few complete pairs can leave several peaks."""
+    """Attempts from 1 on of start_dependence: few complete pairs can leave several peaks.
+
+    With none, as under competing risks, peaks can lie anywhere, so a wider range is swept too.
+    """
+    if attempt > 3:
+        working[0] = 1.7 * (low + (high - low) * (attempt - 4) / 7)
+        return attempt <= 11 and tally.both_failed == 0
     working[0] = low if attempt == 1 else middle if attempt == 2 else high
-    return attempt <= 3 and tally.both_failed < 20
+    return tally.both_failed < 20
 
 
 cdef bint start(Sample* sample, Constraints* held, int attempt, Point* point) noexcept nogil:
     cdef Margins margins
+    cdef double halving
     cdef int axis
     cdef bint searching = family.size > DEPENDENCE and held.free[DEPENDENCE]
     cdef double* working = &point.working[DEPENDENCE]
@@ -115,6 +124,13 @@ cdef bint start(Sample* sample, Constraints* held, int attempt, Point* point) no
     for axis in range(2):
         point.working[2 * axis] = margins.log_shape[axis]
         point.working[2 * axis + 1] = margins.log_scale[axis]
+    if attempt > 3 and working[0] > 2 and sample.tally.later[0] + sample.tally.later[1] == 0:
+        # Under competing risks and strong dependence, both margins are close to the first failure.
+        fit_margins(sample, FIRST, held, 0, 1, &margins)
+        halving = math.M_LN2 / math.exp(margins.log_shape[0])
+        for axis in range(2):
+            point.working[2 * axis] = margins.log_shape[0]
+            point.working[2 * axis + 1] = margins.log_scale[0] - halving
     if searching and not attempt:
         start_dependence(&sample.tally, residual_correlation(sample, &margins), 0, working)
     return True

@@ -124,6 +124,15 @@ def test_frames(make):
         bl.Pairs.from_frame(frame, x="gap", y_event=None)
 
 
+def test_frame_with_flags_under_another_usual_name():
+    with pytest.raises(bl.DataError, match="'X_dead' may hold"):
+        bl.Pairs.from_frame(pd.DataFrame({"x": X, "y": Y, "X_dead": FLAGS}))
+
+
+def test_entry_at_zero_is_not_late():
+    assert repr(bl.Pairs(X, Y, x_entry=[0] * 4)) == repr(bl.Pairs(X, Y))
+
+
 def test_times_an_ulp_apart_are_not_a_tie():
     x = np.geomspace(1e-5, 1e9, 101)
     assert bl.failure_counts(bl.Pairs(x, np.nextafter(x, np.inf))) == (101, 0, 0, 0, 101)

@@ -53,6 +53,8 @@ def test_ragged_groups_in_any_order():
         ([1, 2], "one label a row"),
         ([1, np.nan, 1], "missing"),
         (["a", None, "b"], "missing"),
+        (["a", np.nan, "b"], "missing"),
+        ([1, "1", 1], "mixes"),
     ],
 )
 def test_bad_groups(groups, words):
@@ -64,6 +66,21 @@ def test_curves_for_every_sample():
     fits = bl.DowntonEstimator().fit_many(TRUTH.sample((4, 50), rng=1))
     curves = fits.series_reliability([[0.2], [0.5]])
     assert_allclose(np.array(curves)[:, 1, 3], fits[-1].series_reliability(0.5), rtol=1e-9)
+
+
+def test_function_that_mixes_the_samples_is_refused():
+    fits = bl.DowntonEstimator().fit_many(TRUTH.sample((3, 30), rng=1))
+    for pooled in (lambda d: np.mean([d.scale1, d.scale2]), lambda d: d.rho / np.max(d.rho)):
+        with pytest.raises(ValueError, match="mixes the samples"):
+            fits.estimate(pooled)
+        with pytest.raises(ValueError, match="mixes the samples"):
+            bl.simulate(TRUTH, 20, 10, targets={"m": pooled})
+    mean = fits.estimate(lambda d: np.mean([d.scale1, d.scale2], axis=0)).value
+    assert_allclose(mean, (fits.params["scale1"] + fits.params["scale2"]) / 2)
+    with pytest.raises(ValueError, match=r"shape \(k, 1\)"):
+        fits.series_reliability([0.5, 1])
+    with pytest.raises(TypeError, match="function of the distribution"):
+        fits.estimate("rho")
 
 
 def test_scipy_takes_over_what_the_loop_cannot_finish(monkeypatch):

@@ -134,6 +134,7 @@ def test_maximum_on_the_boundary(model):
     assert "boundary" in str(fit)
 
 
+@pytest.mark.filterwarnings("ignore::bivlife.ExtrapolationWarning")
 def test_competing_risks():
     full = bl.MarshallOlkin(1, 2, 0, 1.5).sample(300, rng=1)
     first = np.minimum(full.x, full.y)
@@ -142,6 +143,30 @@ def test_competing_risks():
     assert fit.params["rate1"] == pytest.approx(data.x_event.sum() / np.sum(first**1.5))
     assert_no_maximum(bl.LoadSharingEstimator, data, "load is not identified")
     assert fit_all_ways(bl.LoadSharingEstimator, data, load=2).status == "converged"
+
+
+def first_failures(pairs):
+    first = np.minimum(pairs.x, pairs.y)
+    return bl.Pairs(first, first, pairs.x < pairs.y, pairs.y < pairs.x)
+
+
+def test_competing_risks_with_a_peak_at_strong_dependence():
+    data = first_failures(bl.Frank(1.5, 1, 2, 1.3, -4).sample(60, rng=30))
+    with pytest.warns(bl.ExtrapolationWarning, match="competing risks"):
+        fit = bl.FrankEstimator().fit(data)
+    assert fit.loglik >= fit.profile("theta", [-40, 0.1, 40, 80]).max()
+
+
+def test_component_that_never_fails_under_marshall_olkin():
+    with pytest.warns(bl.ExtrapolationWarning, match="y never failed"):
+        fit = bl.MarshallOlkinEstimator().fit(bl.Pairs([1, 2, 3], [4, 4, 4], y_event=[0, 0, 0]))
+    assert 0 < fit.parallel_reliability(5, method="profile").lower < 1
+
+
+def test_mostly_joint_failures_under_load_sharing():
+    data = bl.MarshallOlkin(1, 1, 6, 1.5).sample(50, rng=1)
+    with pytest.raises(bl.FitError, match=r"Marshall-Olkin.*rounded"):
+        bl.LoadSharingEstimator().fit(data)
 
 
 def test_shocks_that_cannot_be_told_apart():

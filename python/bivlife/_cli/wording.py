@@ -6,6 +6,8 @@ _FLAGS = {
     r"\((\w+)=\.\.\.\)": r"(--fix \1=VALUE)",
     r"\(MarshallOlkinEstimator\)": "(--model marshall-olkin)",
     r"fit data\.rounded\(step\)": "give their precision with --step",
+    r"for data\.rounded\(step\)": "for --step",
+    r"pass units=": "pass --new-units",
     r'(method|resample|information)="(\w+)"': r"--\1 \2",
     r"in fit\(data, censoring=\.\.\.\)": "with --censoring",
     r"censoring=TypeI\(x_limit, y_limit\)|(?<=[Uu]se )TypeI": "--censoring type1:X_LIMIT:Y_LIMIT",

@@ -49,8 +49,8 @@ class Censoring(Immutable, ABC):
     """A censoring scheme, independent of the lifetimes."""
 
     @abstractmethod
-    def _watches(self, weights: Floats | None = None) -> Watches:
-        """The scheme for the kernels. Limits that differ by unit count by these `weights`."""
+    def _watches(self) -> Watches:
+        """The scheme for the kernels."""
 
     @abstractmethod
     def _require_origin_of(self, data: Pairs) -> None:
@@ -115,11 +115,9 @@ class TypeI(Censoring):
 
         return spread("x_limit"), spread("y_limit")
 
-    def _watches(self, weights: Floats | None = None) -> Watches:
+    def _watches(self) -> Watches:
         try:
-            x, y, units = np.broadcast_arrays(
-                self.x_limit, self.y_limit, 1.0 if weights is None else weights
-            )
+            x, y, units = np.broadcast_arrays(self.x_limit, self.y_limit, 1.0)
         except ValueError:
             raise ValueError(
                 f"x_limit has shape {np.shape(self.x_limit)} and y_limit "
@@ -190,7 +188,7 @@ class RandomCensoring(Censoring):
             shape = cls(0, 0, shape).shape
         return cls(*fit_censoring_times(data, shape))
 
-    def _watches(self, weights: Floats | None = None) -> Watches:
+    def _watches(self) -> Watches:
         with np.errstate(divide="ignore"):
             x, y = -np.log([self.x_rate, self.y_rate]) / self.shape
         return Watches.of(np.inf, np.inf, x, y, self.shape, self.is_common and x < np.inf, 1)

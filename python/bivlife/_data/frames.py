@@ -11,7 +11,7 @@ from bivlife._errors import DataError
 # A name, None for "there is none", or ... for "the argument's own name, if the frame has it".
 ColumnName: TypeAlias = str | EllipsisType | None
 
-_FLAG_LIKE = re.compile(r"event|cens|status|fail|susp|delta", re.IGNORECASE)
+FLAG_LIKE_NAME = re.compile(r"event|cens|zensi|status|state$|fail|susp|delta|dead|died|surviv")
 
 
 def frame_columns(frame: Any, wanted: Mapping[str, ColumnName]) -> dict[str, Any]:
@@ -37,7 +37,7 @@ def frame_columns(frame: Any, wanted: Mapping[str, ColumnName]) -> dict[str, Any
                 f"The frame has no column {name!r}. Set {argument}= to one of {table.columns}."
             )
     unused = [name for name in table.columns if name not in chosen.values()]
-    suspects = [name for name in unused if _FLAG_LIKE.search(str(name))]
+    suspects = [name for name in unused if FLAG_LIKE_NAME.search(str(name).lower())]
     for argument in ("x_event", "y_event"):
         if suspects and wanted[argument] is ... and argument not in chosen:
             raise DataError(

@@ -232,7 +232,7 @@ class Pairs(Immutable):
 
     @property
     def _truncated(self) -> bool:
-        return self.x_entry is not None or self.y_entry is not None
+        return any(entry is not None and entry.any() for entry in (self.x_entry, self.y_entry))
 
     def _columns(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _COLUMNS if getattr(self, name) is not None}

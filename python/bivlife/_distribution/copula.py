@@ -5,7 +5,6 @@ from numpy.typing import ArrayLike
 from bivlife._distribution.weibull_margins import WeibullMargins
 
 # What drives theta to the top of its range.
-PERFECT_DEPENDENCE = "y is an exact power of x, or few pairs have both failures seen"
 
 
 class Copula(WeibullMargins):

@@ -9,6 +9,8 @@ from bivlife._distribution.quadrature import integrate, integrate_tail
 from bivlife._distribution.terms import NONE_FAILED
 from bivlife._types import Floats
 
+PERFECT_DEPENDENCE = "y is an exact power of x, or few pairs have both failures seen"
+
 
 class WeibullMargins(Distribution):
     """A law of the unit exponentials U = (X / scale1)^shape1 and V = (Y / scale2)^shape2."""

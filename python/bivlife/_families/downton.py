@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from bivlife._data.pairs import Pairs
 from bivlife._distribution.lifetime import as_floats
 from bivlife._distribution.parameters import POSITIVE, Domain, Parameter
-from bivlife._distribution.weibull_margins import WeibullMargins
+from bivlife._distribution.weibull_margins import PERFECT_DEPENDENCE, WeibullMargins
 from bivlife._families.downton_moments import moment_estimates
 from bivlife._inference.estimator import Estimator
 from bivlife._types import Floats, FrozenMapping, Values, unwrap
@@ -36,7 +36,7 @@ class Downton(WeibullMargins, kernel="downton"):
     0.5
     """
 
-    rho = Parameter(_RHO, up="y is an exact power of x, or few pairs have both failures seen")
+    rho = Parameter(_RHO, up=PERFECT_DEPENDENCE)
 
     _independence = FrozenMapping({"rho": 0.0})
 

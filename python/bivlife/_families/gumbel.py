@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from bivlife._distribution.copula import PERFECT_DEPENDENCE, Copula
+from bivlife._distribution.copula import Copula
 from bivlife._distribution.lifetime import as_floats
 from bivlife._distribution.parameters import Domain, Parameter
+from bivlife._distribution.weibull_margins import PERFECT_DEPENDENCE
 from bivlife._inference.estimator import Estimator
 from bivlife._types import Floats, FrozenMapping, Values, unwrap
 

@@ -31,7 +31,10 @@ class LoadSharing(Distribution, kernel="load_sharing"):
     shape = Parameter(POSITIVE)
     scale = Parameter(SCALE)
     load = Parameter(
-        POSITIVE, up="both components always fail at once", down="no second failure is seen"
+        POSITIVE,
+        up="many pairs fail at exactly the same time, which calls for the Marshall-Olkin model or "
+        "for data.rounded(step)",
+        down="no second failure is seen",
     )
 
     _independence = FrozenMapping({"load": 1.0})

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from bivlife._data.frames import FLAG_LIKE_NAME
 from bivlife._data.pairs import Pairs
 from bivlife._errors import DataError
-from bivlife._files.flags import FLAG_LIKE_NAME, decode_flags
+from bivlife._files.flags import decode_flags
 from bivlife._files.header import fold
 from bivlife._files.scan import FLAG_ROLES, Scan
 from bivlife._types import Flags, Floats

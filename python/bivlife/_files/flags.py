@@ -1,6 +1,5 @@
 """Censoring flags in their many spellings, read without ever guessing a direction."""
 
-import re
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple, TypeAlias
@@ -16,8 +15,6 @@ from bivlife._types import Flags
 
 # Positions in _WORDS. What they mean is decided once the whole column is known.
 Codes: TypeAlias = NDArray[np.uint8]
-
-FLAG_LIKE_NAME = re.compile(r"event|cens|zensi|status|state$|fail|susp|delta|dead|died|surviv")
 
 
 class _Vocabulary(NamedTuple):

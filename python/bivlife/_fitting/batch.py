@@ -49,6 +49,8 @@ class Samples:
     @classmethod
     def _grouped(cls, data: Pairs, groups: ArrayLike) -> Samples:
         labels = np.asarray(groups)
+        if labels.dtype.kind == "U" and not isinstance(groups, np.ndarray):
+            labels = np.array(groups, object)  # NumPy would turn a NaN or a 1 among text into text.
         if labels.shape != data.shape or labels.ndim != 1:
             raise DataError(
                 f"groups has shape {labels.shape} and the data {data.shape}. Give one-dimensional "

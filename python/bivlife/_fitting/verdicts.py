@@ -42,8 +42,8 @@ _MESSAGES = {
     Verdict.CONVERGED: "The search converged to a maximum.",
     Verdict.BOUNDARY: "The maximum is on the boundary of the range of {name}.",
     Verdict.FAILED: (
-        "No maximum was found: the search did not converge. Check that fixed parameters suit the "
-        "data and its unit of time, or try another model."
+        "No maximum was found: the search did not converge. The model, or a fixed parameter, may "
+        "not suit the data; try another model."
     ),
     Verdict.NO_FAILURE: (
         "Nothing failed: every time is censored, so there is no failure to estimate from. Check "

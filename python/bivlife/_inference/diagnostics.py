@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from bivlife._errors import RangeWarning, TiesWarning, warn
+from bivlife._errors import ExtrapolationWarning, RangeWarning, TiesWarning, warn
 from bivlife._inference.results import Results
 
 
 def warn_of_trouble(results: Results) -> None:
     _warn_of_ties(results)
     _warn_of_range(results)
+    _warn_of_unseen_lives(results)
 
 
 def _warn_of_ties(results: Results) -> None:
@@ -42,3 +43,28 @@ def _warn_of_range(results: Results) -> None:
                 "right. To read the rates, use a unit in which the times are near 1."
             )
         )
+
+
+def _warn_of_unseen_lives(results: Results) -> None:
+    """Of a single fit that rests on the model's form where the data shows nothing."""
+    data = results._data
+    if results._solution.loglik.ndim or results._solution.both_failed or data is None:
+        return
+    if data.kind != "right-censored" or not results._problem.free.any():
+        return
+    if np.array_equal(data.x, data.y):
+        warn(
+            ExtrapolationWarning(
+                "Only first failures were seen (competing risks). They fix the series life and "
+                "which component fails first; the dependence, the margins and the parallel life "
+                "rest on the model's form alone. Watch the survivors to learn about those."
+            )
+        )
+    for name in "xy":
+        if np.isinf(getattr(results.distribution, f"marginal_{name}")._typical_log_time()):
+            warn(
+                ExtrapolationWarning(
+                    f"{name} never failed, so it is estimated to last for ever. Ask for "
+                    'method="profile" to get a bound on anything that depends on its life.'
+                )
+            )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Iterator
 from typing import Any
 
@@ -63,7 +62,9 @@ class Fits(Results):
 
     def __getitem__(self, index: int) -> Fit:
         """The fit of the sample at this position."""
-        position = range(len(self))[operator.index(index)]
+        if not isinstance(index, int | np.integer):
+            raise TypeError(f"Index fits by one position, not {index!r}; its arrays take slices.")
+        position = range(len(self))[index]
         data, censoring = self._samples[position], self._censoring_of(position)
         return Fit(self._problem, self._solution[position], data, censoring)
 

@@ -77,7 +77,7 @@ def _recorded(data: Pairs) -> tuple[Pairs, Rounding]:
             "goodness_of_fit has no meaning for claims data, which shows the joint survival "
             f"nowhere: a unit without a claim may have passed either limit. {_INSTEAD}"
         )
-    if any(entry is not None and entry.any() for entry in (data.x_entry, data.y_entry)):
+    if data._truncated:
         raise DataError(
             "goodness_of_fit has no meaning with late entry: it needs the joint survival from age "
             f"0, where these pairs were not watched. {_INSTEAD}"

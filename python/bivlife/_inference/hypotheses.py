@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from bivlife._errors import IntervalWarning, warn
 from bivlife._fitting.problem import Problem
 from bivlife._inference.significance import Significance
 from bivlife._types import Floats, Values, unwrap
@@ -134,7 +135,14 @@ def _significance(
 
     With several parameters on their boundary, that mixture is an upper bound of the p-value.
     """
-    statistic = np.maximum(2 * (full.loglik - restricted), 0)
+    if np.any(higher := restricted > full.loglik + 1e-3):
+        warn(
+            IntervalWarning(
+                "The restricted fit has the higher likelihood, so the full fit is at a lesser peak "
+                "and the test gives NaN. Scan the tested parameter with fit.profile."
+            )
+        )
+    statistic = np.where(higher, np.nan, np.maximum(2 * (full.loglik - restricted), 0))
     if not ties:  # Where the estimate meets the hypothesis, two searches differ only by rounding.
         met = np.all([full.params[name] == value for name, value in tested.items()], axis=0)
         statistic = np.where(met & (statistic < 1e-3), 0, statistic)
@@ -148,4 +156,4 @@ def _significance(
 def _chi_squared_tail(statistic: Floats, freedom: int) -> Values:
     from scipy.special import chdtrc
 
-    return chdtrc(freedom, statistic) if freedom else statistic == 0
+    return chdtrc(freedom, statistic) if freedom else np.heaviside(-statistic, 1)

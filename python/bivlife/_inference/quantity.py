@@ -104,6 +104,30 @@ def _probes(distribution: Distribution) -> Iterator[Distribution]:
             yield distribution._at(probe, centre)
 
 
+def require_function(function: object, name: str) -> None:
+    if not callable(function):
+        raise TypeError(
+            f"{name} must be a function of the distribution, such as lambda d: d.series.mean(), "
+            f"not {function!r}."
+        )
+
+
+def require_elementwise(function: Function, batch: Distribution, name: str) -> None:
+    """Refuse a function that mixes the samples of a batch, as a mean over its arrays would."""
+    fitted = np.flatnonzero(np.isfinite(batch._working).all(axis=-1))
+    whole = as_floats(function(batch))
+    noise = 1e-9 * np.abs(whole).max(where=np.isfinite(whole), initial=0)
+    for index in fitted[[0, -1]] if len(fitted) else ():
+        one = slice(index, index + 1)
+        alone = as_floats(function(batch._at(batch._working[one], batch._centre[one])))
+        together, apart, _ = np.broadcast_arrays(whole, alone, batch._centre)
+        if not np.allclose(together[..., index], apart[..., index], 1e-6, noise, equal_nan=True):
+            raise ValueError(
+                f"{name} mixes the samples. It gets arrays of parameters, one entry a sample, and "
+                "must keep that last axis: write (a + b) / 2, or give mean and sum an axis."
+            )
+
+
 def discover_link(function: Function, distribution: Distribution) -> Link:
     """The narrowest usual range that holds `function` at widely different distributions."""
     seen = [as_floats(function(distribution)).ravel()]

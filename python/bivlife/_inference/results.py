@@ -32,6 +32,8 @@ from bivlife._inference.quantity import (
     Quantity,
     discover_link,
     parameter_quantity,
+    require_elementwise,
+    require_function,
 )
 from bivlife._inference.significance import Significance
 from bivlife._inference.warranty import warn_of_extrapolation
@@ -235,6 +237,9 @@ class Results(Immutable, ABC):
         found by trying the function on widely different members of the family.
         """
         request = Request(level, **options)
+        require_function(function, "function")
+        if self.distribution._shape:
+            require_elementwise(function, self.distribution, "function")
         if bounds is None:
             return self._interval(Quantity(function, self._link_of(function)), request)
         value = as_floats(function(self.distribution))
@@ -271,6 +276,13 @@ class Results(Immutable, ABC):
     def _intervals(
         self, quantities: Sequence[Quantity], request: Request, report: Report = warn
     ) -> list[Estimate]:
+        samples = self._solution.loglik.size
+        for argument in (each for quantity in quantities for each in quantity.arguments):
+            if samples > 1 and argument.shape[-1:] not in ((), (1,), (samples,)):
+                raise ValueError(
+                    f"An argument of shape {argument.shape} does not broadcast against {samples:,} "
+                    "samples. For k values in every sample, give it the shape (k, 1)."
+                )
         if request.method == "bootstrap":
             return bootstrap(self, quantities, request, report)
         estimates = [self._wald(quantity, request) for quantity in quantities]

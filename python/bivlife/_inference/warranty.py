@@ -104,7 +104,10 @@ def _fleet(
         units, reached = cohorts.weights, (cohorts.x, cohorts.y)
     counts = np.atleast_1d(non_negative(np.asanyarray(units), "units"))
     if counts.ndim > 1 or not counts.any():
-        raise DataError("The fleet needs units without a claim: one count, or one for each cohort.")
+        raise DataError(
+            "The fleet needs units without a claim: one count, or one for each cohort. "
+            "To forecast for new units, pass units=."
+        )
     limits = {
         "x_limit": non_negative(x_limit, "x_limit", infinite=True),
         "y_limit": non_negative(y_limit, "y_limit", infinite=True),

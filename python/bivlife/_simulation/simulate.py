@@ -20,7 +20,14 @@ from bivlife._fitting.problem import Problem
 from bivlife._inference.estimator import Estimator
 from bivlife._inference.fits import Fits
 from bivlife._inference.intervals import Choices, Request
-from bivlife._inference.quantity import Function, Quantity, discover_link, parameter_quantity
+from bivlife._inference.quantity import (
+    Function,
+    Quantity,
+    discover_link,
+    parameter_quantity,
+    require_elementwise,
+    require_function,
+)
 from bivlife._parallel import in_order, pool, positive_integer
 from bivlife._simulation.progress import progress_bar
 from bivlife._simulation.study import Performance, Study, replicate_sums
@@ -63,11 +70,14 @@ def _quantities(
 ) -> dict[str, tuple[Quantity, float]]:
     own = problem.free_names if isinstance(truth, problem.family) else ()
     quantities = {name: parameter_quantity(problem.family, name) for name in own}
+    two = truth._at(truth._working + np.array([[0], [0.1]]), truth._centre)
     for name, function in targets.items():
         if name in quantities:
             raise ValueError(f"The target {name!r} has the name of a parameter: rename it.")
+        require_function(function, f"The target {name!r}")
         if np.ndim(function(truth)):
             raise ValueError(f"The target {name!r} must give one number: make a target of each.")
+        require_elementwise(function, two, f"The target {name!r}")
         quantities[name] = Quantity(function, discover_link(function, truth))
     if not quantities:
         raise ValueError(

@@ -51,7 +51,7 @@ def dabrowska(data: Pairs) -> Dabrowska:
     array([0.75, 0.5 , 0.25])
     """
     require_one_sample(data, "dabrowska")
-    if any(entry is not None and entry.any() for entry in (data.x_entry, data.y_entry)):
+    if data._truncated:
         raise DataError(
             "dabrowska has no meaning with late entry: it builds the surface up from age 0, where "
             "these pairs were not watched. Use kaplan_meier for each component."

@@ -56,8 +56,7 @@ def joint_survival(fit: Fit, *, names: Names = ("x", "y"), ax: Axes | None = Non
 
 
 def has_dabrowska(data: Pairs) -> bool:
-    late = any(entry is not None and entry.any() for entry in (data.x_entry, data.y_entry))
-    return data.kind == "right-censored" and not late
+    return data.kind == "right-censored" and not data._truncated
 
 
 def _span(fit: Fit, name: Literal["x", "y"]) -> Span:
