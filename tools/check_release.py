@@ -4,7 +4,8 @@
                                                     on the oldest and the newest dependencies
     python tools/check_release.py git               pip install git+file://...
     python tools/check_release.py emulated          a processor without AVX, and aarch64
-    python tools/check_release.py sanitized         the tests under AddressSanitizer and UBSan
+    python tools/check_release.py sanitized         the tests under AddressSanitizer and UBSan, on
+                                                    the instruction set that BIVLIFE_SIMD names
 
 `emulated` needs Debian's qemu-user and g++-aarch64-linux-gnu. All run in a temporary folder.
 """
@@ -87,9 +88,14 @@ def emulated():
 
 
 def sanitized():
-    flags = "-O1 -g1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
-    # A build type without flags of its own, so that these decide.
-    settings = ["-Ccmake.build-type=None", "-Cinstall.strip=false"]
+    # The checks left out would keep every jet in memory, and a family's compile would take minutes.
+    flags = (
+        "-g1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all "
+        "-fno-sanitize=null,alignment,vptr,object-size,pointer-overflow "
+        "-fno-sanitize-address-use-after-scope"
+    )
+    chosen = os.environ.get("BIVLIFE_SIMD", "baseline")
+    settings = [f"-Ccmake.define.BIVLIFE_INSTRUCTION_SETS={chosen}", "-Cinstall.strip=false"]
     inside = environment(sys.executable, f"{ROOT}[test]", *settings, CXXFLAGS=flags)
     libraries = [
         subprocess.check_output(["c++", f"-print-file-name={name}"], text=True).strip()
