@@ -7,7 +7,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import bivlife as bl
-from bivlife._fitting.scipy_search import METHODS
+from bivlife._fitting.likelihood import Likelihood
+from bivlife._fitting.scipy_search import METHODS, scipy_search
 from cases import values
 
 
@@ -26,7 +27,18 @@ def test_optimizers_agree(case, optimizer):
 
 
 def test_scipy_reaches_the_maximum_by_itself(case):
-    assert case.estimator().fit(case.sample(200))._solution.passes == 1
+    data, problem = case.sample(200), case.estimator()._problem
+    likelihood = Likelihood(case.family, data)
+    start = likelihood.chunks[0].starts(problem.held)[0]
+    found = scipy_search(problem, likelihood, *start, "trust-exact")
+    top = case.estimator("newton").fit(data).loglik
+    assert likelihood(*start)[0] < likelihood(found, start[1])[0] + 1e-9
+    assert likelihood(found, start[1])[0] == pytest.approx(top, abs=1e-6)
+
+
+def test_standard_errors_do_not_depend_on_the_optimizer(case):
+    one, other = (case.estimator(name).fit(case.sample(50)) for name in ("trust-exact", "BFGS"))
+    assert_allclose(values(one.se), values(other.se), rtol=1e-7)
 
 
 def test_large_sample_is_the_same_on_any_number_of_workers(case):

@@ -68,5 +68,9 @@ def solve(
     if optimizer != "newton" and solution.verdict > Verdict.BOUNDARY:
         # A long step of SciPy's can pass a low peak and end on the plateau behind it.
         search([*chosen, starts[0]], problem.held, *precision, solution.records)
+    if solution.verdict <= Verdict.BOUNDARY and len(likelihood.chunks) == 1:
+        # One more pass, at the maximum itself, so that no printed digit depends on the way there.
+        summit = solution.working.copy(), float(solution.centre)
+        search([summit], problem.held, *precision, solution.records)
     solution.ties[...], solution.both_failed[...] = likelihood.ties, likelihood.both_failed
     return solution
