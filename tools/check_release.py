@@ -102,7 +102,9 @@ def sanitized():
         for name in ("libasan.so", "libstdc++.so")
     ]
     # Python keeps memory until it exits; the benchmarks watch for growth instead.
-    run(inside, *PYTEST, LD_PRELOAD=" ".join(libraries), ASAN_OPTIONS="detect_leaks=0")
+    # One test asks for more memory than there is, and expects the usual refusal.
+    options = "detect_leaks=0:allocator_may_return_null=1"
+    run(inside, *PYTEST, LD_PRELOAD=" ".join(libraries), ASAN_OPTIONS=options)
 
 
 if __name__ == "__main__":

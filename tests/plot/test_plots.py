@@ -208,6 +208,7 @@ def odd_data():
 
 
 @pytest.mark.parametrize("kind", odd_data())
+@pytest.mark.filterwarnings("ignore:Only first failures")
 def test_odd_data_draws_without_a_warning(kind):
     data, fixed, words = odd_data()[kind]
     fit, figure = fitted(data, **fixed), Figure()

@@ -141,6 +141,7 @@ def refused():
 
 
 @pytest.mark.parametrize("words", refused())
+@pytest.mark.filterwarnings("ignore:Only first failures")
 def test_data_without_a_meaning_is_refused(words):
     fit = bl.LoadSharingEstimator("newton", load=1).fit(refused()[words])
     with pytest.raises(bl.DataError, match=words):
