@@ -77,7 +77,7 @@ def lint(arguments):
     install("[test,lint]")
     python("-m", "ruff", "check")
     python("-m", "ruff", "format", "--check")
-    python("-m", "cython_lint", *sorted(ROOT.glob("cython/**/*.p[xy][dxi]")))
+    python("-m", "cython_lint.cython_lint", *sorted(ROOT.glob("cython/**/*.p[xy][dxi]")))
     python("-m", "mypy")
 
 
