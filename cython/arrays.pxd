@@ -3,8 +3,9 @@
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.pycapsule cimport PyCapsule_GetPointer
+from libc.string cimport memcpy, memset
 
-from .model cimport Columns, Family
+from .model cimport Columns, Constraints, Family, Point
 
 
 cdef inline Family* family_of(object capsule) except NULL:
@@ -51,3 +52,21 @@ cdef inline Columns columns_of(object pairs) except *:
         doubles(pairs._y_upper, count),
         <const unsigned char*>address(pairs._unclaimed, count, 0),
     )
+
+
+cdef inline Constraints constraints_of(Family* family, const double* fixed) noexcept nogil:
+    """`fixed` has a working coordinate for each held parameter and NaN for each free one."""
+    cdef Constraints held
+    cdef int k
+    memset(&held, 0, sizeof(held))
+    for k in range(family.size):
+        held.free[k], held.fixed[k] = fixed[k] != fixed[k], fixed[k]
+    return held
+
+
+cdef inline Point point_of(Family* family, const double* working, double centre) noexcept nogil:
+    cdef Point point
+    memset(&point, 0, sizeof(point))
+    memcpy(point.working, working, family.size * sizeof(double))
+    point.centre = centre
+    return point

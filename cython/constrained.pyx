@@ -5,10 +5,10 @@ Each call works through lanes. A lane has one sample of a batch and a constraint
 
 import numpy as np
 
-from libc.math cimport INFINITY, NAN, fabs, fmax, isfinite, sqrt
+from libc.math cimport INFINITY, NAN, fabs, fmax, sqrt
 from libc.string cimport memcpy, memset
 
-from .arrays cimport columns_of, doubles, family_of, indices, writable
+from .arrays cimport columns_of, constraints_of, doubles, family_of, indices, point_of, writable
 from .likelihood cimport log_likelihood, start_point
 from .model cimport (
     BOUNDARY, FAILED, JET_SIZE, MAX_PARAMETERS, Columns, Constraints, Family, Point, Sample, Total,
@@ -203,17 +203,6 @@ cdef class Batch:
             self.current = index
         return &self.sample
 
-    cdef void hold(self, const double* fixed, Constraints* held) noexcept nogil:
-        cdef int k
-        memset(held, 0, sizeof(Constraints))
-        for k in range(self.family.size):
-            held.free[k], held.fixed[k] = not isfinite(fixed[k]), fixed[k]
-
-    cdef void place(self, const double* working, double centre, Point* point) noexcept nogil:
-        memset(point, 0, sizeof(Point))
-        memcpy(point.working, working, self.family.size * sizeof(double))
-        point.centre = centre
-
     def jets(self, which, working, centre):
         """Each lane's log-likelihood, gradient and packed Hessian at its own point."""
         cdef Py_ssize_t lanes = len(which), size = self.family.size, lane
@@ -225,7 +214,7 @@ cdef class Batch:
         cdef Point point
         with nogil:
             for lane in range(lanes):
-                self.place(coordinates + lane * size, centres[lane], &point)
+                point = point_of(self.family, coordinates + lane * size, centres[lane])
                 log_likelihood(self.family, self.select(samples[lane]), &point, totals + lane)
         return result
 
@@ -246,9 +235,9 @@ cdef class Batch:
         cdef Constraints held
         with nogil:
             for lane in range(lanes):
-                self.hold(rows + lane * size, &held)
+                held = constraints_of(self.family, rows + lane * size)
                 ties.sample = self.select(samples[lane])
-                self.place(estimates + lane * size, centres[lane], &estimate)
+                estimate = point_of(self.family, estimates + lane * size, centres[lane])
                 logliks[lane] = highest_tied(&ties, &held, &estimate)
         return result
 
@@ -272,14 +261,14 @@ cdef class Batch:
         cdef Constraints held
         cdef Spring spring
         cdef Point point
-        self.hold(doubles(fixed, size), &held)
+        held = constraints_of(self.family, doubles(fixed, size))
         with nogil:
             for lane in range(lanes):
                 spring = Spring(
                     self.family, self.select(samples[lane]), origins + lane * size,
                     gradients + lane * size, hessians + lane * size * size, 5, 0,
                 )
-                self.place(spring.origin, centres[lane], &point)
+                point = point_of(self.family, spring.origin, centres[lane])
                 climb.height = 0
                 while True:
                     spring.aim = climb.height + min(fabs(climb.slack), 2)

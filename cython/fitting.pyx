@@ -7,9 +7,9 @@ reads it.
 import numpy as np
 
 from libc.math cimport NAN
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
-from .arrays cimport columns_of, doubles, family_of, indices, writable
+from .arrays cimport columns_of, constraints_of, doubles, family_of, indices, point_of, writable
 from .likelihood cimport fit_sample, log_likelihood, rule_out, start_point
 from .model cimport (
     BOUNDARY, JET_SIZE, Columns, Constraints, Family, Point, Sample, Total,
@@ -48,25 +48,6 @@ cdef void write_record(Family* family, Outcome* outcome, double* row) noexcept n
         for j in range(family.size):
             entry = outcome.covariance[max(i, j)][min(i, j)]
             values[(i + 1) * family.size + j] = entry if found else NAN
-
-
-cdef Constraints constraints_of(Family* family, object fixed) except *:
-    """`fixed` has a working coordinate for each held parameter and NaN for each free one."""
-    cdef const double* values = doubles(fixed, family.size)
-    cdef Constraints held
-    cdef int k
-    memset(&held, 0, sizeof(held))
-    for k in range(family.size):
-        held.free[k], held.fixed[k] = values[k] != values[k], values[k]
-    return held
-
-
-cdef Point point_of(Family* family, object working, double centre) except *:
-    cdef Point point
-    memset(&point, 0, sizeof(point))
-    memcpy(point.working, doubles(working, family.size), family.size * sizeof(double))
-    point.centre = centre
-    return point
 
 
 cdef object working_of(Family* family, Point* point):
@@ -113,7 +94,7 @@ cdef class Prepared:
 
     def evaluate(self, working, double centre):
         """The log-likelihood, its gradient and its packed Hessian, as one array."""
-        cdef Point point = point_of(self.family, working, centre)
+        cdef Point point = point_of(self.family, doubles(working, self.family.size), centre)
         result = np.empty(JET_SIZE)
         cdef Total* total = <Total*>writable(result, JET_SIZE)
         with nogil:
@@ -122,7 +103,7 @@ cdef class Prepared:
 
     def rule_out(self, fixed, record):
         """Whether the counts show that there is no maximum; `record` then says why."""
-        cdef Constraints held = constraints_of(self.family, fixed)
+        cdef Constraints held = constraints_of(self.family, doubles(fixed, self.family.size))
         cdef Outcome outcome
         if not rule_out(self.family, &self.sample, &held, &outcome):
             return False
@@ -131,7 +112,7 @@ cdef class Prepared:
 
     def starts(self, fixed):
         """The family's start values, each as (working coordinates, centre)."""
-        cdef Constraints held = constraints_of(self.family, fixed)
+        cdef Constraints held = constraints_of(self.family, doubles(fixed, self.family.size))
         cdef Point point
         found = []
         while start_point(self.family, &self.sample, &held, len(found), &point):
@@ -159,26 +140,27 @@ cdef bint evaluate_in_python(void* context, Point* point, Total* total) noexcept
 
 def search(capsule, function, starts, fixed, double failures, double tolerance, record):
     """Run Newton's method on `function` from each start, and record the best outcome."""
+    cdef Family* family = family_of(capsule)
     cdef Callback callback = Callback()
-    callback.family, callback.function = family_of(capsule), function
-    cdef Constraints held = constraints_of(callback.family, fixed)
+    callback.family, callback.function = family, function
+    cdef Constraints held = constraints_of(family, doubles(fixed, family.size))
     cdef Objective objective = Objective(evaluate_in_python, <void*>callback, failures, tolerance)
     cdef Outcome best, challenger
     for attempt, (working, centre) in enumerate(starts):
-        challenger.point = point_of(callback.family, working, centre)
-        maximise(callback.family, &held, &objective, &challenger)
+        challenger.point = point_of(family, doubles(working, family.size), centre)
+        maximise(family, &held, &objective, &challenger)
         if callback.error is not None:
             raise callback.error
         if attempt == 0 or is_better(&challenger, &best):
             best = challenger
-            write_record(callback.family, &best, writable(record, record_size(callback.family)))
+            write_record(family, &best, writable(record, record_size(family)))
 
 
 def fit_batch(capsule, pairs, offsets, fixed, records):
     """Fit rows offsets[i] to offsets[i + 1] into records[i], without the GIL."""
     cdef Family* family = family_of(capsule)
     cdef Columns columns = columns_of(pairs)
-    cdef Constraints held = constraints_of(family, fixed)
+    cdef Constraints held = constraints_of(family, doubles(fixed, family.size))
     cdef Py_ssize_t samples = len(offsets) - 1, size = record_size(family), longest = 0, i
     cdef Py_ssize_t* ends = indices(offsets, samples + 1)
     cdef double* table = writable(records, samples * size)

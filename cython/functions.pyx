@@ -12,7 +12,7 @@ from libc.string cimport memcpy
 
 from .arrays cimport columns_of, doubles, family_of, indices, writable
 from .model cimport (
-    BOTH_FAILED, JET_SIZE, LOG_ZERO, MAX_PARAMETERS, Columns, Draws, Family, Point, Region,
+    BOTH_FAILED, LOG_ZERO, MAX_PARAMETERS, Columns, Draws, Family, Point, Region,
     Span, Task, Total, padded,
 )
 from .prepare cimport complete_point, region_of, take_logs
@@ -57,27 +57,22 @@ cdef void lower_tails(Family* family, int pattern, Task* task) noexcept nogil:
         task.out[row] = term.value if x == x and y == y else NAN
 
 
-def log_terms(capsule, int pattern, bint lower, points, which, x, y, bint in_logs, int entries):
-    """Log terms of one pattern as densities in log time, of shape (entries, count).
+def log_terms(capsule, int pattern, bint lower, points, which, x, y, bint in_logs):
+    """Log terms of one pattern, as densities in log time.
 
-    A component outside the pattern outlives its time, or has failed by then if `lower`. `entries`
-    is 1 for values alone or JET_SIZE for derivatives too, which need one point and not `lower`.
+    A component outside the pattern outlives its time, or has failed by then if `lower`.
     """
     cdef Family* family = family_of(capsule)
     cdef Py_ssize_t count = x.size, first = 0, row, k
     cdef const double* x_in = doubles(x, count)
     cdef const double* y_in = doubles(y, count)
     cdef Py_ssize_t* rows = indices(which, count)
-    if entries != 1 and (entries != JET_SIZE or lower or which is not None):
-        raise ValueError("Derivatives are of survival terms at one point.")
-    result = np.empty((entries, count))
-    cdef double* out = writable(result, entries * count)
+    result = np.empty(count)
+    cdef double* out = writable(result, count)
     cdef double log_x[BLOCK]
     cdef double log_y[BLOCK]
-    cdef double block[JET_SIZE * BLOCK]
-    cdef Task task = Task(
-        points_of(points), NULL, &log_x[0], &log_y[0], 0, &block[0], BLOCK * (entries > 1)
-    )
+    cdef double block[BLOCK]
+    cdef Task task = Task(points_of(points), NULL, &log_x[0], &log_y[0], 0, &block[0], 0)
     with nogil:
         while first < count:
             task.count = min(count - first, <Py_ssize_t>BLOCK)
@@ -93,8 +88,7 @@ def log_terms(capsule, int pattern, bint lower, points, which, x, y, bint in_log
                 family.lower_tails(pattern, &task)
             else:
                 lower_tails(family, pattern, &task)
-            for k in range(entries):
-                memcpy(out + k * count + first, block + k * BLOCK, task.count * sizeof(double))
+            memcpy(out + first, block, task.count * sizeof(double))
             first += BLOCK
     return result
 

@@ -132,7 +132,7 @@ class Terms(Immutable):
             return np.empty(shape)
         x, y = (np.broadcast_to(t, shape).ravel() for t in (x, y))
         kernel, which = self._kernel(), self._which(shape)
-        terms = functions.log_terms(kernel, pattern, lower, self._points, which, x, y, in_logs, 1)
+        terms = functions.log_terms(kernel, pattern, lower, self._points, which, x, y, in_logs)
         return terms.reshape(shape)
 
     def _terms(self, pattern: int, x: Floats, y: Floats, lower: bool = False) -> Floats:

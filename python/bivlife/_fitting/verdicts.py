@@ -79,9 +79,13 @@ _MESSAGES = {
 }
 
 
+def status_codes(solution: Solution) -> Values:
+    """Positions in STATUSES: every verdict after FAILED is a reason for having no maximum."""
+    return np.minimum(solution.verdict, len(STATUSES) - 1).astype(int)
+
+
 def status_of(solution: Solution) -> Values:
-    codes = np.minimum(solution.verdict, len(STATUSES) - 1).astype(int)
-    return unwrap(np.array(STATUSES)[codes])
+    return unwrap(np.array(STATUSES)[status_codes(solution)])
 
 
 def explain(problem: Problem, solution: Solution) -> str:

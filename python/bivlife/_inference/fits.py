@@ -13,7 +13,7 @@ from bivlife._data.frames import make_frame
 from bivlife._data.pairs import Pairs
 from bivlife._fitting.batch import Samples
 from bivlife._fitting.problem import Problem, Solution
-from bivlife._fitting.verdicts import STATUSES
+from bivlife._fitting.verdicts import STATUSES, status_codes
 from bivlife._inference.fit import Fit
 from bivlife._inference.results import Results
 from bivlife._inference.summary import table
@@ -52,7 +52,7 @@ class Fits(Results):
     @property
     def counts(self) -> dict[str, int]:
         """The number of samples with each status."""
-        codes = np.minimum(self._solution.verdict, len(STATUSES) - 1).astype(int)
+        codes = status_codes(self._solution)
         return dict(
             zip(STATUSES, np.bincount(codes, minlength=len(STATUSES)).tolist(), strict=True)
         )
