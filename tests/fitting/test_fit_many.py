@@ -89,7 +89,7 @@ def test_scipy_takes_over_what_the_loop_cannot_finish(monkeypatch):
 
     def give_up_on_one(*arguments):
         compiled(*arguments)
-        arguments[-1][1] = [Verdict.FAILED, *[np.nan] * (arguments[-1].shape[1] - 1)]
+        arguments[-1]["verdict"][1], arguments[-1]["loglik"][1] = Verdict.FAILED, np.nan
 
     monkeypatch.setattr(batch.fitting, "fit_batch", give_up_on_one)
     assert_allclose(bl.DowntonEstimator().fit_many(data).loglik, expected.loglik)

@@ -29,7 +29,7 @@ class Likelihood:
     ) -> None:
         count = data.x.size
         size = chunk or count
-        rooms = np.empty((-(-count // size), fitting.room_for(data, size)))
+        rooms = np.empty((-(-count // size), fitting.space_for(data, size)))
 
         def prepare(index: int) -> fitting.Prepared:
             rows = min(size, count - index * size)
@@ -38,8 +38,8 @@ class Likelihood:
         self._threads = threads if len(rooms) > 1 else None
         self._known: dict[tuple[bytes, float], Floats] = {}
         self.chunks = list(in_order(prepare, range(len(rooms)), self._threads))
-        tally = sum(chunk.tally for chunk in self.chunks)
-        self.ties, self.both_failed, self.failures = np.asarray(tally)[[2, 5, 6]]
+        totals = zip(*(chunk.totals for chunk in self.chunks), strict=True)
+        self.ties, self.both_failed, self.failures = map(sum, totals)
         # See Objective in cython/newton.pxd. The looser one saves a pass over a large sample, and
         # costs the standard errors a relative 1e-4, less than their own sampling error.
         self.tolerance = 2e-8 if count > 200_000 else 1e-9
@@ -63,7 +63,7 @@ class Likelihood:
 def _hessian_positions(size: int) -> Indices:
     row, column = np.indices((size, size))
     high, low = np.maximum(row, column), np.minimum(row, column)
-    return np.asarray(6 + high * (high + 1) // 2 + low)
+    return np.asarray(1 + size + high * (high + 1) // 2 + low)
 
 
 def unpack(jets: Floats, size: int) -> tuple[Floats, Floats, Floats]:

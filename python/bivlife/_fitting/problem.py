@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bivlife._distribution.base import Distribution
 from bivlife._kernels import fitting
@@ -36,11 +38,15 @@ class Problem:
 
     @cached_property
     def limits(self) -> Limits:
-        lower, upper, closed, reach = np.array(fitting.limits(self.family._kernel())).T
-        return Limits(lower, upper, closed > 0, reach)
+        table = self.coordinates
+        return Limits(table["lower"], table["upper"], table["closed"] > 0, table["reach"])
+
+    @cached_property
+    def coordinates(self) -> NDArray[np.void]:
+        return fitting.describe(self.family._kernel())[0]
 
     def new_solution(self, count: int) -> Solution:
-        return Solution(fitting.new_records(self.family._kernel(), count))
+        return Solution(np.zeros(count, fitting.record_type(len(self.held))))
 
 
 @dataclass(frozen=True)
@@ -55,51 +61,14 @@ class Limits:
 
 @dataclass(frozen=True)
 class Solution:
-    """One record for each sample, on the last axis: see Record in cython/fitting.pyx."""
+    """One record for each sample: see Outcome in cython/solve/newton.pxd."""
 
-    records: Floats
+    records: NDArray[np.void]
 
-    @property
-    def verdict(self) -> Floats:
-        return self.records[..., 0]
-
-    @property
-    def culprit(self) -> Floats:
-        return self.records[..., 1]
-
-    @property
-    def passes(self) -> Floats:
-        return self.records[..., 2]
-
-    @property
-    def loglik(self) -> Floats:
-        return self.records[..., 3]
-
-    @property
-    def ties(self) -> Floats:
-        return self.records[..., 4]
-
-    @property
-    def both_failed(self) -> Floats:
-        return self.records[..., 5]
-
-    @property
-    def centre(self) -> Floats:
-        return self.records[..., 6]
-
-    @property
-    def working(self) -> Floats:
-        return self.records[..., 7 : 7 + self._size]
-
-    @property
-    def covariance(self) -> Floats:
-        """Of the working coordinates; 0 for those that are held or on their boundary."""
-        size = self._size
-        return self.records[..., 7 + size :].reshape(*self.records.shape[:-1], size, size)
-
-    @property
-    def _size(self) -> int:
-        return int((self.records.shape[-1] - 7) ** 0.5)
+    def __getattr__(self, field: str) -> Any:
+        if field.startswith("_") or field == "records":
+            raise AttributeError(field)
+        return self.records[field]
 
     def __getitem__(self, index: int) -> Solution:
-        return Solution(self.records[index])
+        return Solution(self.records[index, ...])

@@ -58,19 +58,19 @@ def solve(
         if likelihood.chunks[0].rule_out(problem.held, solution.records):
             return solution
         starts = likelihood.chunks[0].starts(problem.held)
-    kernel, precision = problem.family._kernel(), (likelihood.failures, likelihood.tolerance)
-    search = partial(fitting.search, kernel, likelihood)
+    precision = likelihood.failures, likelihood.tolerance
+    search = partial(fitting.search, problem.coordinates, problem.free, likelihood)
     chosen = list(starts)
     if optimizer != "newton":
         # Further starts only look for a higher peak, which the compiled loop does sooner.
         chosen[0] = scipy_search(problem, likelihood, *starts[0], optimizer), starts[0][1]
-    search(chosen, problem.held, *precision, solution.records)
+    search(chosen, *precision, solution.records)
     if optimizer != "newton" and solution.verdict > Verdict.BOUNDARY:
         # A long step of SciPy's can pass a low peak and end on the plateau behind it.
-        search([*chosen, starts[0]], problem.held, *precision, solution.records)
+        search([*chosen, starts[0]], *precision, solution.records)
     if solution.verdict <= Verdict.BOUNDARY and len(likelihood.chunks) == 1:
         # One more pass, at the maximum itself, so that no printed digit depends on the way there.
         summit = solution.working.copy(), float(solution.centre)
-        search([summit], problem.held, *precision, solution.records)
+        search([summit], *precision, solution.records)
     solution.ties[...], solution.both_failed[...] = likelihood.ties, likelihood.both_failed
     return solution

@@ -1,31 +1,10 @@
 """How a search ended, as a status and in words."""
 
-from enum import IntEnum
-
 import numpy as np
 
 from bivlife._fitting.problem import Problem, Solution
+from bivlife._kernels.codes import Verdict
 from bivlife._types import Values, unwrap
-
-
-class Verdict(IntEnum):
-    """As in cython/model.pxd."""
-
-    CONVERGED = 0
-    BOUNDARY = 1
-    FAILED = 2
-    NO_FAILURE = 3
-    NO_X_FAILURE = 4
-    NO_Y_FAILURE = 5
-    FAILURES_AT_END = 6
-    X_FAILURES_AT_END = 7
-    Y_FAILURES_AT_END = 8
-    RUNS_UP = 9
-    RUNS_DOWN = 10
-    FLAT = 11
-    IMPOSSIBLE = 12
-    ONE_TIME = 13
-
 
 STATUSES = ("converged", "boundary", "failed", "no_maximum")
 

@@ -60,7 +60,7 @@ class Profile:
 
     def __init__(self, problem: Problem, solution: Solution, samples: Samples) -> None:
         self._problem, self._samples, self._shape = problem, samples, solution.loglik.shape
-        self._solution = Solution(solution.records.reshape(len(samples), -1))
+        self._solution = Solution(solution.records.reshape(-1))
         self._batch = Batch(problem.family._kernel(), samples.rows, samples.offsets)
 
     def highest(self, held: Floats, leaders: Indices | None = None) -> Floats:
@@ -154,7 +154,7 @@ class Profile:
         """Renew the chosen lanes' covariance from the likelihood's local slope and bend."""
         at, free = lanes[chosen], np.flatnonzero(self._problem.free)
         jets = self._batch.jets(at.sample, at.working, at.centre)
-        _, gradient, hessian = unpack(jets.T, at.working.shape[1])
+        _, gradient, hessian = unpack(jets.T, 5)
         gradient, hessian = gradient[free].T, hessian[free[:, None], free].T
         steep = gradient[:, :, None] * gradient[:, None, :] / 4 - hessian
         size = np.sqrt(np.abs(np.diagonal(steep, axis1=1, axis2=2)))

@@ -1,0 +1,66 @@
+# Python objects as the kernels' structs. The Python layer hands over only C-contiguous arrays of
+# the right type and keeps them alive; the sizes are checked here.
+
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from cpython.pycapsule cimport PyCapsule_GetPointer
+from libc.string cimport memset
+
+from .family cimport Family
+from .point cimport Constraints
+from .sample cimport Columns
+
+
+cdef inline Family* family_of(object capsule) except NULL:
+    return <Family*>PyCapsule_GetPointer(capsule, "bivlife.Family")
+
+
+cdef inline void* address(object array, Py_ssize_t size, int access) except? NULL:
+    """Where at least `size` bytes begin, or NULL for None."""
+    cdef Py_buffer view
+    if array is None:
+        return NULL
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS | access)
+    cdef void* found = view.buf
+    cdef bint short = view.len < size
+    PyBuffer_Release(&view)
+    if short:
+        raise ValueError("An array passed to a kernel is too short.")
+    return found
+
+
+cdef inline const double* doubles(object array, Py_ssize_t count) except? NULL:
+    return <const double*>address(array, count * sizeof(double), 0)
+
+
+cdef inline double* writable(object array, Py_ssize_t count) except? NULL:
+    return <double*>address(array, count * sizeof(double), PyBUF_WRITABLE)
+
+
+cdef inline Py_ssize_t* indices(object array, Py_ssize_t count) except? NULL:
+    return <Py_ssize_t*>address(array, count * sizeof(Py_ssize_t), 0)
+
+
+cdef inline Columns columns_of(object pairs) except *:
+    cdef Py_ssize_t count = pairs.x.size
+    return Columns(
+        doubles(pairs.x, count),
+        doubles(pairs.y, count),
+        <const unsigned char*>address(pairs.x_event, count, 0),
+        <const unsigned char*>address(pairs.y_event, count, 0),
+        doubles(pairs.weights, count),
+        doubles(pairs.x_entry, count),
+        doubles(pairs.y_entry, count),
+        doubles(pairs._x_upper, count),
+        doubles(pairs._y_upper, count),
+        <const unsigned char*>address(pairs._unclaimed, count, 0),
+    )
+
+
+cdef inline Constraints constraints_of(Family* family, const double* fixed) noexcept nogil:
+    """`fixed` has a working coordinate for each held parameter and NaN for each free one."""
+    cdef Constraints held
+    cdef int k
+    memset(&held, 0, sizeof(held))
+    for k in range(family.size):
+        held.free[k], held.fixed[k] = fixed[k] != fixed[k], fixed[k]
+    return held

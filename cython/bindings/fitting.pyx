@@ -1,0 +1,210 @@
+"""What Python calls to fit: a prepared likelihood, a search over any likelihood, and a batch.
+
+A jet is one array of a value, its gradient and its packed Hessian; `unpack` takes it apart.
+"""
+
+import numpy as np
+
+from libc.math cimport NAN, sqrt
+from libc.string cimport memcpy
+
+from .arrays cimport columns_of, constraints_of, doubles, family_of, indices, writable
+from .box cimport Box
+from .cholesky cimport jet_length
+from .codes cimport BOUNDARY
+from .family cimport Family, point_of
+from .likelihood cimport fit_sample, fit_space, flatten, log_likelihood, rule_out, start_point
+from .newton cimport Objective, Outcome, keep_better, maximise, record_length, working_of
+from .point cimport Constraints, Coordinate, Point, Total, packed
+from .prepare cimport prepare, sample_space
+from .sample cimport Columns, Sample, failures_of
+
+# The fields of Coordinate in cython/core/point.pxd.
+COORDINATE = np.dtype(
+    [
+        ("kind", np.intc), ("lower", float), ("upper", float), ("closed", np.intc),
+        ("reach", float), ("counterpart", np.intc),
+    ],
+    align=True,
+)
+assert COORDINATE.itemsize == sizeof(Coordinate)
+
+
+def record_type(int size):
+    """The fields of Outcome in cython/solve/newton.pxd, and the arrays that follow it."""
+    found = np.dtype([
+        ("verdict", np.intc), ("culprit", np.intc), ("passes", np.intp), ("loglik", float),
+        ("centre", float), ("ties", float), ("both_failed", float),
+        ("working", float, (size,)), ("covariance", float, (size, size)),
+    ])
+    assert found.itemsize == record_length(size) * sizeof(double)
+    return found
+
+
+def describe(capsule):
+    """A family's working coordinates, and whether both components can fail at once."""
+    cdef Family* family = family_of(capsule)
+    table = np.zeros(family.size, COORDINATE)
+    memcpy(writable(table, 0), family.coordinates, family.size * sizeof(Coordinate))
+    return table, family.joint_failures
+
+
+def unpack(jet):
+    """The value, the gradient and the Hessian."""
+    cdef int size = <int>sqrt(2 * len(jet)) - 1, i, j
+    cdef const double* entries = doubles(jet, jet_length(size)) + 1 + size
+    hessian = np.empty((size, size))
+    cdef double* out = writable(hessian, 0)
+    for i in range(size):
+        for j in range(size):
+            out[i * size + j] = entries[packed(i, j)]
+    return jet[0], jet[1 : 1 + size], hessian
+
+
+def space_for(pairs, Py_ssize_t count):
+    """The number of doubles that a Prepared of `count` rows works in."""
+    cdef Columns columns = columns_of(pairs)
+    return sample_space(&columns, count)
+
+
+cdef inline Outcome* outcomes_of(records, int size, Py_ssize_t count) except NULL:
+    return <Outcome*>writable(records, count * record_length(size))
+
+
+cdef void blank_without_maximum(Outcome* outcome, int size) noexcept nogil:
+    cdef int k
+    if outcome.verdict > BOUNDARY:
+        outcome.loglik = NAN
+        for k in range(size * (size + 1)):
+            working_of(outcome)[k] = NAN
+
+
+cdef object as_array(const double* values, int count):
+    array = np.empty(count)
+    memcpy(writable(array, count), values, count * sizeof(double))
+    return array
+
+
+cdef class Prepared:
+    """Rows `first` to `first + count` of the data, ready for passes of one family's likelihood."""
+
+    cdef Family* family
+    cdef Sample sample
+    cdef object space
+
+    def __init__(self, capsule, pairs, Py_ssize_t first, Py_ssize_t count, space):
+        cdef Columns columns = columns_of(pairs)
+        cdef double* address = writable(space, sample_space(&columns, count))
+        if not 0 <= first <= first + count <= pairs.x.size:
+            raise IndexError("The rows are not all in the data.")
+        self.family, self.space = family_of(capsule), space
+        with nogil:
+            prepare(self.family, &columns, first, count, address, &self.sample)
+
+    @property
+    def counts(self):
+        """D1 to D5 among the exact rows."""
+        return as_array(self.sample.exact.counts, 5)
+
+    @property
+    def totals(self):
+        """The joint failures and the complete pairs among the exact rows, then all failures."""
+        return self.sample.exact.counts[2], self.sample.exact.both_failed, failures_of(&self.sample)
+
+    def evaluate(self, working, double centre):
+        """The jet of the log-likelihood."""
+        cdef int size = self.family.size
+        cdef Point point = point_of(self.family, doubles(working, size), centre)
+        cdef Total total
+        jet = np.empty(jet_length(size))
+        with nogil:
+            log_likelihood(self.family, &self.sample, &point, &total)
+        flatten(&total, size, writable(jet, 0))
+        return jet
+
+    def rule_out(self, fixed, record):
+        """Whether the counts show that there is no maximum; `record` then says why."""
+        cdef Constraints held = constraints_of(self.family, doubles(fixed, self.family.size))
+        cdef Outcome* outcome = outcomes_of(record, self.family.size, 1)
+        cdef bint hopeless = rule_out(self.family, &self.sample, &held, outcome)
+        blank_without_maximum(outcome, self.family.size)
+        return hopeless
+
+    def starts(self, fixed):
+        """The family's start values, each as (working coordinates, centre)."""
+        cdef Constraints held = constraints_of(self.family, doubles(fixed, self.family.size))
+        cdef Point point
+        found = []
+        while start_point(self.family, &self.sample, &held, len(found), &point):
+            found.append((as_array(point.working, self.family.size), point.centre))
+        return found
+
+
+cdef class Callback:
+    """A Python function like Prepared.evaluate, as an Objective's context."""
+
+    cdef int size
+    cdef object function, centre, error
+
+
+cdef bint evaluate_in_python(void* context, const double* working, double* jet) noexcept with gil:
+    cdef Callback callback = <Callback>context
+    cdef Py_ssize_t length = jet_length(callback.size)
+    try:
+        result = callback.function(as_array(working, callback.size), callback.centre)
+        memcpy(jet, doubles(result, length), length * sizeof(double))
+    except BaseException as error:
+        callback.error = error
+    return callback.error is None
+
+
+def search(coordinates, free, function, starts, double failures, double tolerance, record):
+    """Run Newton's method on the jets of `function` from each start, and record the best outcome.
+
+    There may be any number of `coordinates`; those that are not `free` stay as they start.
+    """
+    cdef int size = len(coordinates)
+    cdef Callback callback = Callback()
+    callback.size, callback.function = size, function
+    flags, workspace = np.array(free, np.intc).reshape(size), np.zeros(fit_space(size))
+    cdef Coordinate* limits = <Coordinate*>doubles(coordinates, size * sizeof(Coordinate) // 8)
+    cdef Box box = Box(size, limits, <bint*>writable(flags, 0))
+    cdef Objective objective = Objective(
+        evaluate_in_python, <void*>callback, box, failures, tolerance
+    )
+    cdef Outcome* best = outcomes_of(record, size, 1)
+    cdef Outcome* challenger = outcomes_of(workspace, size, 1)
+    for attempt, (working, centre) in enumerate(starts):
+        challenger.centre = callback.centre = centre
+        memcpy(working_of(challenger), doubles(working, size), size * sizeof(double))
+        maximise(&objective, <double*>challenger + record_length(size), challenger)
+        if callback.error is not None:
+            raise callback.error
+        keep_better(challenger, best, size, attempt == 0)
+    blank_without_maximum(best, size)
+
+
+def fit_batch(capsule, pairs, offsets, fixed, records):
+    """Fit rows offsets[i] to offsets[i + 1] into records[i], without the GIL."""
+    cdef Family* family = family_of(capsule)
+    cdef Columns columns = columns_of(pairs)
+    cdef Constraints held = constraints_of(family, doubles(fixed, family.size))
+    cdef Py_ssize_t samples = len(offsets) - 1, longest = 0, i
+    cdef Py_ssize_t* ends = indices(offsets, samples + 1)
+    cdef double* table = <double*>outcomes_of(records, family.size, samples)
+    cdef Outcome* outcome
+    cdef Sample sample
+    for i in range(samples):
+        longest = max(longest, ends[i + 1] - ends[i])
+    if ends[samples] > pairs.x.size:
+        raise IndexError("The rows are not all in the data.")
+    workspace = np.empty(sample_space(&columns, longest) + fit_space(family.size))
+    cdef double* of_sample = writable(workspace, 0)
+    cdef double* of_search = of_sample + sample_space(&columns, longest)
+    with nogil:
+        for i in range(samples):
+            outcome = <Outcome*>(table + i * record_length(family.size))
+            prepare(family, &columns, ends[i], ends[i + 1] - ends[i], of_sample, &sample)
+            fit_sample(family, &sample, &held, of_search, outcome)
+            blank_without_maximum(outcome, family.size)
+            outcome.ties, outcome.both_failed = sample.exact.counts[2], sample.exact.both_failed

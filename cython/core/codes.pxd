@@ -1,0 +1,18 @@
+# The codes that Python and the kernels share.
+
+# A censoring pattern has one bit for each component that failed.
+cdef enum:
+    NONE_FAILED = 0
+    X_FAILED = 1
+    Y_FAILED = 2
+    BOTH_FAILED = 3
+
+# How a fit ended. Each verdict after FAILED is a reason for having no maximum.
+cpdef enum Verdict:
+    CONVERGED, BOUNDARY, FAILED, NO_FAILURE, NO_X_FAILURE, NO_Y_FAILURE, FAILURES_AT_END,
+    X_FAILURES_AT_END, Y_FAILURES_AT_END, RUNS_UP, RUNS_DOWN, FLAT, IMPOSSIBLE, ONE_TIME
+
+# What a working coordinate stands for. A scale follows the unit of time, and a rate its power
+# -shape. PLAIN_RATE is the rate itself, so that it can be 0.
+cpdef enum Kind:
+    LOG_SHAPE, LOG_SCALE, PLAIN_RATE, LOG_RATE, ASSOCIATION

@@ -1,0 +1,66 @@
+# What a family gives the engine. Nothing here depends on the instruction set.
+
+from libc.stdint cimport uint64_t
+from libc.string cimport memset
+
+from .codes cimport Verdict
+from .point cimport MAX_PARAMETERS, Constraints, Coordinate, Point, Total
+from .sample cimport Sample, Tally
+
+
+# Terms of one pattern at `count` points. The arrays have room up to a whole vector.
+cdef struct Task:
+    Point* points
+    Py_ssize_t* which  # Each row's point, or NULL when all share the first.
+    const double* log_x
+    const double* log_y
+    Py_ssize_t count
+    double* out
+    # 0 for values alone; otherwise each derivative follows `stride` after the one before.
+    int stride
+
+# Pairs number `first` onwards of the endless sample that `key` names.
+cdef struct Draws:
+    Point* points
+    Py_ssize_t* which
+    uint64_t key
+    Py_ssize_t first
+    Py_ssize_t count
+    double* x
+    double* y
+
+cdef struct Family:
+    int size
+    Coordinate coordinates[MAX_PARAMETERS]
+    # The law changes form across x = y.
+    bint shared_clock
+    # X = Y has positive probability, and the term of such a pair is a density on the diagonal.
+    bint joint_failures
+    # The terms take a censored component to be working still at the other's later time;
+    # the engine adds the chance that it failed in between.
+    bint ordered_terms
+
+    void (*terms)(int pattern, Task*) noexcept nogil
+    # The weighted sum of the terms of a sample's first four groups.
+    void (*sum_terms)(Sample*, Point*, Total*) noexcept nogil
+    # log P(X <= x, Y <= y) for NONE_FAILED; with a pattern's bit set, the density in that time.
+    # NULL leaves these to quadrature.
+    void (*lower_tails)(int pattern, Task*) noexcept nogil
+    void (*draw)(Draws*) noexcept nogil
+    # Where one component's log time has the bulk of its law, and how widely it is spread.
+    void (*extent)(Point*, int axis, double* bulk, double* spread) noexcept nogil
+    # CONVERGED if a search may begin, otherwise why there is no maximum.
+    Verdict (*screen)(Tally*, Constraints*, int* culprit) noexcept nogil
+    # Start number `attempt`, counted from 0, or False when there are no more.
+    bint (*start)(Sample*, Constraints*, int attempt, Point*) noexcept nogil
+
+
+cdef inline Point point_of(Family* family, const double* working, double centre) noexcept nogil:
+    """Still without its exponentials: see complete_point."""
+    cdef Point point
+    cdef int k
+    memset(&point, 0, sizeof(point))
+    for k in range(family.size):
+        point.working[k] = working[k]
+    point.centre = centre
+    return point

@@ -1,0 +1,253 @@
+# The loops over rows that every family shares. The including file defines
+#
+#     Jet both_failed(Model*, Vec log_x, Vec log_y), and x_failed and none_failed alike;
+#     int counterpart(int index), what a parameter becomes when X and Y change places;
+#     void draw_pair(Model*, Vec* noise, Vec* x, Vec* y), where `noise` holds EXPONENTIALS standard
+#         exponential variables and then UNIFORMS uniform ones;
+#     extent, screen and start, as described in Family (family.pxd).
+#
+# Terms and draws are inlined here, so each formula runs on whole vectors without a call. That is
+# slow to compile, so the term where only Y failed is x_failed in a mirror.
+
+from cpython.pycapsule cimport PyCapsule_New
+from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+from .codes cimport BOTH_FAILED, NONE_FAILED, X_FAILED, Y_FAILED
+from .family cimport Draws, Family, Task
+from .numerics cimport (
+    LANES, Jet, Streams, Vec, accumulate, chain, exp, lane_sum, load, select, store, variable,
+    with_value,
+)
+from .point cimport JET_SIZE, MAX_PARAMETERS, PADDING, POINT_SIZE, Coordinate, Point, Total, packed
+from .sample cimport Rows, Sample
+
+
+# A Point in each lane.
+cdef struct Model:
+    Vec working[MAX_PARAMETERS]
+    Vec centre
+    Vec exp[MAX_PARAMETERS]
+    Vec expm1[MAX_PARAMETERS]
+
+ctypedef Jet (*Term)(Model*, Vec, Vec) noexcept nogil
+
+cdef enum:
+    # Each block of a random sample has PADDING streams of its own, whatever the vector width.
+    BLOCK = 512
+    MAX_NOISE = 4
+
+
+cdef inline Jet coordinate(Model* m, int index) noexcept nogil:
+    return variable(index, m.working[index])
+
+
+cdef inline Jet exp_coordinate(Model* m, int index) noexcept nogil:
+    return chain(coordinate(m, index), m.exp[index], m.exp[index], m.exp[index])
+
+
+cdef inline Jet log_cumulative_hazard(Model* m, int shape, Vec log_t) noexcept nogil:
+    """shape * log(t / scale), the scale being the parameter after the shape."""
+    return exp_coordinate(m, shape) * ((log_t - m.centre) - coordinate(m, shape + 1))
+
+
+cdef inline Jet vanishing_beyond(Jet term, Vec log_hazard) noexcept nogil:
+    """A log term below -1e300 is -inf; its formula might give inf - inf."""
+    return with_value(term, select(log_hazard > 690.0, Vec(-INFINITY), term.value))
+
+
+cdef inline void broadcast(Model* m, Point* point) noexcept nogil:
+    cdef int k
+    for k in range(POINT_SIZE):
+        (<Vec*>m)[k] = Vec((<const double*>point)[k])
+
+
+cdef void gather(
+    Model* m, Point* points, Py_ssize_t* which, Py_ssize_t row, Py_ssize_t count
+) noexcept nogil:
+    cdef int k, lane
+    cdef const double* point
+    cdef double values[POINT_SIZE][LANES]
+    for lane in range(LANES):
+        point = <const double*>&points[which[min(max(row + lane, 0), count - 1)]]
+        for k in range(POINT_SIZE):
+            values[k][lane] = point[k]
+    memcpy(<void*>m, values, sizeof(Model))
+
+
+cdef void mirror_model(Model* m) noexcept nogil:
+    cdef int k, other
+    for k in range(MAX_PARAMETERS):
+        other = counterpart(k)
+        if other > k:
+            m.working[k], m.working[other] = m.working[other], m.working[k]
+            m.exp[k], m.exp[other] = m.exp[other], m.exp[k]
+            m.expm1[k], m.expm1[other] = m.expm1[other], m.expm1[k]
+
+
+cdef inline void exchange(double* jets, int stride, int first, int second) noexcept nogil:
+    cdef Vec kept
+    if first < second:
+        kept = load(jets + first * stride)
+        store(jets + first * stride, load(jets + second * stride))
+        store(jets + second * stride, kept)
+
+
+cdef void mirror_derivatives(double* jet, int stride) noexcept nogil:
+    """Of one vector of jets, whose entries are `stride` apart."""
+    cdef double* gradient = jet + stride
+    cdef double* hessian = gradient + MAX_PARAMETERS * stride
+    cdef int i, j
+    for i in range(MAX_PARAMETERS):
+        exchange(gradient, stride, i, counterpart(i))
+        for j in range(i + 1):
+            exchange(hessian, stride, packed(i, j), packed(counterpart(i), counterpart(j)))
+
+
+cdef inline void run_values(Term term, Task* task, bint mirrored) noexcept nogil:
+    cdef Model m
+    cdef Py_ssize_t row = 0
+    cdef const double* log_x = task.log_y if mirrored else task.log_x
+    cdef const double* log_y = task.log_x if mirrored else task.log_y
+    broadcast(&m, task.points)
+    while row < task.count:
+        if task.which != NULL:
+            gather(&m, task.points, task.which, row, task.count)
+        if mirrored and (row == 0 or task.which != NULL):
+            mirror_model(&m)
+        store(task.out + row, term(&m, load(log_x + row), load(log_y + row)).value)
+        row += LANES
+
+
+cdef inline void run_jets(
+    Term term, Model* m, Task* task, const double* weight, Vec* sums
+) noexcept nogil:
+    """Store the jets, or add them to `sums`: one loop, so the formula is compiled once."""
+    cdef Py_ssize_t row = 0
+    cdef Jet jet
+    while row < task.count:
+        jet = term(m, load(task.log_x + row), load(task.log_y + row))
+        if sums != NULL:
+            accumulate(sums, load(weight + row), jet)
+        else:
+            store(task.out + row, task.stride, jet)
+        row += LANES
+
+
+cdef void jets(
+    int pattern, Model* m, Task* task, const double* weight, Vec* sums
+) noexcept nogil:
+    if pattern == BOTH_FAILED:
+        run_jets(both_failed, m, task, weight, sums)
+    elif pattern == NONE_FAILED:
+        run_jets(none_failed, m, task, weight, sums)
+    else:
+        run_jets(x_failed, m, task, weight, sums)
+
+
+cdef void terms(int pattern, Task* task) noexcept nogil:
+    cdef Model m
+    cdef Task seen = task[0]
+    cdef Py_ssize_t vector
+    cdef bint mirrored = pattern == Y_FAILED
+    if task.stride:
+        broadcast(&m, task.points)
+        if mirrored:
+            mirror_model(&m)
+            seen.log_x, seen.log_y = task.log_y, task.log_x
+        jets(pattern, &m, &seen, NULL, NULL)
+        for vector in range((task.count + LANES - 1) // LANES if mirrored else 0):
+            mirror_derivatives(task.out + vector * LANES, task.stride)
+    elif pattern == BOTH_FAILED:
+        run_values(both_failed, task, False)
+    elif pattern == NONE_FAILED:
+        run_values(none_failed, task, False)
+    else:
+        run_values(x_failed, task, mirrored)
+
+
+cdef void sum_terms(Sample* sample, Point* point, Total* total) noexcept nogil:
+    cdef Model m
+    cdef Vec sums[JET_SIZE]
+    cdef Task task
+    cdef Rows* rows
+    cdef int k, pattern
+    broadcast(&m, point)
+    for k in range(JET_SIZE):
+        sums[k] = Vec(0.0)
+    rows = &sample.groups[Y_FAILED]
+    if rows.count:
+        mirror_model(&m)
+        task = Task(point, NULL, rows.log_y, rows.log_x, rows.count, NULL, 0)
+        jets(X_FAILED, &m, &task, rows.weight, sums)
+        mirror_derivatives(<double*>sums, LANES)
+        mirror_model(&m)
+    for pattern in range(NONE_FAILED, BOTH_FAILED + 1):
+        rows = &sample.groups[pattern]
+        if pattern != Y_FAILED:
+            task = Task(point, NULL, rows.log_x, rows.log_y, rows.count, NULL, 0)
+            jets(pattern, &m, &task, rows.weight, sums)
+    for k in range(JET_SIZE):
+        (<double*>total)[k] = lane_sum(sums[k])
+
+
+cdef void fill_noise(uint64_t key, Py_ssize_t block, Py_ssize_t end, double* noise) noexcept nogil:
+    """The first `end` columns of a block's random numbers."""
+    cdef Streams streams
+    cdef Py_ssize_t row, lane
+    cdef int k
+    for lane in range(PADDING // LANES):
+        row = lane * LANES
+        streams = Streams(key, block * PADDING + row)
+        while row < end:
+            for k in range(EXPONENTIALS):
+                store(noise + k * BLOCK + row, streams.exponential())
+            for k in range(EXPONENTIALS, EXPONENTIALS + UNIFORMS):
+                store(noise + k * BLOCK + row, streams.uniform())
+            row += PADDING
+
+
+cdef void draw(Draws* draws) noexcept nogil:
+    """In two loops a block: short dependency chains overlap better than one long one."""
+    cdef Model m
+    cdef Vec x, y
+    cdef Vec noise[MAX_NOISE]
+    cdef double table[MAX_NOISE][BLOCK]
+    cdef Py_ssize_t block, begin, end, row, offset
+    cdef int k
+    broadcast(&m, draws.points)
+    for block in range(draws.first // BLOCK, (draws.first + draws.count - 1) // BLOCK + 1):
+        offset = block * BLOCK - draws.first
+        begin, end = max(-offset, 0), min(draws.count - offset, <Py_ssize_t>BLOCK)
+        fill_noise(draws.key, block, end, table[0])
+        row = begin // LANES * LANES
+        while row < end:
+            if draws.which != NULL:
+                gather(&m, draws.points, draws.which, offset + row, draws.count)
+            for k in range(EXPONENTIALS + UNIFORMS):
+                noise[k] = load(table[k] + row)
+            draw_pair(&m, noise, &x, &y)
+            store(table[0] + row, x)
+            store(table[1] + row, y)
+            row += LANES
+        memcpy(draws.x + offset + begin, table[0] + begin, (end - begin) * sizeof(double))
+        memcpy(draws.y + offset + begin, table[1] + begin, (end - begin) * sizeof(double))
+
+
+cdef Family family
+
+
+cdef void declare(int index, Coordinate coordinate) noexcept:
+    """Coordinates are declared in their order."""
+    coordinate.counterpart = counterpart(index)
+    family.coordinates[index], family.size = coordinate, index + 1
+
+
+family.terms = terms
+family.sum_terms = sum_terms
+family.draw = draw
+family.screen = screen
+family.start = start
+family.extent = extent
+capsule = PyCapsule_New(&family, "bivlife.Family", NULL)

@@ -1,0 +1,115 @@
+"""Spurrier and Weier's load-sharing model.
+
+Two like components have the cumulative hazard H(t) = (t / scale)^shape. After the first failure at
+u, the survivor's age at time t is u + load (t - u).
+
+Working coordinates: log shape, log scale, log load.
+"""
+
+from libc cimport math
+
+from .codes cimport CONVERGED, FAILURES_AT_END, FLAT, RUNS_DOWN, Verdict
+from .numerics cimport log, maximum, minimum
+from .point cimport Constraints, dependence_coordinate, scale_coordinate, shape_coordinate
+from .sample cimport Tally
+from .starts cimport EARLIER, FIRST, LATER, POOLED, Margins, fit_margins
+
+include "term_loops.pxi"
+
+cdef enum:
+    SHAPE, SCALE, LOAD
+
+cdef enum:
+    EXPONENTIALS = 2
+    UNIFORMS = 0
+
+
+cdef inline Jet first_failure(Model* m, Vec log_first) noexcept nogil:
+    """log(u h(u) exp(-H(u)))."""
+    cdef Jet z = log_cumulative_hazard(m, SHAPE, log_first)
+    return coordinate(m, SHAPE) + z - exp(z)
+
+
+cdef inline Jet log_age_ratio(Model* m, Vec log_first, Vec log_t) noexcept nogil:
+    """log(age / t)."""
+    cdef Vec ratio = exp(log_first - log_t)
+    return log(ratio + exp_coordinate(m, LOAD) * (1.0 - ratio))
+
+
+cdef inline Jet survivor_z(Model* m, Vec log_t, Jet log_ratio) noexcept nogil:
+    """log H(age)."""
+    return exp_coordinate(m, SHAPE) * ((log_t - m.centre) - coordinate(m, SCALE) + log_ratio)
+
+
+cdef inline Jet both_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
+    cdef Vec first = minimum(log_x, log_y), second = maximum(log_x, log_y)
+    cdef Jet log_ratio = log_age_ratio(m, first, second)
+    cdef Jet z = survivor_z(m, second, log_ratio)
+    cdef Jet log_hazard = coordinate(m, LOAD) + coordinate(m, SHAPE) + z - log_ratio
+    return first_failure(m, first) + log_hazard - exp(z)
+
+
+cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
+    cdef Vec later = maximum(log_x, log_y)
+    return first_failure(m, log_x) - exp(survivor_z(m, later, log_age_ratio(m, log_x, later)))
+
+
+cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
+    return -2.0 * exp(log_cumulative_hazard(m, SHAPE, maximum(log_x, log_y)))
+
+
+cdef inline int counterpart(int index) noexcept nogil:
+    return index
+
+
+cdef inline void draw_pair(Model* m, Vec* noise, Vec* x, Vec* y) noexcept nogil:
+    """Two independent lives are the ages at failure; the load shortens the later one's excess."""
+    cdef Vec log_scale = m.centre + m.working[SCALE], power = 1.0 / m.exp[SHAPE]
+    cdef Vec x_age = exp(log_scale + log(noise[0]) * power)
+    cdef Vec y_age = exp(log_scale + log(noise[1]) * power)
+    cdef Vec first = minimum(x_age, y_age), slowness = 1.0 / m.exp[LOAD]
+    x[0], y[0] = first + (x_age - first) * slowness, first + (y_age - first) * slowness
+
+
+cdef void extent(Point* point, int axis, double* bulk, double* spread) noexcept nogil:
+    bulk[0] = point.centre + point.working[SCALE]
+    spread[0] = 1 / point.exp[SHAPE]
+
+
+cdef Verdict screen(Tally* tally, Constraints* held, int* culprit) noexcept nogil:
+    cdef double latest = max(tally.latest[0], tally.latest[1])
+    if held.free[SHAPE] and held.free[SCALE]:
+        if min(tally.earliest_failure[0], tally.earliest_failure[1]) >= latest:
+            culprit[0] = SHAPE
+            return FAILURES_AT_END
+    if held.free[LOAD] and tally.counts[2] + tally.counts[3] + tally.counts[4] == 0:
+        culprit[0] = LOAD
+        return RUNS_DOWN if tally.later[0] + tally.later[1] > 0 else FLAT
+    return CONVERGED
+
+
+cdef bint start(Sample* sample, Constraints* held, int attempt, Point* point) noexcept nogil:
+    """The first failures give the shape and scale, and the second ones the load."""
+    cdef Margins margins
+    cdef const double* counts = sample.tally.counts
+    cdef double firsts = counts[0] + counts[1] + counts[2], seconds = counts[3] + counts[4]
+    # Few failures of either kind can leave several peaks.
+    if attempt > 3 or attempt and not (held.free[LOAD] and min(firsts, seconds) < 15):
+        return False
+    cdef bint from_firsts = firsts > 3 and not attempt
+    fit_margins(sample, FIRST if from_firsts else POOLED, held, SHAPE, SCALE, &margins)
+    point.working[SHAPE], point.working[SCALE] = margins.log_shape[0], margins.log_scale[0]
+    if attempt:
+        point.working[LOAD] = 3 * (attempt - 2)
+        return True
+    cdef double exposure = math.exp(margins.log_sums[LATER] - margins.log_sums[EARLIER]) - 1
+    cdef double speed_up = 2 * (seconds + 0.5) / ((firsts + 0.5) * max(exposure, 1e-9))
+    # The hazard grows by the load at first, and by load^shape in the end.
+    point.working[LOAD] = math.log(speed_up) / (0.7 + 0.3 * math.exp(margins.log_shape[0]))
+    return True
+
+
+declare(SHAPE, shape_coordinate())
+declare(SCALE, scale_coordinate())
+declare(LOAD, dependence_coordinate(-60, 30, 3))
+family.shared_clock = family.ordered_terms = True

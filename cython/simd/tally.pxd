@@ -1,4 +1,0 @@
-from .model cimport Family, Sample
-
-
-cdef void tally_sample(Family* family, Sample* sample) noexcept nogil

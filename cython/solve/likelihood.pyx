@@ -1,0 +1,195 @@
+"""The log-likelihood of a prepared sample, and its maximum from each of the family's starts."""
+
+from libc.math cimport INFINITY, exp
+from libc.string cimport memcpy, memset
+
+from .box cimport Box
+from .codes cimport (
+    BOTH_FAILED, CONVERGED, FAILURES_AT_END, FLAT, LOG_SHAPE, NONE_FAILED, NO_FAILURE, ONE_TIME,
+    PLAIN_RATE, RUNS_DOWN, Y_FAILURES_AT_END, Verdict,
+)
+from .family cimport point_of
+from .newton cimport keep_better, maximise, record_length, search_space, working_of
+from .point cimport Coordinate, add_total, packed
+from .prepare cimport complete_point
+from .regions cimport region_term
+from .sample cimport ENTRIES, UNSEEN, Span, Tally, failures_of
+from .terms cimport Law, add_rows
+
+
+cdef void add_regions(Law* law, Sample* sample, Total* total) noexcept nogil:
+    cdef Total term
+    cdef Py_ssize_t row
+    for row in range(sample.region_count):
+        region_term(law, &sample.regions[row], &term)
+        add_total(total, sample.regions[row].weight, &term)
+
+
+cdef void add_regions_at_any_rate(
+    Family* family, Sample* sample, Point* point, Total* total
+) noexcept nogil:
+    """A term that vanishes with a rate has no logarithm at rate 0, though it has a slope there.
+
+    The derivatives of a region's probability are then taken as their limit from just inside.
+    """
+    cdef Point inside = point[0]
+    cdef Law law = Law(family, &inside, family.size)
+    cdef double rates = 0, value = total.value
+    cdef bint moved = False
+    cdef int k
+    for k in range(family.size):
+        rates += point.working[k] if family.coordinates[k].kind == PLAIN_RATE else 0
+    for k in range(family.size):
+        if family.coordinates[k].kind == PLAIN_RATE and point.working[k] == 0:
+            inside.working[k], moved = 1e-10 * rates, True
+    add_regions(&law, sample, total)
+    if moved:
+        law, total.value = Law(family, point, 0), value
+        add_regions(&law, sample, total)
+
+
+cdef void log_likelihood(
+    Family* family, Sample* sample, Point* point, Total* total
+) noexcept nogil:
+    cdef Law law = Law(family, point, family.size)
+    cdef int pattern
+    complete_point(point)
+    family.sum_terms(sample, point, total)
+    total.value += sample.log_jacobian
+    for pattern in range(BOTH_FAILED):
+        if sample.groups[UNSEEN + pattern].count:
+            add_rows(&law, pattern, &sample.groups[UNSEEN + pattern], total)
+    if sample.groups[ENTRIES].count:
+        add_rows(&law, NONE_FAILED, &sample.groups[ENTRIES], total)
+    if sample.region_count:
+        add_regions_at_any_rate(family, sample, point, total)
+
+
+cdef Verdict screen_regions(
+    Family* family, Sample* sample, Constraints* held, int* culprit
+) noexcept nogil:
+    """The family's screen, with each failure as late and each survival as short as it can be."""
+    cdef Tally tally = sample.tally
+    cdef double* earliest = tally.earliest_failure
+    cdef Span* spans
+    cdef Py_ssize_t row
+    cdef int axis
+    for axis in range(2):
+        earliest[axis] = sample.exact.earliest_failure[axis]
+        tally.latest[axis] = sample.exact.latest[axis]
+        for row in range(sample.region_count):
+            spans = sample.regions[row].span
+            if not sample.regions[row].outside:
+                earliest[axis] = min(earliest[axis], spans[axis].upper)
+                tally.latest[axis] = max(tally.latest[axis], spans[axis].lower)
+            # Otherwise the other component alone may have spared these units a claim.
+            elif family.shared_clock or spans[1 - axis].upper == INFINITY:
+                tally.latest[axis] = max(tally.latest[axis], spans[axis].upper)
+    if family.shared_clock:
+        tally.latest[0] = tally.latest[1] = max(tally.latest[0], tally.latest[1])
+    cdef Verdict verdict = family.screen(&tally, held, culprit)
+    # Stand-ins need not keep the order of two intervals.
+    if verdict in (FLAT, RUNS_DOWN):
+        return CONVERGED
+    return ONE_TIME if FAILURES_AT_END <= verdict <= Y_FAILURES_AT_END else verdict
+
+
+cdef bint rule_out(
+    Family* family, Sample* sample, Constraints* held, Outcome* outcome
+) noexcept nogil:
+    """Whether the counts alone show that there is no maximum; `outcome` then says why."""
+    memset(outcome, 0, sizeof(Outcome))
+    outcome.culprit, outcome.loglik = -1, -INFINITY
+    if failures_of(sample) == 0:
+        outcome.verdict = NO_FAILURE
+    elif sample.region_count:
+        outcome.verdict = screen_regions(family, sample, held, &outcome.culprit)
+    else:
+        outcome.verdict = family.screen(&sample.tally, held, &outcome.culprit)
+    return outcome.verdict != CONVERGED
+
+
+cdef bint hides_peaks(Sample* sample) noexcept nogil:
+    """Claims do not say which limit spared the other units, nor late entry what came before it.
+
+    With thousands of cohorts a search takes too long to repeat.
+    """
+    cdef Py_ssize_t row
+    for row in range(sample.region_count if sample.region_count < 3000 else 0):
+        if sample.regions[row].outside:
+            return True
+    return sample.groups[ENTRIES].count > 0 and sample.tally.both_failed < 100
+
+
+cdef void displace(Coordinate* limits, double strides, double* working) noexcept nogil:
+    if limits.kind == PLAIN_RATE:
+        working[0] *= exp(2 * strides)
+    else:
+        # The data fixes a shape best.
+        working[0] += strides * (0.5 if limits.kind == LOG_SHAPE else 2)
+
+
+cdef bint start_point(
+    Family* family, Sample* sample, Constraints* held, int attempt, Point* point
+) noexcept nogil:
+    """The family's starts; where peaks may hide, also its first moved each way along each axis."""
+    cdef int k, moved = -1
+    cdef double strides = (1 if attempt & 1 else -1) * (1 if attempt & 2 else 2.5)
+    for k in range(family.size if attempt and hides_peaks(sample) else 0):
+        if held.free[k] and attempt:
+            moved, attempt = k if attempt <= 4 else -1, max(attempt - 4, 0)
+    memset(point, 0, sizeof(Point))
+    if not family.start(sample, held, attempt, point):
+        return False
+    for k in range(family.size):
+        if k == moved:
+            displace(&family.coordinates[k], strides, &point.working[k])
+        if held.free[k]:
+            point.working[k] = max(point.working[k], family.coordinates[k].lower)
+            point.working[k] = min(point.working[k], family.coordinates[k].upper)
+        else:
+            point.working[k] = held.fixed[k]
+    return True
+
+
+cdef void flatten(Total* total, int size, double* jet) noexcept nogil:
+    """As a search takes it: without the gaps that a family of few parameters leaves."""
+    memcpy(jet, total, (1 + size) * sizeof(double))
+    memcpy(jet + 1 + size, total.hessian, packed(size, 0) * sizeof(double))
+
+
+cdef bint evaluate_likelihood(void* context, const double* working, double* jet) noexcept nogil:
+    cdef Likelihood* likelihood = <Likelihood*>context
+    cdef Point point = point_of(likelihood.family, working, likelihood.centre)
+    cdef Total total
+    log_likelihood(likelihood.family, likelihood.sample, &point, &total)
+    flatten(&total, likelihood.family.size, jet)
+    return True
+
+
+cdef Objective objective_of(Likelihood* likelihood, Constraints* held) noexcept nogil:
+    cdef Box box = Box(likelihood.family.size, &likelihood.family.coordinates[0], &held.free[0])
+    return Objective(evaluate_likelihood, likelihood, box, failures_of(likelihood.sample), 1e-9)
+
+
+cdef Py_ssize_t fit_space(int size) noexcept nogil:
+    """A record for the search under way, then that search's own workspace."""
+    return record_length(size) + search_space(size)
+
+
+cdef void fit_sample(
+    Family* family, Sample* sample, Constraints* held, double* space, Outcome* outcome
+) noexcept nogil:
+    cdef Likelihood likelihood = Likelihood(family, sample, 0)
+    cdef Objective objective = objective_of(&likelihood, held)
+    cdef Outcome* challenger = <Outcome*>space
+    cdef Point start
+    cdef int attempt = 0
+    if rule_out(family, sample, held, outcome):
+        return
+    while start_point(family, sample, held, attempt, &start):
+        challenger.centre = likelihood.centre = start.centre
+        memcpy(working_of(challenger), start.working, family.size * sizeof(double))
+        maximise(&objective, space + record_length(family.size), challenger)
+        keep_better(challenger, outcome, family.size, attempt == 0)
+        attempt += 1

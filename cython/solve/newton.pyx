@@ -1,0 +1,197 @@
+"""Newton's method on a box of any size, with damping and a line search.
+
+It tells apart a maximum inside the range, one on a closed boundary, and a likelihood that keeps
+rising or stays level as a coordinate runs off. The caller gives the workspace.
+"""
+
+from libc.math cimport INFINITY, fabs, isfinite
+from libc.string cimport memcpy, memset
+
+from .box cimport longest_share, move, presses_outwards
+from .cholesky cimport (
+    Factors, choose_moving, factorise, factorise_damped, factors_in, factors_space, jet_length,
+    solve,
+)
+from .codes cimport BOUNDARY, CONVERGED, FAILED, FLAT, IMPOSSIBLE, PLAIN_RATE, RUNS_DOWN, RUNS_UP
+from .point cimport Coordinate
+
+cdef enum:
+    MAX_PASSES = 500
+    MAX_HALVINGS = 40
+
+cdef struct Step:
+    double* change
+    bint* stopped
+    double decrement  # Twice the gain that the quadratic model expects.
+    int weak  # As in Factors, before any damping.
+
+
+cdef Py_ssize_t search_space(int size) noexcept nogil:
+    return 3 * size + 2 * jet_length(size) + factors_space(size)
+
+
+cdef bint is_finite(const double* jet, int size) noexcept nogil:
+    cdef double probe = 0
+    cdef Py_ssize_t k
+    for k in range(jet_length(size)):
+        probe += jet[k]
+    return isfinite(probe)
+
+
+cdef void find_step(
+    Box* box, const double* at, const double* jet, Factors* factors, Step* step
+) noexcept nogil:
+    """Newton's step in the coordinates that no limit stops."""
+    cdef const double* gradient = jet + 1
+    cdef bint* stopped = step.stopped
+    cdef bint again = True
+    cdef int k
+    for k in range(box.size):
+        stopped[k] = not box.free[k] or presses_outwards(&box.coordinates[k], at[k], gradient[k])
+    while again:
+        choose_moving(factors, stopped)
+        factorise(factors, jet, 0)
+        step.weak = factors.weak
+        if step.weak >= 0:
+            factorise_damped(factors, jet)
+        solve(factors, gradient, step.change)
+        again, step.decrement = False, 0
+        for k in range(box.size):
+            if not stopped[k] and step.change[k] != 0:
+                step.decrement += step.change[k] * gradient[k]
+                stopped[k] = presses_outwards(&box.coordinates[k], at[k], step.change[k])
+                again |= stopped[k]
+
+
+cdef int longest_move(Box* box, Step* step, double threshold) noexcept nogil:
+    """The coordinate that moves furthest for its reach, or -1 if none passes the threshold."""
+    cdef int k, found = -1
+    for k in range(box.size):
+        if fabs(step.change[k]) > threshold * box.coordinates[k].reach:
+            found, threshold = k, fabs(step.change[k]) / box.coordinates[k].reach
+    return found
+
+
+cdef int greatest_gain(Box* box, const double* at, const double* jet, Step* step) noexcept nogil:
+    """Of the coordinates that still move visibly, the one that gains most, or -1."""
+    cdef double rates = 0, unit, gain, most = 0
+    cdef int k, found = -1
+    for k in range(box.size):
+        rates += at[k] if box.coordinates[k].kind == PLAIN_RATE else 0
+    for k in range(box.size):
+        unit = rates if box.coordinates[k].kind == PLAIN_RATE else 1
+        gain = step.change[k] * jet[1 + k]
+        if fabs(step.change[k]) > 2e-4 * unit and gain > most:
+            found, most = k, gain
+    return found
+
+
+cdef void conclude(
+    Objective* objective, Factors* factors, double* unit, Outcome* outcome
+) noexcept nogil:
+    """The search has come to rest: give the covariance, and say where."""
+    cdef int size = objective.box.size, k, j
+    cdef double* covariance = covariance_of(outcome, size)
+    cdef Coordinate* limits
+    cdef double at
+    outcome.verdict = CONVERGED
+    memset(unit, 0, size * sizeof(double))
+    for k in range(size):
+        if not objective.box.free[k]:
+            continue
+        limits, at = &objective.box.coordinates[k], working_of(outcome)[k]
+        if at >= limits.upper or (at <= limits.lower and not limits.closed):
+            outcome.verdict, outcome.culprit = RUNS_UP if at >= limits.upper else RUNS_DOWN, k
+            return
+        if at <= limits.lower:
+            outcome.verdict, outcome.culprit = BOUNDARY, k
+            continue
+        unit[k] = 1
+        solve(factors, unit, covariance + k * size)
+        unit[k] = 0
+        if covariance[k * size + k] * objective.failures > 1e9 * limits.reach * limits.reach:
+            outcome.verdict, outcome.culprit = FLAT, k
+            return
+    for k in range(size):
+        for j in range(k):
+            covariance[j * size + k] = covariance[k * size + j]
+
+
+cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexcept nogil:
+    """Search from the outcome's working coordinates.
+
+    The last step is taken without another pass. That leaves the parameters a relative error of
+    about the tolerance, and the covariance one of about its square root.
+    """
+    cdef Box* box = &objective.box
+    cdef int size = box.size, _halving, runaway, idle = 0
+    cdef double tolerance = objective.tolerance * objective.failures, share, noise, previous = 0
+    cdef double* at = working_of(outcome)
+    cdef double* trial = space
+    cdef Step step = Step(space + size, <bint*>(space + 2 * size), 0, -1)
+    cdef double* jet = space + 3 * size
+    cdef double* tried = jet + jet_length(size)
+    cdef Factors factors = factors_in(tried + jet_length(size), size)
+    cdef bint accepted
+
+    memset(covariance_of(outcome, size), 0, size * size * sizeof(double))
+    outcome.verdict, outcome.culprit, outcome.passes, outcome.loglik = FAILED, -1, 1, -INFINITY
+    if not objective.evaluate(objective.context, at, jet):
+        return
+    if not is_finite(jet, size):
+        outcome.verdict = IMPOSSIBLE if jet[0] == -INFINITY else FAILED
+        return
+
+    while outcome.passes < MAX_PASSES:
+        outcome.loglik = jet[0]
+        find_step(box, at, jet, &factors, &step)
+        share = longest_share(box, at, step.change)
+        runaway = longest_move(box, &step, 1e-3)
+        # Near a maximum the gains vanish quadratically. Where a probability creeps up to 1, each is
+        # about 1 / e of the last.
+        if runaway < 0 and step.weak < 0 and previous / 4 <= step.decrement <= tolerance:
+            runaway = greatest_gain(box, at, jet, &step)
+        previous = step.decrement
+        if step.decrement <= tolerance and runaway < 0 and step.weak < 0 and share == 1:
+            move(box, at, step.change, 1, at)
+            outcome.loglik += step.decrement / 2
+            conclude(objective, &factors, trial, outcome)
+            return
+        # Long steps that gain nothing follow a ridge without a maximum.
+        idle = idle + 1 if step.decrement <= tolerance else 0
+        if idle > 6:
+            break
+
+        noise = 1e-14 * (fabs(jet[0]) + 100 * objective.failures)
+        for _halving in range(MAX_HALVINGS):
+            move(box, at, step.change, share, trial)
+            outcome.passes += 1
+            if not objective.evaluate(objective.context, trial, tried):
+                return
+            accepted = is_finite(tried, size)
+            accepted &= tried[0] - jet[0] >= 1e-4 * share * step.decrement - noise
+            if accepted:
+                break
+            share *= 0.4
+        if not accepted:
+            break
+        memcpy(at, trial, size * sizeof(double))
+        jet, tried = tried, jet
+
+    if step.decrement <= 1e3 * tolerance:
+        if runaway >= 0 and (step.weak < 0 or step.decrement > 1e-12 * tolerance):
+            outcome.verdict = RUNS_UP if step.change[runaway] > 0 else RUNS_DOWN
+            outcome.culprit = runaway
+        elif step.weak >= 0:
+            outcome.verdict, outcome.culprit = FLAT, step.weak
+
+
+cdef void keep_better(Outcome* challenger, Outcome* holder, int size, bint first) noexcept nogil:
+    """Between searches from two starts. A near tie goes to a maximum, then to the earlier one."""
+    cdef double margin = 1e-6 + 1e-12 * fabs(challenger.loglik)
+    cdef Py_ssize_t passes = challenger.passes + (0 if first else holder.passes)
+    if challenger.verdict <= BOUNDARY < holder.verdict:
+        margin = -margin
+    if first or challenger.loglik > holder.loglik + margin:
+        memcpy(holder, challenger, record_length(size) * sizeof(double))
+    holder.passes = passes
