@@ -76,8 +76,10 @@ def test_the_examples_in_the_help_are_understood(run, monkeypatch, command):
     examples = run(f"{command} --help").out.partition("examples:\n")[2].partition("\n\n")[0]
     lines = re.split(r"[\n|]", examples.replace("\\\n", "").strip())
     ran = []
+    modules = {"compare": "fit", "sample": "simulate"}
     for name in COMMANDS:
-        monkeypatch.setattr(f"bivlife._cli.{name}.run", lambda options: ran.append(options) or 0)
+        target = f"bivlife._cli.{modules.get(name, name)}.run_{name}"
+        monkeypatch.setattr(target, lambda options: ran.append(options) or 0)
     for line in lines:
         program, *arguments = shlex.split(line)
         assert (program, main(arguments)) == ("bivlife", 0)

@@ -3,7 +3,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import isotonic_regression
 
 import bivlife as bl
-from bivlife.plot._turnbull import turnbull
+from bivlife.plot._observed import turnbull
 
 
 def test_common_inspections_give_the_shares_still_working():

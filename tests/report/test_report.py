@@ -13,9 +13,9 @@ import pytest
 import bivlife as bl
 from bivlife._inference.digits import rounded
 from bivlife._inference.summary import summarise
-from bivlife._report import Answer, sentence
 from bivlife._report.page import bullets, join_sections, sections
 from bivlife._report.page import page as whole_page
+from bivlife._report.sentences import Answer, sentence
 
 DATA = bl.datasets.load("series_random_censoring")
 
@@ -90,7 +90,7 @@ def test_rounding_keeps_the_digits_that_matter(numbers, shown):
 
 
 def test_sentences_and_tables_load_no_matplotlib():
-    code = "import sys, bivlife._report; sys.exit('matplotlib' in sys.modules)"
+    code = "import sys, bivlife._report.page; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 

@@ -4,9 +4,12 @@ import sys
 from collections.abc import Sequence
 
 from bivlife import __version__
-from bivlife._cli import compare, console, fit, sample, simulate, warranty
+from bivlife._cli import console
 from bivlife._cli.arguments import Parser
-from bivlife._cli.exits import Exit
+from bivlife._cli.console import Exit
+from bivlife._cli.fit import add_compare, add_fit
+from bivlife._cli.simulate import add_sample, add_simulate
+from bivlife._cli.warranty import add_warranty
 from bivlife._errors import DataError, FitError
 
 _EXAMPLES = """\
@@ -45,8 +48,8 @@ def _run(arguments: Sequence[str]) -> int:
     )
     parser.add_argument("--version", action="version", version=f"bivlife {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
-    for command in (fit, compare, warranty, sample, simulate):
-        command.add_to(commands)
+    for add_command in (add_fit, add_compare, add_warranty, add_sample, add_simulate):
+        add_command(commands)
     try:
         options, unknown = parser.parse_known_args(arguments)
         if unknown:

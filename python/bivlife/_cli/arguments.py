@@ -10,7 +10,7 @@ from difflib import get_close_matches
 from typing import Any, NoReturn, TypeAlias
 
 from bivlife._cli import console
-from bivlife._cli.exits import MEANINGS, Exit
+from bivlife._cli.console import MEANINGS, Exit
 from bivlife._data.censoring import Censoring, RandomCensoring, TypeI
 from bivlife._files.header import fold
 
@@ -29,13 +29,21 @@ class _Formatter(argparse.RawDescriptionHelpFormatter):
 class Parser(argparse.ArgumentParser):
     """With examples in its help, and short errors."""
 
-    def __init__(self, *, examples: str, exit_codes: bool = False, **settings: Any) -> None:
+    def __init__(
+        self,
+        *,
+        examples: str,
+        exit_codes: bool = False,
+        run: Callable[[Options], Exit] | None = None,
+        **settings: Any,
+    ) -> None:
         epilog = f"examples:\n{textwrap.indent(examples, '  ')}"
         if exit_codes:
             codes = "".join(f"  {code:<4d} {meaning}\n" for code, meaning in MEANINGS.items())
             epilog += f"\nexit codes:\n{codes}"
         # An abbreviation that works today would break when an option is added.
         super().__init__(epilog=epilog, formatter_class=_Formatter, allow_abbrev=False, **settings)
+        self.set_defaults(run=run)
 
     def error(self, message: str) -> NoReturn:
         console.tell("error", f"{message.rstrip('.')}. See '{self.prog} --help'.")

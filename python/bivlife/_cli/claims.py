@@ -7,7 +7,7 @@ import numpy as np
 
 from bivlife._cli import arguments, source
 from bivlife._cli.arguments import Group, Options
-from bivlife._cli.notes import Notes
+from bivlife._cli.console import Notes
 from bivlife._data.columns import reject
 from bivlife._data.pairs import Pairs
 from bivlife._errors import DataError

@@ -1,13 +1,63 @@
-"""Standard output and standard error, in whatever encoding and state they are."""
+"""What the command tells its caller: results, warnings, errors and the exit code."""
 
 import os
+import re
 import sys
 import unicodedata
-from collections.abc import Iterable
-from contextlib import suppress
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from enum import IntEnum
 from typing import TextIO
 
-from bivlife._cli.wording import with_flags
+from bivlife._errors import BivlifeWarning
+
+
+class Exit(IntEnum):
+    # 1 is Python's own, for a fault in the program.
+    DONE = 0
+    USAGE = 2
+    DATA = 3
+    NO_FIT = 4
+    SOME_GROUPS = 5
+    SYSTEM = 6
+    # What a shell reports for SIGINT and SIGPIPE.
+    INTERRUPTED = 130
+    PIPE_CLOSED = 141
+
+
+MEANINGS = {
+    Exit.DONE: "done, perhaps with warnings",
+    Exit.USAGE: "a mistake in the options",
+    Exit.DATA: "the data is wrong or ambiguous",
+    Exit.NO_FIT: "no model could be fitted",
+    Exit.SOME_GROUPS: "some groups of --by have no fit; the results are written",
+    Exit.SYSTEM: "a file cannot be read or written, or a package or memory is lacking",
+    Exit.INTERRUPTED: "interrupted",
+    Exit.PIPE_CLOSED: "the reader of the output closed the pipe",
+}
+
+
+_FLAGS = {
+    r"\((\w+)=\.\.\.\)": r"(--fix \1=VALUE)",
+    r"\(MarshallOlkinEstimator\)": "(--model marshall-olkin)",
+    r"fit data\.rounded\(step\)": "give their precision with --step",
+    r"for data\.rounded\(step\)": "for --step",
+    r"pass units=": "pass --new-units",
+    r'(method|resample|information)="(\w+)"': r"--\1 \2",
+    r"in fit\(data, censoring=\.\.\.\)": "with --censoring",
+    r"censoring=TypeI\(x_limit, y_limit\)|(?<=[Uu]se )TypeI": "--censoring type1:X_LIMIT:Y_LIMIT",
+    r"(censoring=)?RandomCensoring\.fit\(data\)": "--censoring random",
+    r", or pass shape\.": ".",
+    r"with Pairs\.from_intervals": "in the columns x_lower and x_upper, or y_lower and y_upper",
+}
+
+
+def with_flags(message: str) -> str:
+    for pattern, flag in _FLAGS.items():
+        message = re.sub(pattern, flag, message)
+    return message
+
 
 _UNPRINTABLE = ("Cc", "Cf", "Cs", "Zl", "Zp")
 # Part of the spelling of some scripts.
@@ -73,3 +123,26 @@ def _abandon(stream: TextIO) -> None:
     """Python would flush it again on leaving, and complain."""
     with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
         os.dup2(nowhere.fileno(), stream.fileno())
+
+
+class Notes:
+    def __init__(self) -> None:
+        self._lines: dict[str, None] = {}
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._lines)
+
+    def add(self, message: str) -> None:
+        line = with_flags(message)
+        if line not in self._lines:
+            self._lines[line] = None
+            tell("warning", line)
+
+    @contextmanager
+    def collecting(self, *subjects: str) -> Iterator[None]:
+        """Keep the warnings given inside, as being about `subjects`."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", BivlifeWarning)
+            yield
+        for warning in caught:
+            self.add(": ".join([*filter(None, subjects), str(warning.message)]))

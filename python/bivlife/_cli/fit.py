@@ -1,21 +1,19 @@
-"""`bivlife fit`: estimates and answers from a file."""
+"""`bivlife fit` and `bivlife compare`: estimates and answers from a file."""
 
 import json
 from collections.abc import Sequence
 
-from bivlife._cli import models, prose, questions, source
-from bivlife._cli.analyse import analyse_file, exit_code
-from bivlife._cli.arguments import Commands, Group, Options
-from bivlife._cli.exits import Exit
-from bivlife._cli.finding import Analysis
-from bivlife._cli.formats import Record
-from bivlife._cli.interval import add_bootstrap, add_intervals
-from bivlife._cli.output import Output, add_output
-from bivlife._cli.plan import Plan, add_study_design
-from bivlife._cli.report import report
+from bivlife._cli import arguments, models, questions, source, summary
+from bivlife._cli.analysis import Analysis, analyse_file, exit_code
+from bivlife._cli.arguments import Commands, Group, Options, Parser
+from bivlife._cli.console import Exit
+from bivlife._cli.models import Plan, add_study_design
+from bivlife._cli.output import Output, Record, add_output
+from bivlife._cli.questions import add_bootstrap, add_intervals
 from bivlife._families import ESTIMATORS
+from bivlife._inference.estimator import Estimator
 
-_EXAMPLES = """\
+_FIT_EXAMPLES = """\
 bivlife fit log.csv --series 1000
 bivlife fit log.xlsx --x pump --y motor --parallel 5000 --report pumps.html
 bivlife fit log.csv --model marshall-olkin --fix shape=2 --stress-strength
@@ -24,22 +22,27 @@ bivlife fit lots.csv --model downton --by lot --series 1000 -o results.csv
 """
 
 
-def add_to(commands: Commands) -> None:
+def add_fit(commands: Commands) -> None:
     parser = commands.add_parser(
         "fit",
+        run=run_fit,
         help="fit a model to a file, and answer questions about it",
         description=f"Fit a model to pairs of lifetimes.\n\n{models.list_of_models()}",
         usage="bivlife fit FILE [options]",
-        examples=_EXAMPLES,
+        examples=_FIT_EXAMPLES,
         exit_codes=True,
     )
-    parser.set_defaults(run=run)
     group = parser.add_argument_group("model")
     add_one_model(group)
     add_study_design(group)
     questions.add_questions(parser)
+    add_file_options(parser)
+
+
+def add_file_options(parser: Parser, *, of_fit: bool = True) -> None:
+    """What every command that fits a file takes last."""
     add_bootstrap(add_intervals(parser))
-    add_output(parser, of_fit=True)
+    add_output(parser, of_fit=of_fit)
     source.add_source(parser)
 
 
@@ -48,13 +51,13 @@ def add_one_model(group: Group) -> None:
     models.add_fix(group)
 
 
-def run(options: Options) -> Exit:
+def run_fit(options: Options) -> Exit:
     plan, output = Plan.of_one_model(options, ESTIMATORS), Output(options, options.file)
     analyses, names = analyse_file(plan, options, output.notes)
     output.also("save", lambda: saved(analyses))
-    output.also("report", lambda: report(analyses, output.notes, options.file, names))
+    output.also("report", lambda: summary.report(analyses, output.notes, options.file, names))
     output.result(
-        text=lambda: prose.by_group(analyses, lambda each: prose.describe_fit(each, names)),
+        text=lambda: summary.by_group(analyses, lambda each: summary.describe_fit(each, names)),
         document=lambda: heading(options, plan) | {"fits": list(map(record, analyses))},
         rows=lambda: [each.row() | each.best.row() for each in analyses],
     )
@@ -76,3 +79,50 @@ def saved(analyses: Sequence[Analysis]) -> str:
     if None in fits:
         return fits[None] + "\n"
     return "{" + ",\n".join(f"{json.dumps(label)}: {fit}" for label, fit in fits.items()) + "}\n"
+
+
+_COMPARE_EXAMPLES = """\
+bivlife compare log.csv --parallel 5000
+bivlife compare log.csv --model downton --model marshall-olkin --step 0.5 --json
+"""
+
+
+def add_compare(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "compare",
+        run=run_compare,
+        help="rank the models, and show how much the choice matters",
+        description=f"Rank the models by AIC, each with its answers.\n\n{models.list_of_models()}",
+        usage="bivlife compare FILE [options]",
+        examples=_COMPARE_EXAMPLES,
+        exit_codes=True,
+    )
+    group = parser.add_argument_group("models")
+    models.add_model(group, "repeat it to choose some; without it, all", action="append")
+    models.add_fix(group)
+    add_study_design(group)
+    questions.add_questions(parser)
+    add_file_options(parser, of_fit=False)
+
+
+def run_compare(options: Options) -> Exit:
+    plan = Plan.of(options, _estimators(options), compares=True)
+    output = Output(options, options.file)
+    analyses, _ = analyse_file(plan, options, output.notes)
+    output.result(
+        text=lambda: summary.by_group(analyses, summary.describe_comparison),
+        document=lambda: (
+            heading(options, plan)
+            | {"comparisons": [a.record() | {"models": a.ranked_records()} for a in analyses]}
+        ),
+        rows=lambda: [a.row() | each.row(a.ranking(each)) for a in analyses for each in a.findings],
+    )
+    return exit_code(analyses)
+
+
+def _estimators(options: Options) -> dict[str, Estimator]:
+    """A fixed parameter must be in every model, or the ranking would favour those that have it."""
+    fixed = arguments.settings_by_name(options.fix)
+    if fixed and not options.model:
+        raise ValueError("--fix holds a parameter in every model. Choose the models with --model.")
+    return {model: models.estimator_of(model, fixed) for model in options.model or ESTIMATORS}

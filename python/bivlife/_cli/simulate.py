@@ -1,34 +1,102 @@
-"""`bivlife simulate`: how well a test plan would estimate."""
+"""`bivlife sample` and `bivlife simulate`: samples from a model, and how well they estimate it."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 
+import numpy as np
+
+from bivlife import datasets
 from bivlife._cli import arguments, models, questions
 from bivlife._cli.arguments import Commands, Options
-from bivlife._cli.exits import Exit
-from bivlife._cli.formats import Record
-from bivlife._cli.interval import Interval, add_intervals, add_seed, seed_of
-from bivlife._cli.output import Output, add_output
+from bivlife._cli.console import Exit
+from bivlife._cli.output import Output, Record, add_output, add_output_file
+from bivlife._cli.questions import Interval, add_intervals, add_seed, seed_of
+from bivlife._data.pairs import Pairs
 from bivlife._simulation.simulate import simulate
 
-_EXAMPLES = """\
+_SAMPLE_EXAMPLES = """\
+bivlife sample --dataset parallel_type1 -o pumps.csv
+bivlife sample --model load-sharing shape=2 scale=900 load=3 -n 200 \\
+    --censoring type1:1000:1000 --seed 1 | bivlife fit -
+"""
+_DEFAULT_SIZE = 100
+_ROWS_A_PIECE = 1 << 16
+
+
+def add_sample(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "sample",
+        run=run_sample,
+        help="write pairs from a model, or a bundled sample, as CSV",
+        description=f"Write pairs as CSV, with every digit.\n\n{models.list_of_models()}",
+        usage="bivlife sample (--model MODEL NAME=VALUE ... | --dataset NAME) [options]",
+        examples=_SAMPLE_EXAMPLES,
+    )
+    group = parser.add_argument_group("what to write")
+    origin = group.add_mutually_exclusive_group(required=True)
+    models.add_model(origin, "draw from this model")
+    origin.add_argument(
+        "--dataset",
+        type=arguments.one_of(datasets.NAMES),
+        metavar="NAME",
+        help=f"a bundled sample: {', '.join(datasets.NAMES)}",
+    )
+    models.add_parameters(group)
+    group.add_argument("-n", type=arguments.whole(1), help=f"how many pairs ({_DEFAULT_SIZE})")
+    models.add_censoring(group)
+    group.add_argument("--seed", type=arguments.whole(0), help="the same seed gives the same pairs")
+    add_output_file(group)
+
+
+def run_sample(options: Options) -> Exit:
+    if options.output.lower().endswith(".json"):
+        raise ValueError("A sample is written as CSV. Name a .csv file.")
+    output = Output(options)
+    if options.model is not None:
+        size = options.n or _DEFAULT_SIZE
+        pairs = models.distribution_of(options).sample(size, options.censoring, options.seed)
+    elif options.parameters or options.n:
+        raise ValueError("A bundled sample takes no parameters and no -n. They go with --model.")
+    else:
+        pairs = datasets.load(options.dataset)
+        if options.censoring is not None:
+            pairs = pairs.censor(options.censoring, options.seed)
+    output.write(_as_csv(pairs))
+    return Exit.DONE
+
+
+def _as_csv(pairs: Pairs) -> Iterator[str]:
+    """PyArrow writes the shortest digits that read back as the same float."""
+    import pyarrow.csv
+
+    flags = pairs.x_event.view(np.uint8), pairs.y_event.view(np.uint8)
+    table = pyarrow.table([pairs.x, pairs.y, *flags], names=["x", "y", "x_event", "y_event"])
+    yield ",".join(table.column_names) + "\n"
+    for batch in table.to_batches(_ROWS_A_PIECE):
+        piece = pyarrow.BufferOutputStream()
+        pyarrow.csv.write_csv(batch, piece, pyarrow.csv.WriteOptions(include_header=False))
+        yield piece.getvalue().to_pybytes().decode()
+
+
+_SIMULATE_EXAMPLES = """\
 bivlife simulate --model load-sharing shape=2 scale=900 load=3 -n 30 --parallel 500
 bivlife simulate --model marshall-olkin rate1=1 rate2=1 rate3=0.5 --fix shape=1 \\
     -n 50 --censoring type1:1:1 --replicates 1e6 --workers 2 --seed 1 --csv
 """
 
 
-def add_to(commands: Commands) -> None:
+def add_simulate(commands: Commands) -> None:
     parser = commands.add_parser(
         "simulate",
+        run=run_simulate,
         help="measure bias, error and coverage on samples from a model",
         description=(
             "Draw many samples from a model and fit each, to see how well a test plan would\n"
             f"estimate the parameters and answer the questions.\n\n{models.list_of_models()}"
         ),
         usage="bivlife simulate --model MODEL NAME=VALUE ... -n N [options]",
-        examples=_EXAMPLES,
+        examples=_SIMULATE_EXAMPLES,
     )
-    parser.set_defaults(run=run)
     group = parser.add_argument_group("the study")
     models.add_model(group, "the true model", required=True)
     models.add_parameters(group)
@@ -56,7 +124,7 @@ def add_to(commands: Commands) -> None:
     add_output(parser)
 
 
-def run(options: Options) -> Exit:
+def run_simulate(options: Options) -> Exit:
     truth, fitted = models.distribution_of(options), options.fit or options.model
     estimator = models.estimator_of(fitted, arguments.settings_by_name(options.fix))
     if fitted != options.model and not options.questions:

@@ -15,9 +15,8 @@ from bivlife import plot
 from bivlife._inference.fit import Fit
 from bivlife._report.sentences import Answer
 from bivlife.plot._canvas import MISSING, Names, checked_names
-from bivlife.plot._joint import has_dabrowska
+from bivlife.plot._joint import Mark, draw_warranty, has_dabrowska
 from bivlife.plot._observed import Of, last_time
-from bivlife.plot._warranty import Mark, draw_warranty
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,13 +6,16 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
-from bivlife._inference.digits import percent
+import numpy as np
+
+from bivlife._data.pairs import Pairs
+from bivlife._inference.digits import percent, rounded
 from bivlife._inference.fit import Fit
 from bivlife._inference.summary import Intervals, estimates_in_html, table_in_html
 from bivlife._report.figures import figures_in_html
 from bivlife._report.sentences import Answer, sentence
-from bivlife._report.tables import counts, ranking_rows, target_rows
-from bivlife._selection.comparison import Comparison
+from bivlife._selection.comparison import Candidate, Comparison
+from bivlife._types import Flags
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
@@ -63,7 +66,7 @@ def sections(
     return {
         "Answers": bullets(sentence(answer, names) for answer in answers),
         "Warnings": "",
-        "Data": table_in_html(counts(fit.data, names)),
+        "Data": table_in_html(_counts(fit.data, names)),
         "Estimates": estimates_in_html(fit, level, intervals),
         "Models": "" if comparison is None else _ranking(comparison),
         "Plots": "" if math.isnan(fit.loglik) else figures_in_html(fit, answers, names, level),
@@ -111,7 +114,7 @@ def _printable(text: str) -> str:
 
 
 def _ranking(comparison: Comparison) -> str:
-    ranks, answers = ranking_rows(comparison), target_rows(comparison)
+    ranks, answers = _ranking_rows(comparison), _target_rows(comparison)
     notes = [
         "The lowest AIC is best, and models within 2 of it suit the data about as well.",
         comparison._notes(),
@@ -128,6 +131,61 @@ def _paragraph(text: str) -> str:
     return f"<p>{escape(_printable(text))}</p>"
 
 
+def paragraphs(texts: Iterable[str]) -> str:
+    return "".join(f"<p>{escape(text)}</p>" for text in texts)
+
+
 def bullets(lines: Iterable[str]) -> str:
     items = "".join(f"<li>{escape(_printable(line))}</li>\n" for line in lines)
     return f"<ul>\n{items}</ul>" if items else ""
+
+
+def _counts(data: Pairs, names: tuple[str, str]) -> list[list[str]]:
+    """How many of each component failed, and the range of its times."""
+
+    def count(flags: Flags | None = None) -> str:
+        return f"{data._count(flags):,.12g}"
+
+    def extent(flags: Flags, lower: str, upper: str) -> str:
+        rows = flags if data.weights is None else flags & (data.weights > 0)
+        if not rows.any():
+            return ""
+        ends = getattr(data, lower)[rows].min(), getattr(data, upper)[rows].max()
+        return " to ".join(dict.fromkeys(f"{end:.6g}" for end in ends))
+
+    header = {
+        "right-censored": ["pairs", "failed", "at", "censored", "at"],
+        "intervals": ["pairs", "failed", "in intervals over", "censored", "at"],
+        "claims": ["units", "claims", "at", "without a claim", "limits"],
+    }[data.kind]
+    rows = [["", *header, *["entered at"] * data._truncated]]
+    for axis, name in zip("xy", names, strict=True):
+        failed, entry = getattr(data, f"{axis}_event"), f"{axis}_entry"
+        row = [name, count(), count(failed), extent(failed, axis, f"{axis}_upper")]
+        row += [count(~failed), extent(~failed, axis, axis)]
+        if data._truncated:
+            late = getattr(data, entry) is not None
+            row.append(extent(np.ones_like(failed), entry, entry) if late else "0")
+        rows.append(row)
+    return rows
+
+
+def _ranking_rows(comparison: Comparison) -> list[list[str]]:
+    rows = [["", "AIC", "above best", "BIC", "Akaike weight", "Kendall's tau"]]
+    for each in _fitted(comparison):
+        scores = (f"{score:.1f}" for score in (each.aic, each.delta_aic, each.bic))
+        rows.append([each.name, *scores, f"{each.weight:.2f}", f"{each.kendall_tau:z.2f}"])
+    return rows
+
+
+def _target_rows(comparison: Comparison) -> list[list[str]]:
+    """Each model's answers; a line may break before an interval, but not inside it."""
+    rows = [["", *next(iter(comparison.values())).targets]]
+    for each in _fitted(comparison):
+        answers = ("{} ({}\xa0to\xa0{})".format(*rounded(e)) for e in each.targets.values())
+        rows.append([each.name, *answers])
+    return rows
+
+
+def _fitted(comparison: Comparison) -> list[Candidate]:
+    return [each for each in comparison.values() if each.fit is not None]

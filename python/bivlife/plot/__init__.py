@@ -1,9 +1,8 @@
 """Plots of a fit, on matplotlib. Each takes `ax=None` and returns the axes."""
 
 from bivlife.plot._curves import hazard, reliability, weibull
-from bivlife.plot._joint import joint_survival
+from bivlife.plot._joint import joint_survival, warranty
 from bivlife.plot._pairs import pairs
 from bivlife.plot._profile import profile
-from bivlife.plot._warranty import warranty
 
 __all__ = ["hazard", "joint_survival", "pairs", "profile", "reliability", "warranty", "weibull"]

@@ -11,7 +11,7 @@ from bivlife._inference.digits import percent
 from bivlife._inference.fit import Fit
 from bivlife._inference.intervals import Estimate, Options, Request
 from bivlife._types import Floats
-from bivlife.plot import _paper
+from bivlife.plot._axis import Span, counted, rule_weibull_paper, usable, weibull_height
 from bivlife.plot._canvas import (
     BLUE,
     GREY,
@@ -23,7 +23,6 @@ from bivlife.plot._canvas import (
     require_fit,
 )
 from bivlife.plot._observed import Observed, Of, bounds, last_time, life, observe
-from bivlife.plot._span import Span, counted, usable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -118,10 +117,10 @@ def weibull(
         sf = (np.r_[seen.start_sf, seen.sf][:-1] + seen.sf) / 2 if seen.steps else seen.sf
         inside = (sf > 1e-9) & (sf < 1)
         times, failed = seen.times[inside], 1 - sf[inside]
-        curve.mark(ax, *curve.thinned(times, failed, spacing=_paper.height(failed)), seen.label)
+        curve.mark(ax, *curve.thinned(times, failed, spacing=weibull_height(failed)), seen.label)
         if len(failed):  # The line may run far below the first point, which matters more.
             shown = np.r_[failed, np.clip(shown, failed[0] / 5, 1 - (1 - failed[-1]) / 5)]
-    _paper.rule(ax, shown)
+    rule_weibull_paper(ax, shown)
     return curve.finish(ax, "Weibull plot", "Share failed")
 
 

@@ -12,6 +12,7 @@ from bivlife._errors import DataError
 from bivlife._inference.digits import percent
 from bivlife._inference.fit import Fit
 from bivlife._types import Floats
+from bivlife.plot._axis import Span, counted, data_span, last_seen
 from bivlife.plot._canvas import (
     BLUE,
     GREEN,
@@ -21,11 +22,10 @@ from bivlife.plot._canvas import (
     Names,
     axes,
     checked_names,
+    draw_contours,
     model_name,
     require_fit,
 )
-from bivlife.plot._contours import draw_contours
-from bivlife.plot._span import Span, counted, data_span, last_seen
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

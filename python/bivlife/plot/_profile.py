@@ -15,8 +15,8 @@ from bivlife._inference.digits import percent, rounded
 from bivlife._inference.fit import Fit
 from bivlife._inference.intervals import Estimate, Request
 from bivlife._inference.quantity import Link, parameter_quantity
+from bivlife.plot._axis import Span
 from bivlife.plot._canvas import BLUE, VERMILION, Key, axes, model_name, require_fit
-from bivlife.plot._span import Span
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

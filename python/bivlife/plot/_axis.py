@@ -1,4 +1,4 @@
-"""The stretch of time that an axis shows."""
+"""An axis: the stretch of time that it shows, or the shares failed on Weibull paper."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from bivlife._data.pairs import Pairs
 from bivlife._distribution.lifetime import as_floats
+from bivlife._inference.digits import percent
 from bivlife._types import Floats
 
 if TYPE_CHECKING:
@@ -30,12 +31,12 @@ class Span:
             return cls(0, 1)
         low, middle, high = map(float, np.quantile(times, [0, 0.5, 1]))
         if high > 25 * middle if log is None else log:
-            room = np.exp(margin * (np.log(high) - np.log(low) or 10))
-            return cls(low / room, high * room, log=True)
-        room = margin * (high - low)
-        if low < 0.35 * high or room == 0:
+            padding = np.exp(margin * (np.log(high) - np.log(low) or 10))
+            return cls(low / padding, high * padding, log=True)
+        padding = margin * (high - low)
+        if low < 0.35 * high or padding == 0:
             return cls(0, high * (1 + margin))
-        return cls(low - room, high + room)
+        return cls(low - padding, high + padding)
 
     def at(self, share: ArrayLike) -> Floats:
         """The times at these shares of the axis's length."""
@@ -100,3 +101,36 @@ def recorded(data: Pairs, name: str) -> Floats:
 
 def data_span(data: Pairs, name: str, *also: float, log: bool | None = None) -> Span:
     return Span.around(np.append(recorded(data, name), also), log)
+
+
+# Roundest first: a tick is left out if it would crowd an earlier one.
+_TICKS = (
+    *(0.5, 0.1, 0.9, *10.0 ** -np.arange(2, 13), 0.99, 0.2, 0.9999, 0.7, 0.3),
+    *np.outer([5, 2, 3], 10.0 ** -np.arange(2, 13)).flat,
+    *(0.8, 0.6, 0.4),
+)
+
+
+def weibull_height(share: ArrayLike) -> Floats:
+    return as_floats(np.log(-np.log1p(-np.clip(as_floats(share), 1e-300, 1 - 1e-16))))
+
+
+def _share_failed(height: ArrayLike) -> Floats:
+    return as_floats(-np.expm1(-np.exp(np.minimum(as_floats(height), 4))))
+
+
+def rule_weibull_paper(ax: Axes, shown: Floats) -> None:
+    """Make the y axis Weibull paper that holds the shares `shown`."""
+    low, high = weibull_height(np.clip([shown.min(), shown.max()], 1e-12, 1 - 1e-9))
+    padding = max(0.03 * (high - low), (1.5 - (high - low)) / 2)
+    low, high = low - padding, high + padding
+    ticks: list[float] = []
+    for tick in _TICKS:
+        if low < weibull_height(tick) < high and np.all(
+            np.abs(weibull_height(ticks) - weibull_height(tick)) > (high - low) / 16
+        ):
+            ticks.append(tick)
+    ticks.sort()
+    ax.set_yscale("function", functions=(weibull_height, _share_failed))
+    ax.set_yticks(ticks, [percent(tick) for tick in ticks], usetex=False)
+    ax.set_ylim(*_share_failed([low, high]))
