@@ -2,15 +2,22 @@
 
 import os
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
+import mpmath as mp
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 import bivlife as bl
+from bivlife._fitting.likelihood import Likelihood, unpack
+from exact import exact_jet
 
 # What becomes of a parameter when X and Y change places.
 _MIRRORS = str.maketrans("12", "21")
+REFERENCE = Path(__file__).with_name("reference")
+PATTERNS = list(product((False, True), repeat=2))
 
 
 @dataclass(frozen=True)
@@ -80,6 +87,29 @@ def values(mapping):
     return np.array(list(mapping.values()))
 
 
+def working_of(law):
+    """The coordinates in which the kernels differentiate."""
+    return law._working
+
+
+def kernel_jet(law, data, working=None):
+    """The log-likelihood with its gradient and Hessian, at `law` or at other coordinates."""
+    working = working_of(law) if working is None else working
+    return unpack(Likelihood(type(law), data)(working, 0.0), len(working))
+
+
+def assert_exact(law, term, times, tolerance, patterns=PATTERNS):
+    """The kernel's jets are those of `term(working, x, y, x_failed, y_failed)` in mpmath."""
+    for (x, y), (x_failed, y_failed) in product(times, patterns):
+        data = bl.Pairs([x], [y], [x_failed], [y_failed])
+        row = mp.mpf(x), mp.mpf(y), x_failed, y_failed
+        exact = exact_jet(lambda w, row=row: term(w, *row), working_of(law))
+        for ours, theirs in zip(kernel_jet(law, data), exact, strict=True):
+            size = max(1, np.abs(theirs).max())
+            assert_allclose(ours, theirs, rtol=0, atol=tolerance * size, err_msg=str(row))
+        assert law.loglik_terms(data)[0] == pytest.approx(exact[0], rel=tolerance, abs=tolerance)
+
+
 def real_data_folder():
     folder = os.environ.get("BIVLIFE_TEST_DATA")
     if not folder:
@@ -88,11 +118,12 @@ def real_data_folder():
 
 
 def load(name):
-    """A bundled sample, or a real data set that the project may not redistribute."""
+    """A bundled or synthetic sample, or a real data set that the project may not redistribute."""
     stem = name.removesuffix(".csv")
     if stem in bl.datasets.NAMES:
         return bl.datasets.load(stem)
-    table = np.genfromtxt(real_data_folder() / f"{stem}.csv", delimiter=",", names=True)
+    folder = REFERENCE if stem.startswith("synthetic") else real_data_folder()
+    table = np.genfromtxt(folder / f"{stem}.csv", delimiter=",", names=True)
     if "x_lower" in table.dtype.names:
         return bl.Pairs.from_intervals(*(table[name] for name in table.dtype.names[:4]))
     wanted = ("x", "y", "x_event", "y_event", "x_entry", "y_entry")

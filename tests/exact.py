@@ -1,8 +1,10 @@
-"""Each family's survival function in mpmath, and the rectangles that follow by differences."""
+"""Each family's survival function in mpmath, and rectangles and derivatives by differences."""
 
 from functools import cache
+from itertools import combinations_with_replacement
 
 import mpmath as mp
+import numpy as np
 
 
 def marshall_olkin(x, y, rate1, rate2, rate3, shape):
@@ -106,3 +108,18 @@ def log_unclaimed(law, x_limit, y_limit):
         ends = ((x_limit, 0), (0, y_limit), (x_limit, y_limit))
         x, y, both = (survival(law, *end, 100) for end in ends)
         return float(mp.log(x + y - both))
+
+
+def exact_jet(term, working):
+    """By differences so short that only digits beyond a double's are wrong."""
+    step, size = mp.mpf("1e-32"), len(working)
+    # Just off any removable singularity.
+    at = [mp.mpf(w) + (k + 1) * step / 7 for k, w in enumerate(working)]
+
+    def moved(*indices):
+        return term([w + step * indices.count(k) for k, w in enumerate(at)])
+
+    value, ahead, hessian = moved(), [moved(k) for k in range(size)], np.empty((size, size))
+    for i, j in combinations_with_replacement(range(size), 2):
+        hessian[i, j] = hessian[j, i] = (moved(i, j) - ahead[i] - ahead[j] + value) / step**2
+    return float(value), np.array([float((up - value) / step) for up in ahead]), hessian

@@ -1,7 +1,5 @@
 """Textbook formulas in mpmath, at and near independence, at extreme dependence and in far tails."""
 
-from itertools import combinations_with_replacement, product
-
 import mpmath as mp
 import numpy as np
 import pytest
@@ -10,9 +8,8 @@ from scipy import integrate, special, stats
 
 import bivlife as bl
 from bivlife._distribution.weibull_margins import WeibullMargins
-from bivlife._fitting.likelihood import Likelihood, unpack
+from cases import assert_exact, working_of
 
-PATTERNS = list(product((False, True), repeat=2))
 THETAS = {
     "Clayton": [0, 1e-12, 1e-4, 0.7, 40, 1e4],
     "Gumbel": [1, 1 + 1e-12, 1.0001, 2, 40, 1e4],
@@ -71,33 +68,6 @@ def freund_term(w, x, y, x_failed, y_failed):
     return mp.log(term * ticks) - total * first
 
 
-def exact_jet(term, working):
-    """By differences so short that only digits beyond a double's are wrong."""
-    step, size = mp.mpf("1e-32"), len(working)
-    # Just off any removable singularity.
-    at = [mp.mpf(w) + (k + 1) * step / 7 for k, w in enumerate(working)]
-
-    def moved(*indices):
-        return term([w + step * indices.count(k) for k, w in enumerate(at)])
-
-    value, ahead, hessian = moved(), [moved(k) for k in range(size)], np.empty((size, size))
-    for i, j in combinations_with_replacement(range(size), 2):
-        hessian[i, j] = hessian[j, i] = (moved(i, j) - ahead[i] - ahead[j] + value) / step**2
-    return float(value), np.array([float((up - value) / step) for up in ahead]), hessian
-
-
-def assert_exact(law, term, times, tolerance):
-    for (x, y), (x_failed, y_failed) in product(times, PATTERNS):
-        data = bl.Pairs([x], [y], [x_failed], [y_failed])
-        found = unpack(Likelihood(type(law), data)(law._working, 0.0), 5)
-        row = mp.mpf(x), mp.mpf(y), x_failed, y_failed
-        exact = exact_jet(lambda w, row=row: term(w, *row), law._working)
-        for ours, theirs in zip(found, exact, strict=True):
-            size = max(1, np.abs(theirs).max())
-            assert_allclose(ours, theirs, rtol=0, atol=tolerance * size, err_msg=str(row))
-        assert law.loglik_terms(data)[0] == pytest.approx(exact[0], rel=tolerance, abs=tolerance)
-
-
 @pytest.mark.parametrize(("model", "theta"), COPULAS)
 def test_copula_terms_and_derivatives(model, theta):
     law = getattr(bl, model)(1.5, 1, 0.8, 2, theta)
@@ -119,7 +89,7 @@ def test_copula_lower_tails(model, theta):
     law = getattr(bl, model)(2, 1, 2, 1, theta)
     times = [*np.sqrt(HAZARDS[:5]), (1e-170, 1e-165), (0.8, 1e-170), (1e-170, 0.8)]
     with mp.workdps(1200):
-        w = mp.mpf(law._working[4]) or mp.mpf("1e-40" if model != "Gumbel" else 0)
+        w = mp.mpf(working_of(law)[4]) or mp.mpf("1e-40" if model != "Gumbel" else 0)
         for x, y in times:
             u, v = mp.mpf(x) ** 2, mp.mpf(y) ** 2
             sf, slope, _ = FORMULAS[model](w, u, v)

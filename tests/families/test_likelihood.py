@@ -5,13 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import bivlife as bl
-from bivlife._fitting.likelihood import Likelihood, unpack
-from cases import mirrored, values
-
-
-def derivatives(law, data, working=None):
-    working = law._working if working is None else working
-    return unpack(Likelihood(type(law), data)(working, 0.0), len(working))
+from cases import kernel_jet, mirrored, values, working_of
 
 
 def field_data(data):
@@ -23,18 +17,18 @@ def field_data(data):
 def test_sum_is_that_of_the_terms(case):
     for law in case.members:
         for data in field_data(law.sample(37, case.random, rng=1)):
-            assert derivatives(law, data)[0] == pytest.approx(
+            assert kernel_jet(law, data)[0] == pytest.approx(
                 law.loglik_terms(data).sum(), rel=1e-12
             )
 
 
 def test_derivatives_against_finite_differences(case):
     for law in case.members:
-        centre = law._working + 0.01  # Off any boundary.
+        centre = working_of(law) + 0.01  # Off any boundary.
         for data in field_data(law.sample(30, case.random, rng=2)):
-            _, gradient, hessian = derivatives(law, data, centre)
+            _, gradient, hessian = kernel_jet(law, data, centre)
             for index, step in enumerate(np.eye(len(centre)) * 1e-5):
-                up, down = (derivatives(law, data, centre + sign * step) for sign in (1, -1))
+                up, down = (kernel_jet(law, data, centre + sign * step) for sign in (1, -1))
                 assert gradient[index] == pytest.approx(
                     (up[0] - down[0]) / 2e-5, rel=1e-5, abs=1e-4
                 )
@@ -44,15 +38,15 @@ def test_derivatives_against_finite_differences(case):
 @pytest.mark.parametrize("scheme", ["type1", "random"])
 def test_score_has_mean_zero_under_unequal_censoring(case, scheme):
     data = case.truth.sample(60_000, getattr(case, scheme), rng=3)
-    _, score, hessian = derivatives(case.truth, data)
+    _, score, hessian = kernel_jet(case.truth, data)
     assert np.all(np.abs(score) < 4 * np.sqrt(-hessian.diagonal()))
 
 
 @pytest.mark.parametrize("count", range(1, 26))
 def test_every_length_up_to_three_vectors(case, count):
     data = case.sample(25, rng=4)
-    one_by_one = sum(derivatives(case.truth, data[[row]])[2] for row in range(count))
-    assert_allclose(derivatives(case.truth, data[:count])[2], one_by_one, rtol=1e-9, atol=1e-10)
+    one_by_one = sum(kernel_jet(case.truth, data[[row]])[2] for row in range(count))
+    assert_allclose(kernel_jet(case.truth, data[:count])[2], one_by_one, rtol=1e-9, atol=1e-10)
 
 
 @pytest.mark.parametrize("unit", [1e-9, 3600.0, 1e9])
