@@ -2,18 +2,17 @@
 
 import json
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import bivlife as bl
-from cases import load
+from cases import REFERENCE, load
 
-REFERENCE = Path(__file__).parents[1] / "reference"
 TERMS = json.loads((REFERENCE / "terms.json").read_text())
 FITS = [e for e in json.loads((REFERENCE / "fits.json").read_text()) if hasattr(bl, e["model"])]
+FAMILY_FITS = json.loads((REFERENCE / "family_fits.json").read_text())
 
 
 @pytest.mark.parametrize("model", [name for name in TERMS["models"] if hasattr(bl, name)])
@@ -26,7 +25,9 @@ def test_terms(model):
 
 @pytest.mark.filterwarnings("ignore::bivlife.TiesWarning")
 @pytest.mark.parametrize("optimizer", ["trust-exact", "newton"])
-@pytest.mark.parametrize("entry", FITS, ids=lambda e: f"{e['model']}-{e['data']}-{e['fixed']}")
+@pytest.mark.parametrize(
+    "entry", FITS + FAMILY_FITS, ids=lambda e: f"{e['model']}-{e['data']}-{e['fixed']}"
+)
 def test_fits(entry, optimizer):
     estimator = getattr(bl, f"{entry['model']}Estimator")(optimizer, **entry["fixed"])
     fit = estimator.fit(load(entry["data"]))
@@ -34,7 +35,12 @@ def test_fits(entry, optimizer):
     assert fit.loglik == pytest.approx(entry["loglik"], abs=1e-5, rel=0)
     assert dict(fit.params) == pytest.approx(entry["params"], rel=1e-4, abs=0)
     if "se" in entry:
-        assert dict(fit.se) == pytest.approx(entry["se"], rel=1e-3)
+        errors = {name: se for name, se in fit.se.items() if not math.isnan(se)}
+        assert errors == pytest.approx(entry["se"], rel=1e-3)
+
+
+def test_every_family_has_fits_that_need_no_real_data(case):
+    assert sum(entry["model"] == case.name for entry in FAMILY_FITS) >= 5
 
 
 @pytest.mark.parametrize(
