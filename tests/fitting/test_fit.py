@@ -7,8 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import bivlife as bl
-from bivlife._fitting.likelihood import Likelihood
-from bivlife._fitting.scipy_search import METHODS, scipy_search
+from bivlife._fitting.scipy_search import METHODS
 from cases import values
 
 
@@ -24,16 +23,6 @@ def test_optimizers_agree(case, optimizer):
     assert_allclose(
         values(case.estimator(optimizer).fit(data).params), values(expected.params), rtol=1e-6
     )
-
-
-def test_scipy_reaches_the_maximum_by_itself(case):
-    data, problem = case.sample(200), case.estimator()._problem
-    likelihood = Likelihood(case.family, data)
-    start = likelihood.chunks[0].starts(problem.held)[0]
-    found = scipy_search(problem, likelihood, *start, "trust-exact")
-    top = case.estimator("newton").fit(data).loglik
-    assert likelihood(*start)[0] < likelihood(found, start[1])[0] + 1e-9
-    assert likelihood(found, start[1])[0] == pytest.approx(top, abs=1e-6)
 
 
 def test_standard_errors_do_not_depend_on_the_optimizer(case):

@@ -76,6 +76,28 @@ class _Objective:
         return 1e10, np.zeros(len(free)), np.eye(len(free))
 
 
+def _options(method: str, tolerance: float, size: int) -> dict[str, Any]:
+    """Stop where Newton's loop would: about `tolerance` / 2 a failure below the maximum.
+
+    At unit curvature that is a slope, and a distance, of its square root. The methods that are
+    not named go at least as far by default.
+    """
+    slope = 0.9 * tolerance**0.5
+    if method in ("trust-exact", "trust-ncg", "trust-krylov"):
+        return {"gtol": slope, "maxiter": 60, "max_trust_radius": 2.0}
+    # These stop on the last gain, which can be far less than what remains to be gained.
+    gain = tolerance / 1000
+    if method == "nelder-mead":
+        # The default simplex about 0 is 0.00025 wide, and collapses before it has grown.
+        simplex = 0.2 * np.eye(size + 1, size, -1)
+        return {"initial_simplex": simplex, "xatol": slope, "fatol": gain, "maxfev": 1000 * size}
+    if method == "powell":
+        return {"ftol": tolerance}  # A share of the whole gain so far.
+    if method == "tnc":
+        return {"ftol": gain, "maxfun": 100 * size}
+    return {"ftol": gain} if method in ("l-bfgs-b", "slsqp") else {}
+
+
 def scipy_search(
     problem: Problem, likelihood: Likelihood, start: Floats, centre: float, method: str
 ) -> Floats:
@@ -91,9 +113,7 @@ def scipy_search(
             arguments["jac"] = lambda variables: objective(variables)[1]
         if METHODS[method] > 1:
             arguments["hess"] = lambda variables: objective(variables)[2]
-        if method in ("trust-exact", "trust-ncg", "trust-krylov"):
-            slope = 0.9 * likelihood.tolerance**0.5
-            arguments["options"] = {"gtol": slope, "maxiter": 60, "max_trust_radius": 2.0}
-        zeros = np.zeros(np.count_nonzero(problem.free))
-        found = minimize(objective.value, zeros, **arguments)
+        size = int(np.count_nonzero(problem.free))
+        options = _options(method, likelihood.tolerance, size)
+        found = minimize(objective.value, np.zeros(size), options=options, **arguments)
     return objective.working(found.x) if found.fun <= 0 else start
