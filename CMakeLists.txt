@@ -26,6 +26,11 @@ else()
   set(available baseline)
 endif()
 set(BIVLIFE_INSTRUCTION_SETS "${available}" CACHE STRING "Instruction sets to build the kernels for")
+set(BIVLIFE_LANES "" CACHE STRING "For tests: a vector's width, in place of the instruction set's own")
+if(BIVLIFE_LANES)
+  # GCC warns that vectors wider than a register are passed in memory.
+  list(APPEND flags_common -DBIVLIFE_LANES=${BIVLIFE_LANES} -Wno-psabi)
+endif()
 
 # The sources become one flat package, so that they cimport each other as bivlife._kernels.*.
 set(staged "${CMAKE_BINARY_DIR}/bivlife/_kernels")

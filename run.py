@@ -2,6 +2,7 @@
 
     python run.py example      fit a bundled sample and print its reliability
     python run.py test [...]   the tests; further arguments go to pytest
+    python run.py lanes [...]  the numerical tests at AVX-512's eight lanes, on any processor
     python run.py lint         ruff, cython-lint and mypy
     python run.py benchmark    the speed ratios; further arguments go to pytest
     python run.py wheel        the sdist in dist/ and, from it, a manylinux wheel in wheelhouse/
@@ -19,10 +20,13 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-ENVIRONMENT = ROOT / ".venv"
+# An environment holds one build, so the eight-lane one has its own.
+ENVIRONMENT = ROOT / (".venv-lanes" if sys.argv[1:2] == ["lanes"] else ".venv")
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
-# The tests whose results depend on the instruction set.
-NUMERICAL = ["tests/families", "tests/fitting", "tests/simulation/test_sample.py"]
+# All other tests run under each instruction set. Those in numerics try every set by themselves.
+RUN_ONCE = ["cli", "files", "numerics", "plot", "report", "test_package.py"]
+EVERY_TEST = ["-q", "-n", "auto", "--maxprocesses=8"]
+NUMERICAL = [*EVERY_TEST, *(f"--ignore=tests/{name}" for name in RUN_ONCE)]
 
 
 def python(*arguments, capture=False, **variables):
@@ -42,17 +46,19 @@ def python(*arguments, capture=False, **variables):
 
 def pip(*arguments):
     if not SCRIPTS.exists():
-        print("Making .venv and compiling the kernels, which takes a few minutes.", file=sys.stderr)
+        news = f"Making {ENVIRONMENT.name} and compiling the kernels, which takes a few minutes."
+        print(news, file=sys.stderr)
         venv.create(ENVIRONMENT, with_pip=True)
     quietly = ["--quiet", "--disable-pip-version-check", "--no-compile"]
     python("-m", "pip", "install", *quietly, *arguments)
 
 
-def install(extras=""):
+def install(extras="", build="editable", **defines):
     # Build tools that stay in the environment let the next build start from this one.
     tools = tomllib.loads((ROOT / "pyproject.toml").read_text())["build-system"]["requires"]
     pip("pip>=23.1", *tools, "cmake", "ninja")
-    pip("--no-build-isolation", "-Cbuild-dir=build/editable", "--editable", f".{extras}")
+    settings = [f"-Ccmake.define.{name}={value}" for name, value in defines.items()]
+    pip("--no-build-isolation", f"-Cbuild-dir=build/{build}", *settings, "--editable", f".{extras}")
 
 
 def example(arguments):
@@ -69,8 +75,12 @@ def test(arguments):
     *narrower, widest = python("-c", question, capture=True).split()
     for name in (*narrower, widest):
         print(f"Instruction set: {name}", flush=True)
-        chosen = [] if name == widest else NUMERICAL
-        python("-m", "pytest", "-q", "-n", "auto", "--maxprocesses=8", *chosen, BIVLIFE_SIMD=name)
+        python("-m", "pytest", *(EVERY_TEST if name == widest else NUMERICAL), BIVLIFE_SIMD=name)
+
+
+def lanes(arguments):
+    install("[test]", "lanes", BIVLIFE_INSTRUCTION_SETS="baseline", BIVLIFE_LANES=8)
+    python("-m", "pytest", *(arguments or NUMERICAL), BIVLIFE_SIMD="baseline")
 
 
 def lint(arguments):
@@ -96,7 +106,7 @@ def wheel(arguments):
 
 
 if __name__ == "__main__":
-    commands = {command.__name__: command for command in (example, test, lint, benchmark, wheel)}
+    commands = {each.__name__: each for each in (example, test, lanes, lint, benchmark, wheel)}
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         sys.exit(__doc__)
     commands[sys.argv[1]](sys.argv[2:])
