@@ -118,6 +118,16 @@ BIVLIFE_INLINE Jet bivariate(Vec f, Vec f0, Vec f1, Vec f00, Vec f01, Vec f11) {
     return result;
 }
 
+// A function of variables 0, 1 and 2, from its value, gradient and packed Hessian.
+BIVLIFE_INLINE Jet trivariate(Vec f, const Vec* gradient, const Vec* hessian) {
+    Jet result = bivariate(f, gradient[0], gradient[1], hessian[0], hessian[1], hessian[2]);
+    result.set(2, {gradient[2], true});
+    result.set(second(2, 0), {hessian[3], true});
+    result.set(second(2, 1), {hessian[4], true});
+    result.set(second(2, 2), {hessian[5], true});
+    return result;
+}
+
 BIVLIFE_INLINE Jet constant(Vec value) { return variable(-1, value); }
 
 // The same derivatives around another value, such as one computed without cancellation.
@@ -199,6 +209,25 @@ BIVLIFE_INLINE void accumulate(Vec* sums, Vec weight, const Jet& a) {
 #define DO(k) if (a[k].live) sums[k + 1] = sums[k + 1] + weight * a[k].v;
     BIVLIFE_EACH(DO)
 #undef DO
+}
+
+// The first derivative in variable i, and the second in i and j.
+BIVLIFE_INLINE Vec derivative(const Jet& a, int i) { return or_zero(a[i]); }
+BIVLIFE_INLINE Vec derivative(const Jet& a, int i, int j) { return or_zero(a[second(i, j)]); }
+BIVLIFE_INLINE bool has_derivatives(const Jet& a) { return a.live != 0; }
+
+// `a`, or the constant `limit` where it is greater.
+BIVLIFE_INLINE Jet capped(const Jet& a, Vec limit) {
+    return select(a.value > limit, constant(limit), a);
+}
+
+// Reads what `store` wrote.
+BIVLIFE_INLINE Jet load(const double* from, int stride) {
+    Jet result(load(from));
+#define DO(k) result.set(k, {load(from + (k + 1) * stride), true});
+    BIVLIFE_EACH(DO)
+#undef DO
+    return result;
 }
 
 // Stores the value and each derivative `stride` doubles apart.

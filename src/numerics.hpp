@@ -1,6 +1,7 @@
 // Everything that the Cython kernels use.
 #pragma once
 
+#include "gamma.hpp"
 #include "marcum.hpp"
 #include "random.hpp"
 #include "removable.hpp"

@@ -18,9 +18,11 @@ from typing import get_args
 import numpy as np
 
 import bivlife as bl
-from bivlife._inference.intervals import Method, Request
-from bivlife._inference.quantity import parameter_quantity
-from bivlife._inference.results import reliability_quantity
+from bivlife._intervals import intervals as intervals_of
+from bivlife._intervals.estimate import Method, Request
+from bivlife._intervals.quantity import ParameterValue
+from bivlife._model.distribution import points_of
+from bivlife._results.results import fitted_of, reliability
 
 METHODS = get_args(Method)
 SIZES = (20, 50, 200)
@@ -71,15 +73,19 @@ def fitted(truth, n, censored, samples, seed):
 def misses(fits, truth, dependence, **options):
     """By target, the percentages that miss the truth, and whose lower end is above it."""
     targets = {
-        f"{system} {level}": reliability_quantity(system, getattr(truth, system).ppf(1 - level))
+        f"{system} {level}": reliability(system, getattr(truth, system).ppf(1 - level))
         for system, level in product(SYSTEMS, RELIABILITIES)
     }
-    targets["dependence"] = parameter_quantity(type(truth), dependence)
+    targets["dependence"] = ParameterValue.of(points_of(truth).model, dependence)
     # Asked for together, the targets share the bootstrap's replicates.
-    estimates = fits._intervals(list(targets.values()), Request(**options))
+    estimates = intervals_of(fitted_of(fits), list(targets.values()), Request(**options))
     found, scores = ~np.isnan(fits.loglik), {}
     for (name, quantity), estimate in zip(targets.items(), estimates, strict=True):
-        value, lower, upper = quantity.value(truth), estimate.lower[found], estimate.upper[found]
+        value, lower, upper = (
+            quantity.value(points_of(truth)),
+            estimate.lower[found],
+            estimate.upper[found],
+        )
         covered = (lower <= value) & (value <= upper)
         scores[name] = 100 * np.mean(~covered), 100 * np.mean(lower > value)
     return scores

@@ -14,6 +14,7 @@ from scipy.optimize import minimize
 
 import bivlife as bl
 from bivlife._fitting.likelihood import Likelihood
+from bivlife._results.results import fitted_of
 
 
 def log_uniform(rng, low, high, size):
@@ -72,19 +73,21 @@ def hard_samples(model, m, rng):
 
 def best_by_scipy(fit, rng, starts=6):
     """The highest log-likelihood that L-BFGS-B reaches from scattered starts."""
-    problem, solution = fit._problem, fit._solution
-    likelihood, limits = Likelihood(problem.family, fit.data), problem.limits
+    solution = fitted_of(fit).solution
+    likelihood, limits = Likelihood(solution.model, fit.data), solution.model.coordinates
     size, best = len(solution.working), -np.inf
 
     def loss(working):
         jet = likelihood(working, float(solution.centre))
         return (-jet[0], -jet[1 : 1 + size]) if np.isfinite(jet).all() else (1e12, np.zeros(size))
 
-    spread = np.sqrt(solution.covariance.diagonal()) * 3 + (limits.reach <= 3) * 1.0
+    spread = np.sqrt(solution.covariance.diagonal()) * 3 + (limits["reach"] <= 3) * 1.0
     for _ in range(starts):
         start = solution.working + np.minimum(spread, 3) * rng.normal(size=size)
-        start = np.clip(np.where(limits.closed, np.abs(start), start), limits.lower, limits.upper)
-        bounds = list(zip(limits.lower, limits.upper, strict=True))
+        start = np.clip(
+            np.where(limits["closed"], np.abs(start), start), limits["lower"], limits["upper"]
+        )
+        bounds = list(zip(limits["lower"], limits["upper"], strict=True))
         best = max(best, -minimize(loss, start, jac=True, bounds=bounds).fun)
     return best
 

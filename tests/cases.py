@@ -11,7 +11,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import bivlife as bl
-from bivlife._fitting.likelihood import Likelihood, unpack
+from bivlife._fitting.likelihood import Likelihood
+from bivlife._kernels.fitting import unpack
+from bivlife._model.distribution import points_of
+from bivlife._model.model import model_of
 from exact import exact_jet
 
 # What becomes of a parameter when X and Y change places.
@@ -44,7 +47,7 @@ class Case:
 
     @property
     def independent(self):
-        params, held = self.truth.params, self.family._independence
+        params, held = self.truth.params, model_of(self.family).independence
         return self.changed(**{name: params.get(value, value) for name, value in held.items()})
 
     @property
@@ -89,13 +92,13 @@ def values(mapping):
 
 def working_of(law):
     """The coordinates in which the kernels differentiate."""
-    return law._working
+    return points_of(law).working
 
 
 def kernel_jet(law, data, working=None):
     """The log-likelihood with its gradient and Hessian, at `law` or at other coordinates."""
     working = working_of(law) if working is None else working
-    return unpack(Likelihood(type(law), data)(working, 0.0), len(working))
+    return unpack(Likelihood(model_of(type(law)), data)(working, 0.0))
 
 
 def assert_exact(law, term, times, tolerance, patterns=PATTERNS):

@@ -12,7 +12,7 @@ import warnings
 from pathlib import Path
 
 import bivlife as bl
-from bivlife._inference.saving import _checksum
+from bivlife._results.saving import _checksum
 
 SAVED = [path.read_text() for path in Path(__file__).parents[1].glob("tests/saving/*/*.json")]
 ODD = [None, True, 0, -1, 2, 0.5, 1e308, -1e308, 5e-324, 10**400, "", "1", "Downton", [], [[]], {}]

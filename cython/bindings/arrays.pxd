@@ -5,8 +5,10 @@ from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_WRITABLE, PyBuffer_Release
 from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.string cimport memset
 
+from .codes cimport Topic
 from .family cimport Family
-from .point cimport Constraints
+from .point cimport POINT_SIZE, Constraints, Point
+from .question cimport Cohort, Question
 from .sample cimport Columns
 
 
@@ -38,6 +40,18 @@ cdef inline double* writable(object array, Py_ssize_t count) except? NULL:
 
 cdef inline Py_ssize_t* indices(object array, Py_ssize_t count) except? NULL:
     return <Py_ssize_t*>address(array, count * sizeof(Py_ssize_t), 0)
+
+
+cdef inline Point* points_of(object points) except NULL:
+    return <Point*>doubles(points, POINT_SIZE * len(points))
+
+
+cdef inline Question question_of(object question) except *:
+    """From a topic, then a Life or a coordinate's number, then None or a table of cohorts."""
+    topic, subject, cohorts = question
+    cdef Py_ssize_t count = 0 if cohorts is None else len(cohorts)
+    cdef const double* table = doubles(cohorts, count * (sizeof(Cohort) // sizeof(double)))
+    return Question(<Topic><int>topic, subject, <Cohort*>table, count, False)
 
 
 cdef inline Columns columns_of(object pairs) except *:

@@ -1,127 +1,210 @@
 """What Python calls to evaluate and sample a distribution.
 
-`points` is a table of Point rows. `which` gives each element's row in it, or is None when there is
-one row. Times are not negative, and infinite only as the end of a lower tail.
+`points` is a table from make_points. `which` gives each element's row in it, or is None when there
+is one row.
 """
 
 import numpy as np
 
-from libc.math cimport NAN
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY, NAN, fabs, isfinite, sqrt
 from libc.stdint cimport uint64_t
-from libc.string cimport memcpy
 
-from .arrays cimport columns_of, doubles, family_of, indices, writable
-from .codes cimport BOTH_FAILED
-from .family cimport Draws, Family, Task
-from .point cimport LOG_ZERO, MAX_PARAMETERS, POINT_SIZE, Point, Total, padded
-from .prepare cimport complete_point, region_of, take_logs
-from .regions cimport region_term
-from .sample cimport Columns, Region, Span
-from .terms cimport Law, evaluate, log_x_fails_first
+from .answers cimport answer
+from .arrays cimport columns_of, doubles, family_of, indices, points_of, question_of, writable
+from .family cimport Draws, Family
+from .point cimport JET_SIZE, MAX_PARAMETERS, PADDING, POINT_SIZE, Point
+from .prepare cimport complete_point, take_logs
+from .quadrature cimport NODES
+from .question cimport Cohort, Question
+from .rows cimport MOST_ROWS, row_terms
+from .sample cimport Columns
+from .tails cimport negate, odds_to_chance
+from .terms cimport Law
 
 cdef enum:
-    BLOCK = 256
+    # Elements between two looks for Ctrl-C.
+    CHUNK = 8192
 
-
-cdef inline Point* points_of(object points) except NULL:
-    return <Point*>doubles(points, POINT_SIZE * len(points))
+# Arrays of as many elements, and where the answers go.
+cdef struct Elements:
+    Py_ssize_t* which
+    const double* first
+    const double* second
+    int tail
+    double* out
 
 
 def make_points(working, centre):
-    """The table for working coordinates of shape (count, size) and centres of shape (count,)."""
-    cdef Py_ssize_t count = len(working), row
+    """The table for working coordinates on the last axis, and their centres."""
+    cdef Py_ssize_t count = centre.size, size = working.shape[working.ndim - 1], row, k
+    working, centre = np.ascontiguousarray(working), np.ascontiguousarray(centre)
+    cdef const double* coordinates = doubles(working, count * size)
+    cdef const double* centres = doubles(centre, count)
+    if size > MAX_PARAMETERS:
+        raise ValueError("No family has so many parameters.")
     table = np.zeros((count, POINT_SIZE))
-    table[:, :working.shape[1]], table[:, MAX_PARAMETERS] = working, centre
     cdef Point* points = <Point*>writable(table, count * POINT_SIZE)
     with nogil:
         for row in range(count):
+            for k in range(size):
+                points[row].working[k] = coordinates[row * size + k]
+            points[row].centre = centres[row]
             complete_point(&points[row])
     return table
 
 
-cdef void lower_tails(Family* family, int pattern, Task* task) noexcept nogil:
-    cdef Law law = Law(family, task.points, 0)
-    cdef Region region
-    cdef Total term
-    cdef Py_ssize_t row
-    cdef double x, y
-    region.outside = False
-    for row in range(task.count):
-        x, y = task.log_x[row], task.log_y[row]
-        if task.which != NULL:
-            law.point = task.points + task.which[row]
-        region.span[0] = Span(x if pattern & 1 else LOG_ZERO, x, 0)
-        region.span[1] = Span(y if pattern & 2 else LOG_ZERO, y, 0)
-        region_term(&law, &region, &term)
-        task.out[row] = term.value if x == x and y == y else NAN
+def make_cohorts(units, limits, reached, beyond):
+    """The table for a question. Each pair of limits has x and y on its first axis."""
+    cdef Py_ssize_t count = len(units), row
+    cdef double times[2][PADDING]
+    cdef int k
+    table = np.ascontiguousarray(np.vstack([units, limits, reached, beyond]).T, float)
+    cdef Cohort* cohorts = <Cohort*>writable(table, count * (sizeof(Cohort) // sizeof(double)))
+    for row in range(count):
+        for k in range(2 * PADDING):
+            times[k & 1][k // 2] = (<double*>cohorts[row].limits)[k % 6]
+        take_logs(times[0], times[1], PADDING)
+        for k in range(6):
+            (<double*>cohorts[row].limits)[k] = times[k & 1][k // 2]
+    return table
 
 
-def log_terms(capsule, int pattern, bint lower, points, which, x, y, bint in_logs):
-    """Log terms of one pattern, as densities in log time.
+cdef inline bint is_known(Point* point) noexcept nogil:
+    cdef double probe = point.centre
+    cdef int k
+    for k in range(MAX_PARAMETERS):
+        probe += point.working[k]
+    return probe == probe
 
-    A component outside the pattern outlives its time, or has failed by then if `lower`.
+
+cdef void answer_elements(
+    Law* law, Question* question, Elements* elements, Py_ssize_t begin, Py_ssize_t end
+) noexcept nogil:
+    """Elements with a NaN are left out of the blocks."""
+    cdef double first[NODES]
+    cdef double second[NODES]
+    cdef double jets[JET_SIZE * NODES]
+    cdef Py_ssize_t rows[NODES]
+    cdef Py_ssize_t which[NODES]
+    cdef Py_ssize_t row = begin, width = 1 + law.order
+    cdef bint known = elements.which != NULL or is_known(law.point), valid
+    cdef int count, node, k
+    law.which = <Py_ssize_t*>NULL if elements.which == NULL else &which[0]
+    while row < end:
+        count = 0
+        while row < end and count < NODES:
+            first[count] = 1 if elements.first == NULL else elements.first[row]
+            second[count] = 1 if elements.second == NULL else elements.second[row]
+            valid = known & (first[count] == first[count]) & (second[count] == second[count])
+            if elements.which != NULL:
+                which[count] = elements.which[row]
+                valid &= is_known(law.point + which[count])
+            for k in range(0 if valid else width):
+                elements.out[row * width + k] = NAN
+            rows[count], count, row = row, count + valid, row + 1
+        if count == 0:
+            continue
+        answer(law, question, first, second, count, jets)
+        if elements.tail < 0:
+            negate(law.order, count, jets)
+        if elements.tail:
+            odds_to_chance(law.order, count, jets)
+        for k in range(width):
+            for node in range(count):
+                elements.out[rows[node] * width + k] = jets[k * NODES + node]
+
+
+def answers(
+    capsule, question, points, which, first, second, Py_ssize_t count, int tail, bint slopes
+):
+    """A row for each element: its answer, then with `slopes` the gradient. See engine/answers.pyx.
+
+    An argument that is not used may be None. A `tail` of 1 turns log odds into the log probability,
+    and one of -1 into that of the opposite.
     """
     cdef Family* family = family_of(capsule)
-    cdef Py_ssize_t count = x.size, first = 0, row, k
-    cdef const double* x_in = doubles(x, count)
-    cdef const double* y_in = doubles(y, count)
-    cdef Py_ssize_t* rows = indices(which, count)
-    result = np.empty(count)
-    cdef double* out = writable(result, count)
-    cdef double log_x[BLOCK]
-    cdef double log_y[BLOCK]
-    cdef double block[BLOCK]
-    cdef Task task = Task(points_of(points), NULL, &log_x[0], &log_y[0], 0, &block[0], 0)
-    with nogil:
-        while first < count:
-            task.count = min(count - first, <Py_ssize_t>BLOCK)
-            task.which = rows + first if rows != NULL else NULL
-            for row in range(padded(task.count)):
-                k = first + min(row, task.count - 1)
-                log_x[row], log_y[row] = x_in[k], y_in[k]
-            if not in_logs:
-                take_logs(log_x, log_y, padded(task.count))
-            if not lower or pattern == BOTH_FAILED:
-                evaluate(family, pattern, &task)
-            elif family.lower_tails != NULL:
-                family.lower_tails(pattern, &task)
-            else:
-                lower_tails(family, pattern, &task)
-            memcpy(out + first, block, task.count * sizeof(double))
-            first += BLOCK
+    cdef Law law = Law(family, points_of(points), family.size if slopes else 0, NULL, False)
+    cdef Question asked = question_of(question)
+    result = np.empty((count, 1 + law.order))
+    cdef Elements elements = Elements(
+        indices(which, count), doubles(first, count), doubles(second, count), tail,
+        writable(result, 0),
+    )
+    cdef Py_ssize_t begin = 0
+    while begin < count:
+        with nogil:
+            answer_elements(&law, &asked, &elements, begin, min(begin + CHUNK, count))
+        PyErr_CheckSignals()
+        begin += CHUNK
     return result
 
 
-def region_terms(capsule, points, which, pairs):
-    """The log probability of each row's rectangle, as a density in log time where it is exact."""
-    cdef Columns columns = columns_of(pairs)
-    cdef Py_ssize_t count = pairs.x.size, row
-    cdef Point* table = points_of(points)
-    cdef Py_ssize_t* rows = indices(which, count)
-    cdef Law law = Law(family_of(capsule), table, 0)
-    cdef Region region
-    cdef Total term
-    result = np.empty(count)
-    cdef double* out = writable(result, count)
-    with nogil:
-        for row in range(count):
-            law.point = table + (rows[row] if rows != NULL else 0)
-            region = region_of(&columns, row)
-            region_term(&law, &region, &term)
-            out[row] = term.value
-    return result
-
-
-def log_stress_strength(capsule, points):
-    """log P(X < Y) at each point."""
+def terms(capsule, points, which, pairs, bint scores):
+    """A row for each of the data's: its log-likelihood, then with `scores` the gradient."""
     cdef Family* family = family_of(capsule)
-    cdef Point* table = points_of(points)
-    cdef Py_ssize_t count = len(points), row
+    cdef Columns columns = columns_of(pairs)
+    cdef Py_ssize_t count = pairs.x.size, first = 0, end
+    cdef Py_ssize_t* rows = indices(which, count)
+    cdef Law law = Law(family, points_of(points), family.size if scores else 0, NULL, False)
+    result = np.empty((count, 1 + law.order))
+    cdef double* out = writable(result, 0)
+    while first < count:
+        end = min(first + CHUNK, count)
+        with nogil:
+            while first < end:
+                law.which = <Py_ssize_t*>NULL if rows == NULL else rows + first
+                row_terms(
+                    &law, &columns, first, min(end - first, <Py_ssize_t>MOST_ROWS),
+                    out + first * (1 + law.order),
+                )
+                first += MOST_ROWS
+        PyErr_CheckSignals()
+    return result
+
+
+cdef double delta_method(
+    const double* slopes, const double* covariance, const double* held, int size
+) noexcept nogil:
+    cdef double moving[MAX_PARAMETERS]
+    cdef double largest = 0, pinned = 0, variance = 0
+    cdef int i, j
+    for i in range(size):
+        moving[i] = slopes[i] if covariance[i * size + i] != 0 else 0
+        if covariance[i * size + i] == 0 and held[i] != held[i]:
+            pinned = max(pinned, fabs(slopes[i])) if isfinite(slopes[i]) else INFINITY
+        largest = max(largest, fabs(moving[i]))
+    # Scaled, so that the square of a huge or tiny slope stays in range.
+    for i in range(size if largest > 0 else 0):
+        moving[i] /= largest
+    for i in range(size):
+        for j in range(size):
+            variance += moving[i] * covariance[i * size + j] * moving[j]
+    cdef double error = largest * sqrt(variance)
+    # Rounding alone can give the others a slope.
+    return error if pinned < INFINITY and error >= 1e-7 * min(pinned, 1.0) else NAN
+
+
+def standard_errors(jets, covariance, which, fixed):
+    """By the delta method, for rows of a value and a gradient.
+
+    A free coordinate without variance is on its boundary, and counts as held. The result is NaN
+    where the quantity depends on no other, or is the logarithm of what vanishes there.
+    """
+    cdef Py_ssize_t count = len(jets), row
+    cdef int size = len(fixed)
+    covariance = np.ascontiguousarray(covariance)
+    cdef const double* slopes = doubles(jets, count * (1 + size)) + 1
+    cdef const double* matrices = doubles(covariance, size * size)
+    cdef const double* held = doubles(fixed, size)
+    cdef Py_ssize_t* rows = indices(which, count)
     result = np.empty(count)
     cdef double* out = writable(result, count)
-    with nogil:
-        for row in range(count):
-            out[row] = log_x_fails_first(family, &table[row])
+    for row in range(count):
+        out[row] = delta_method(
+            slopes + row * (1 + size), matrices + (0 if rows == NULL else rows[row] * size * size),
+            held, size,
+        )
     return result
 
 

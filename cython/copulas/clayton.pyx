@@ -9,11 +9,10 @@ The working coordinate of dependence is log(1 + theta), from 0.
 
 from libc cimport math
 
-from .numerics cimport Mask, expm1, log, log1p_ratio, mean_decay, softplus
+from .numerics cimport Mask, expm1, log, log1p_ratio, log_failed_by, maximum, mean_decay, softplus
 from .point cimport dependence_coordinate
 
 include "weibull_margins.pxi"
-include "lower_tails.pxi"
 
 cdef enum:
     EXPONENTIALS = 2
@@ -21,18 +20,19 @@ cdef enum:
 
 
 cdef struct Parts:
+    Jet u
     Jet larger  # max(u, v)
-    Jet lead  # theta |u - v|
-    Jet excess  # log(1 + exp(-lead) (1 - exp(-theta min(u, v)))) / theta
+    Jet gap  # |u - v|
+    Jet excess  # log(1 + exp(-theta gap) (1 - exp(-theta min(u, v)))) / theta
 
 
 cdef inline void split(Model* m, Jet z1, Jet z2, Parts* parts) noexcept nogil:
     cdef Jet theta = expm1_dependence(m), u = exp(z1), v = exp(z2)
     cdef Mask u_larger = z1.value > z2.value
     cdef Jet smaller = select(u_larger, v, u)
-    parts.larger = select(u_larger, u, v)
-    parts.lead = theta * (parts.larger - smaller)
-    cdef Jet first_order = exp(-parts.lead) * (smaller * mean_decay(theta * smaller))
+    parts.u, parts.larger = u, select(u_larger, u, v)
+    parts.gap = parts.larger - smaller
+    cdef Jet first_order = exp(-(theta * parts.gap)) * (smaller * mean_decay(theta * smaller))
     parts.excess = first_order * log1p_ratio(theta * first_order)
 
 
@@ -42,20 +42,22 @@ cdef inline Jet log_survival(Model* m, Jet z1, Jet z2) noexcept nogil:
     return -(parts.larger + parts.excess)
 
 
-cdef inline Jet log_one_failed(Model* m, Jet z_failed, Jet z_censored) noexcept nogil:
-    """-dS/du = exp(theta u) S^(1 + theta)."""
-    cdef Parts parts
-    split(m, z_failed, z_censored, &parts)
-    cdef Jet failed_later = z_failed - parts.larger - exp_dependence(m) * parts.excess
-    return select(z_failed.value > z_censored.value, failed_later, failed_later - parts.lead)
+cdef inline Jet log_one_failed(Model* m, Jet z_failed, Jet z_censored, bint given) noexcept nogil:
+    """P(V > v | u) = (exp(u) S)^(1 + theta)."""
+    cdef Parts p
+    split(m, z_failed, z_censored, &p)
+    cdef Jet beyond_u = select(z_failed.value > z_censored.value, p.excess, p.excess + p.gap)
+    return log_margin(z_failed, p.u, given) - exp_dependence(m) * beyond_u
 
 
-cdef inline Jet log_density(Model* m, Jet z1, Jet z2) noexcept nogil:
+cdef inline Jet log_density(Model* m, Jet z1, Jet z2, bint given) noexcept nogil:
     """The density of (u, v) is (1 + theta) exp(theta (u + v)) S^(1 + 2 theta)."""
-    cdef Parts parts
-    split(m, z1, z2, &parts)
-    cdef Jet power = 1.0 + 2.0 * expm1_dependence(m)
-    return z1 + z2 + dependence(m) - parts.larger - parts.lead - power * parts.excess
+    cdef Parts p
+    split(m, z1, z2, &p)
+    cdef Jet theta = expm1_dependence(m)
+    cdef Jet slope = theta + select(z1.value > z2.value, Vec(0.0), Vec(1.0))
+    cdef Jet conditional = z2 + dependence(m) - slope * p.gap - (1.0 + 2.0 * theta) * p.excess
+    return log_margin(z1, p.u, given) + conditional
 
 
 cdef inline Vec positive_theta(Model* m) noexcept nogil:
@@ -63,13 +65,17 @@ cdef inline Vec positive_theta(Model* m) noexcept nogil:
     return maximum(Vec(1e-20), m.expm1[DEPENDENCE])
 
 
-cdef inline Vec log_cdf(Model* m, Vec z1, Vec z2) noexcept nogil:
-    """The gain is -log(rest) / theta, where rest = 1 - p q, p = 1 - exp(-theta u) and q alike."""
-    cdef Vec theta = positive_theta(m), log_theta = log(theta)
-    cdef Vec low = minimum(z1, z2), high = maximum(z1, z2), smaller = exp(low)
-    cdef Vec log_p = log_failed_by(log_theta + low), log_q = log_failed_by(log_theta + high)
-    cdef Vec log_rest = softplus(log_p - theta * (exp(high) - smaller)) - theta * smaller
-    return log_cdf_by_gain(z1, z2, log_softplus(log_p + log_q - log_rest) - log_theta)
+cdef inline Jet log_cdf(Model* m, Jet z_low, Jet z_high) noexcept nogil:
+    """The gain is -log(1 - p q) / theta, where p = 1 - exp(-theta u) and q alike."""
+    cdef Parts parts
+    split(m, z_low, z_high, &parts)
+    cdef Jet theta = expm1_dependence(m), product = parts.u * parts.larger
+    cdef Jet slope = theta * mean_decay(theta * parts.u) * mean_decay(theta * parts.larger)
+    cdef Jet pq = theta * slope * product
+    cdef Jet ratio = select(
+        pq.value < 0.5, slope * log1p_ratio(-pq), (parts.u - parts.excess) / product
+    )
+    return log_cdf_by_gain(z_low, z_high, ratio * product, ratio, Vec(0.0))
 
 
 cdef inline Vec log_conditional_cdf(Model* m, Vec z_given, Vec z) noexcept nogil:
@@ -99,3 +105,4 @@ cdef bint start_dependence(
 
 
 declare(DEPENDENCE, dependence_coordinate(0, RIDGE_LIMIT, 2))
+family.precise_near_one = True

@@ -11,27 +11,28 @@ Davies, Mitra and Volterman, "A bivariate Weibull distribution and its applicati
 from libc cimport math
 
 from .numerics cimport (
-    Mask, Scaled, any_lane, constant, expm1, lane_max, log, log_marcum, log_noncentral_density,
-    marcum, minimum, quarter_sine, sqrt,
+    Mask, Scaled, any_lane, capped, constant, derivative, expm1, has_derivatives, lane_max, log,
+    log_marcum, log_noncentral_density, marcum, maximum, minimum, quarter_sine, sqrt, trivariate,
 )
 from .point cimport dependence_coordinate
 
 include "weibull_margins.pxi"
-include "lower_tails.pxi"
 
 cdef enum:
     EXPONENTIALS = 2
     UNIFORMS = 1
 
 
-cdef inline Jet log_density(Model* m, Jet z1, Jet z2) noexcept nogil:
+cdef inline Jet log_density(Model* m, Jet z1, Jet z2, bint given) noexcept nogil:
     cdef Jet u = exp(z1), v = exp(z2), k = exp_dependence(m), odds = expm1_dependence(m)
-    return z1 - u + z2 + dependence(m) + log_noncentral_density(odds * u, k * v)
+    cdef Jet conditional = z2 + dependence(m) + log_noncentral_density(odds * u, k * v)
+    return log_margin(z1, u, given) + conditional
 
 
-cdef inline Jet log_one_failed(Model* m, Jet z_failed, Jet z_censored) noexcept nogil:
+cdef inline Jet log_one_failed(Model* m, Jet z_failed, Jet z_censored, bint given) noexcept nogil:
     cdef Jet u = exp(z_failed), v = exp(z_censored)
-    return z_failed - u + log_marcum(expm1_dependence(m) * u, exp_dependence(m) * v, False)
+    cdef Jet conditional = log_marcum(expm1_dependence(m) * u, exp_dependence(m) * v, False)
+    return log_margin(z_failed, u, given) + conditional
 
 
 cdef inline Jet log_survival(Model* m, Jet z1, Jet z2) noexcept nogil:
@@ -43,11 +44,15 @@ cdef inline Jet log_survival(Model* m, Jet z1, Jet z2) noexcept nogil:
     return top + log(first.mantissa * exp(of_first - top) + second.mantissa * exp(of_second - top))
 
 
+cdef inline Jet log_below(Jet odds, Jet k, Jet z_given, Jet z) noexcept nogil:
+    """P(V <= v | u). Where v would underflow, it is proportional to v."""
+    cdef Jet above_floor = -capped(-z, Vec(300.0))
+    return (z - above_floor) + log_marcum(odds * exp(z_given), k * exp(above_floor), True)
+
+
 cdef inline Vec log_conditional_cdf(Model* m, Vec z_given, Vec z) noexcept nogil:
-    # Where v would underflow the probability is proportional to it.
-    cdef Vec shortfall = minimum(Vec(0.0), z + 600.0), v = exp(maximum(Vec(-600.0), z))
-    cdef Jet c = constant(m.expm1[DEPENDENCE] * exp(z_given)), d = constant(m.exp[DEPENDENCE] * v)
-    return shortfall + log_marcum(c, d, True).value
+    cdef Jet odds = constant(m.expm1[DEPENDENCE]), k = constant(m.exp[DEPENDENCE])
+    return log_below(odds, k, constant(z_given), constant(z)).value
 
 
 cdef inline Vec log_cdf_by_series(Model* m, Vec z_low, Vec z_high) noexcept nogil:
@@ -77,15 +82,43 @@ cdef inline Vec log_cdf_by_marcum(Model* m, Vec z_low, Vec z_high) noexcept nogi
     return log(gained - lost - expm1(-u.value))
 
 
-cdef inline Vec log_cdf(Model* m, Vec z1, Vec z2) noexcept nogil:
-    cdef Vec low = minimum(z1, z2), high = maximum(z1, z2), result = Vec(0.0)
+cdef Vec log_cdf_value(Model* m, Vec z_low, Vec z_high) noexcept nogil:
+    cdef Vec result = Vec(0.0)
     # The closed form cancels for small k u, and the series grows long for large.
-    cdef Mask near = low + m.working[DEPENDENCE] < 3.5
+    cdef Mask near = z_low + m.working[DEPENDENCE] < 3.5
     if any_lane(near):
-        result = log_cdf_by_series(m, low, high)
+        result = log_cdf_by_series(m, z_low, z_high)
     if any_lane(~near):
-        result = select(near, result, log_cdf_by_marcum(m, low, high))
+        result = select(near, result, log_cdf_by_marcum(m, z_low, z_high))
     return result
+
+
+cdef inline Jet log_cdf(Model* m, Jet z_low, Jet z_high) noexcept nogil:
+    """The slopes of F are known, and the second derivatives follow from theirs.
+
+    dF/dz is the density of z times the other's conditional probability. By the Hille-Hardy formula,
+    dF/dlog k is u exp(-u) dM/dc at (c, d) = (k rho u, k v).
+    """
+    cdef Vec log_f = log_cdf_value(m, z_low.value, z_high.value)
+    if not has_derivatives(z_low):
+        return constant(log_f)
+    cdef Jet k = exp_dependence(m), odds = expm1_dependence(m), u = exp(z_low)
+    # Each is a derivative of F, over the value of F.
+    cdef Jet by_low = exp(z_low - u - log_f + log_below(odds, k, z_low, z_high))
+    cdef Jet by_high = exp(z_high - exp(z_high) - log_f + log_below(odds, k, z_high, z_low))
+    cdef Vec d = k.value * exp(maximum(Vec(-300.0), z_high.value))
+    cdef Jet below = log_marcum(variable(0, odds.value * u.value), variable(1, d), True)
+    cdef Vec by_c = derivative(below, 0)
+    cdef Vec by_c_twice = derivative(below, 0, 0) + by_c * by_c
+    cdef Vec by_c_and_d = derivative(below, 0, 1) + by_c * derivative(below, 1)
+    cdef Vec slopes[3]
+    cdef Vec bends[6]
+    slopes[0], slopes[1], slopes[2] = by_low.value, by_high.value, -by_low.value * by_c
+    bends[0], bends[1] = derivative(by_low, 0), derivative(by_low, 1)
+    bends[2], bends[3] = derivative(by_high, 1), derivative(by_low, 2)
+    bends[4] = derivative(by_high, 2)
+    bends[5] = -by_low.value * (by_c_twice * k.value * u.value + by_c_and_d * d)
+    return log(trivariate(Vec(1.0), slopes, bends)) + log_f
 
 
 cdef inline void draw_margins(Model* m, Vec* noise, Vec* z1, Vec* z2) noexcept nogil:

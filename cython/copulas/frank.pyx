@@ -1,12 +1,13 @@
 """Frank's survival copula on Weibull margins, whose dependence takes either sign.
 
-With a = exp(-exp(z1)) and b = exp(-exp(z2)), the margins' reliabilities,
-S = -log(1 + expm1(-theta a) expm1(-theta b) / expm1(-theta)) / theta.
+With the margins' reliabilities a = exp(-u) and b = exp(-v), S = C(a, b), where
+
+    C = -log(1 + q) / theta,   q = expm1(-theta a) expm1(-theta b) / expm1(-theta).
 
 For either sign let k = |theta| and G(t) = (1 - exp(-k t)) / k. The mass gathers about the line
-b = a, or b = 1 - a for a negative theta; let `lead` be k times the height of b over that line. Then
+b = a, or b = 1 - a for a negative theta; let D be k times the height of b over that line. Then
 
-    dS/da = exp(lead) G(b) / N,   density = exp(lead) G(1) / N^2,   N = exp(lead) G(b) + G(1 - b),
+    dC/da = exp(D) G(b) / N,   density = exp(D) G(1) / N^2,   N = exp(D) G(b) + G(1 - b),
 
 in which nothing cancels and theta = 0 is an ordinary point.
 
@@ -16,12 +17,12 @@ The working coordinate of dependence is asinh(theta / 4).
 from libc cimport math
 
 from .numerics cimport (
-    Mask, absolute, constant, expm1, log, log1p, log1p_ratio, log_quotient, mean_decay, softplus,
+    Mask, absolute, constant, expm1, log, log1p, log1p_ratio, log_failed_by, log_quotient, maximum,
+    mean_decay, softplus,
 )
 from .point cimport dependence_coordinate
 
 include "weibull_margins.pxi"
-include "lower_tails.pxi"
 
 cdef enum:
     EXPONENTIALS = 1
@@ -30,15 +31,14 @@ cdef enum:
 
 cdef struct Parts:
     Jet k
-    Jet whole  # G(1)
-    Jet u
-    Jet v
     Jet a
     Jet b
-    Jet lead
-    Jet rise  # max(lead, 0)
-    Jet b_decay  # G(b) / b
-    Jet total  # N exp(-rise)
+    Jet g_of_one
+    Jet g_of_b_over_b
+    Jet d
+    # N = exp(n_exponent) n_mantissa, which does not overflow.
+    Jet n_exponent
+    Jet n_mantissa
 
 
 cdef inline Mask is_negative(Model* m) noexcept nogil:
@@ -52,45 +52,57 @@ cdef inline Jet strength(Model* m) noexcept nogil:
     return chain(dependence(m), k, select(is_negative(m), -slope, slope), k)
 
 
-cdef inline void split(Model* m, Jet z1, Jet z2, Parts* p) noexcept nogil:
-    cdef Jet zero = constant(Vec(0.0))
+cdef inline void split(Model* m, Jet u, Jet v, Parts* p) noexcept nogil:
     p.k = strength(m)
-    p.whole = mean_decay(p.k)
-    p.u, p.v = exp(z1), exp(z2)
-    p.a, p.b = exp(-p.u), exp(-p.v)
-    p.lead = p.k * (p.b - select(is_negative(m), 1.0 - p.a, p.a))
-    p.b_decay = mean_decay(p.k * p.b)
-    cdef Mask above = p.lead.value > 0.0
-    cdef Jet lower = p.b * p.b_decay, upper = (1.0 - p.b) * mean_decay(p.k * (1.0 - p.b))
-    cdef Jet damping = exp(select(above, -p.lead, p.lead))
-    p.rise = select(above, p.lead, zero)
-    p.total = select(above, lower, upper) + damping * select(above, upper, lower)
+    p.a, p.b = exp(-u), exp(-v)
+    p.g_of_one, p.g_of_b_over_b = mean_decay(p.k), mean_decay(p.k * p.b)
+    p.d = p.k * (p.b - select(is_negative(m), 1.0 - p.a, p.a))
+    cdef Mask above = p.d.value > 0.0
+    cdef Jet g_of_b = p.b * p.g_of_b_over_b, g_of_rest = (1.0 - p.b) * mean_decay(p.k * (1.0 - p.b))
+    cdef Jet damping = exp(select(above, -p.d, p.d))
+    p.n_exponent = select(above, p.d, constant(Vec(0.0)))
+    p.n_mantissa = select(above, g_of_b, g_of_rest) + damping * select(above, g_of_rest, g_of_b)
 
 
-cdef inline Jet log_density(Model* m, Jet z1, Jet z2) noexcept nogil:
+cdef inline Jet log_density(Model* m, Jet z1, Jet z2, bint given) noexcept nogil:
     cdef Parts p
-    split(m, z1, z2, &p)
-    return z1 - p.u + z2 - p.v + (p.lead - 2.0 * p.rise) + log_quotient(p.whole, p.total * p.total)
+    cdef Jet u = exp(z1), v = exp(z2)
+    split(m, u, v, &p)
+    cdef Jet log_rest = log_quotient(p.g_of_one, p.n_mantissa * p.n_mantissa)
+    return log_margin(z1, u, given) + z2 - v + (p.d - 2.0 * p.n_exponent) + log_rest
 
 
-cdef inline Jet log_one_failed(Model* m, Jet z_failed, Jet z_censored) noexcept nogil:
+cdef inline Jet log_one_failed(Model* m, Jet z_failed, Jet z_censored, bint given) noexcept nogil:
     cdef Parts p
-    split(m, z_failed, z_censored, &p)
-    return z_failed - p.u - p.v + (p.lead - p.rise) + log_quotient(p.b_decay, p.total)
+    cdef Jet u = exp(z_failed), v = exp(z_censored)
+    split(m, u, v, &p)
+    cdef Jet log_rest = log_quotient(p.g_of_b_over_b, p.n_mantissa)
+    return log_margin(z_failed, u, given) - v + (p.d - p.n_exponent) + log_rest
+
+
+cdef inline Jet log_copula(Model* m, Jet u, Jet v) noexcept nogil:
+    """In proportion to q where that is small. Otherwise 1 + q is N / G(1), times exp(-k b) for a
+    positive theta."""
+    cdef Parts p
+    split(m, u, v, &p)
+    cdef Mask negative = is_negative(m)
+    # -q / theta = exp(log_size) decays.
+    cdef Jet log_size = select(negative, p.d, constant(Vec(0.0))) - (u + v)
+    cdef Jet decays = mean_decay(p.k * p.a) * p.g_of_b_over_b / p.g_of_one
+    cdef Jet q = select(negative, p.k, -p.k) * exp(log_size) * decays
+    cdef Jet from_n = (p.n_exponent + log_quotient(p.n_mantissa, p.g_of_one)) / p.k
+    cdef Mask small = (q.value > -0.5) & (q.value < 1.0)
+    cdef Jet factor = select(small, decays * log1p_ratio(q), select(negative, from_n, p.b - from_n))
+    return log(factor) + select(small, log_size, constant(Vec(0.0)))
 
 
 cdef inline Jet log_survival(Model* m, Jet z1, Jet z2) noexcept nogil:
-    """S = -log(1 + q) / theta: in proportion to q where that is small, and otherwise from N."""
-    cdef Parts p
-    split(m, z1, z2, &p)
-    cdef Mask negative = is_negative(m)
-    cdef Jet log_size = select(negative, p.lead, constant(Vec(0.0))) - (p.u + p.v)
-    cdef Jet decays = mean_decay(p.k * p.a) * p.b_decay / p.whole
-    cdef Jet q = select(negative, p.k, -p.k) * exp(log_size) * decays
-    cdef Jet spread = (p.rise + log_quotient(p.total, p.whole)) / p.k
-    cdef Mask small = (q.value > -0.5) & (q.value < 1.0)
-    cdef Jet factor = select(small, decays * log1p_ratio(q), select(negative, spread, p.b - spread))
-    return log(factor) + select(small, log_size, constant(Vec(0.0)))
+    return log_copula(m, exp(z1), exp(z2))
+
+
+cdef inline Jet log_cdf(Model* m, Jet z_low, Jet z_high) noexcept nogil:
+    """The copula is symmetric about its centre, so this is C(1 - b, 1 - a)."""
+    return log_copula(m, -log_failed_by(z_high), -log_failed_by(z_low))
 
 
 cdef Vec positive_strength(Model* m) noexcept nogil:
@@ -98,27 +110,11 @@ cdef Vec positive_strength(Model* m) noexcept nogil:
     return maximum(Vec(1e-20), strength(m).value)
 
 
-cdef Vec log_odds_below(Model* m, Vec z_given, Vec z) noexcept nogil:
-    """Of a failure by z, given the other's: G(1 - b) against exp(lead) G(b)."""
-    cdef Vec k = positive_strength(m), log_k = log(k), v = exp(z), a = exp(-exp(z_given))
-    cdef Vec lead = k * (exp(-v) - select(is_negative(m), 1.0 - a, a))
-    return log_failed_by(log_k + log_failed_by(z)) - log_failed_by(log_k - v) - lead
-
-
 cdef inline Vec log_conditional_cdf(Model* m, Vec z_given, Vec z) noexcept nogil:
-    return -softplus(-log_odds_below(m, z_given, z))
-
-
-cdef inline Vec log_cdf(Model* m, Vec z1, Vec z2) noexcept nogil:
-    """The copula is symmetric about its centre, so this is S at 1 - a and 1 - b: log(1 + q) / k."""
-    cdef Vec k = positive_strength(m), log_k = log(k)
-    cdef Vec log_not_a = log_failed_by(z1), log_not_b = log_failed_by(z2), not_a = exp(log_not_a)
-    cdef Vec log_q = log_failed_by(log_k + log_not_a) + select(
-        is_negative(m),
-        log_failed_by(log_k + log_not_b) - log_failed_by(log_k) + k * (not_a - exp(-exp(z2))),
-        log_conditional_cdf(m, z1, z2) + k * not_a,
-    )
-    return log_softplus(log_q) - log_k
+    """The odds of a failure by z are G(1 - b) against exp(D) G(b)."""
+    cdef Vec k = positive_strength(m), log_k = log(k), v = exp(z), a = exp(-exp(z_given))
+    cdef Vec d = k * (exp(-v) - select(is_negative(m), 1.0 - a, a))
+    return -softplus(d + log_failed_by(log_k - v) - log_failed_by(log_k + log_failed_by(z)))
 
 
 cdef Vec quantile(Vec k, Vec a, Vec not_a, Vec p, Vec not_p) noexcept nogil:

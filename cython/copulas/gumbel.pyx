@@ -9,11 +9,12 @@ The working coordinate of dependence is log theta, from 0.
 
 from libc cimport math
 
-from .numerics cimport Mask, constant, log, softplus
+from .numerics cimport (
+    Mask, capped, constant, expm1, log, log1p_ratio, log_failed_by, mean_decay, softplus,
+)
 from .point cimport dependence_coordinate
 
 include "weibull_margins.pxi"
-include "lower_tails.pxi"
 
 cdef enum:
     EXPONENTIALS = 2
@@ -24,6 +25,7 @@ cdef struct Parts:
     Jet lead  # theta |z1 - z2|
     Jet log_share  # Of the larger term; that of the smaller is less by `lead`.
     Jet log_r
+    Jet log_growth  # log(r / u)
 
 
 cdef inline void split(Model* m, Jet z1, Jet z2, Parts* parts) noexcept nogil:
@@ -32,7 +34,16 @@ cdef inline void split(Model* m, Jet z1, Jet z2, Parts* parts) noexcept nogil:
     parts.lead = exp_dependence(m) * select(u_larger, z1 - z2, z2 - z1)
     parts.log_share = -softplus(-parts.lead)
     cdef Jet over_theta = chain(dependence(m), inverse, -inverse, inverse)
-    parts.log_r = select(u_larger, z1, z2) - parts.log_share * over_theta
+    cdef Jet above_larger = -parts.log_share * over_theta
+    parts.log_r = select(u_larger, z1, z2) + above_larger
+    parts.log_growth = select(u_larger, above_larger, above_larger + (z2 - z1))
+
+
+cdef inline Jet log_radial(Parts* parts, Jet r, bint given) noexcept nogil:
+    """log(r exp(-r)); if `given`, over u exp(-u)."""
+    if given:
+        return parts.log_growth + r * expm1(-parts.log_growth)
+    return parts.log_r - r
 
 
 cdef inline Jet log_survival(Model* m, Jet z1, Jet z2) noexcept nogil:
@@ -41,15 +52,15 @@ cdef inline Jet log_survival(Model* m, Jet z1, Jet z2) noexcept nogil:
     return -exp(parts.log_r)
 
 
-cdef inline Jet log_one_failed(Model* m, Jet z_failed, Jet z_censored) noexcept nogil:
+cdef inline Jet log_one_failed(Model* m, Jet z_failed, Jet z_censored, bint given) noexcept nogil:
     """-dS/dz is r exp(-r) times the failed component's share."""
     cdef Parts parts
     split(m, z_failed, z_censored, &parts)
     cdef Jet shortfall = select(z_failed.value > z_censored.value, constant(Vec(0.0)), parts.lead)
-    return parts.log_r - exp(parts.log_r) + parts.log_share - shortfall
+    return log_radial(&parts, exp(parts.log_r), given) + parts.log_share - shortfall
 
 
-cdef inline Jet log_density(Model* m, Jet z1, Jet z2) noexcept nogil:
+cdef inline Jet log_density(Model* m, Jet z1, Jet z2, bint given) noexcept nogil:
     """r (r + theta - 1) exp(-r) times both shares."""
     cdef Parts parts
     split(m, z1, z2, &parts)
@@ -57,19 +68,23 @@ cdef inline Jet log_density(Model* m, Jet z1, Jet z2) noexcept nogil:
     # At independence r stands alone in that logarithm, and it may have underflowed.
     cdef Mask independent = m.working[DEPENDENCE] == Vec(0.0)
     factor = with_value(factor, select(independent, parts.log_r.value, factor.value))
-    return parts.log_r + factor - r + 2.0 * parts.log_share - parts.lead
+    return log_radial(&parts, r, given) + factor + 2.0 * parts.log_share - parts.lead
 
 
-cdef inline Vec log_cdf(Model* m, Vec z1, Vec z2) noexcept nogil:
-    """The gain is u + v - r = (u + v) (1 - exp(-t)), and theta t is a sum of two positive terms."""
-    cdef Vec gap = absolute(z1 - z2), log_excess = log(m.expm1[DEPENDENCE])
-    cdef Vec log_odds = (
-        log_failed_by(log_excess + log(gap)) - gap - softplus(-m.exp[DEPENDENCE] * gap)
-    )
-    cdef Vec log_t = (
-        log_sum(log_excess + log_softplus(-gap), log_softplus(log_odds)) - m.working[DEPENDENCE]
-    )
-    return log_cdf_by_gain(z1, z2, log_sum(z1, z2) + log_failed_by(log_t))
+cdef inline Jet log_cdf(Model* m, Jet z_low, Jet z_high) noexcept nogil:
+    """The gain is u + v - r = (u + v) (1 - exp(-t)). With w = u / v <= 1, in positive terms,
+
+    theta t = (theta - 1) log(1 + w) + log(1 + (w - w^theta) / (1 + w^theta)).
+    """
+    cdef Jet theta = exp_dependence(m), excess = expm1_dependence(m), gap = z_high - z_low
+    cdef Jet w = exp(-gap), fall = gap * mean_decay(excess * gap) / (1.0 + exp(-(theta * gap)))
+    # t over w (theta - 1), then the gain over u.
+    cdef Jet rate = (log1p_ratio(w) + fall * log1p_ratio(w * excess * fall)) / theta
+    cdef Jet gain = excess * (1.0 + w) * rate * mean_decay(w * excess * rate)
+    # At independence only the derivatives have the factor 1 / v, which may overflow.
+    cdef Vec shift = select(excess.value > 0.0, -z_high.value, Vec(0.0))
+    cdef Jet over_v = exp(capped(-z_high - shift, Vec(300.0)))
+    return log_cdf_by_gain(z_low, z_high, gain * exp(z_low), gain * over_v, shift)
 
 
 cdef inline Vec log_conditional_cdf(Model* m, Vec z_given, Vec z) noexcept nogil:
@@ -96,3 +111,4 @@ cdef bint start_dependence(
 
 
 declare(DEPENDENCE, dependence_coordinate(0, RIDGE_LIMIT, 2))
+family.precise_near_one = True

@@ -1,9 +1,8 @@
 """Two independent Weibull lifetimes: with u = exp(z1) and v = exp(z2), S = exp(-u - v)."""
 
-from .numerics cimport log
+from .numerics cimport log, log_failed_by
 
 include "weibull_margins.pxi"
-include "lower_tails.pxi"
 
 cdef enum:
     EXPONENTIALS = 2
@@ -14,16 +13,16 @@ cdef inline Jet log_survival(Model* m, Jet z1, Jet z2) noexcept nogil:
     return -(exp(z1) + exp(z2))
 
 
-cdef inline Jet log_one_failed(Model* m, Jet z_failed, Jet z_censored) noexcept nogil:
-    return z_failed + log_survival(m, z_failed, z_censored)
+cdef inline Jet log_one_failed(Model* m, Jet z_failed, Jet z_censored, bint given) noexcept nogil:
+    return log_margin(z_failed, exp(z_failed), given) - exp(z_censored)
 
 
-cdef inline Jet log_density(Model* m, Jet z1, Jet z2) noexcept nogil:
-    return z1 + z2 + log_survival(m, z1, z2)
+cdef inline Jet log_density(Model* m, Jet z1, Jet z2, bint given) noexcept nogil:
+    return z2 + log_one_failed(m, z1, z2, given)
 
 
-cdef inline Vec log_cdf(Model* m, Vec z1, Vec z2) noexcept nogil:
-    return log_failed_by(z1) + log_failed_by(z2)
+cdef inline Jet log_cdf(Model* m, Jet z_low, Jet z_high) noexcept nogil:
+    return log_failed_by(z_low) + log_failed_by(z_high)
 
 
 cdef inline Vec log_conditional_cdf(Model* m, Vec z_given, Vec z) noexcept nogil:
@@ -38,3 +37,6 @@ cdef bint start_dependence(
     Tally* tally, double correlation, int attempt, double* working
 ) noexcept nogil:
     return False
+
+
+family.precise_near_one = True

@@ -16,3 +16,12 @@ cpdef enum Verdict:
 # -shape. PLAIN_RATE is the rate itself, so that it can be 0.
 cpdef enum Kind:
     LOG_SHAPE, LOG_SCALE, PLAIN_RATE, LOG_RATE, ASSOCIATION
+
+# One time that follows from the pair. For X given Y, exchange the two.
+cpdef enum Life:
+    X_LIFE, Y_LIFE, SERIES, PARALLEL, Y_GIVEN_X
+
+# What can be asked of a distribution: see engine/answers.pyx.
+cpdef enum Topic:
+    JOINT_SURVIVAL, JOINT_FAILURE, JOINT_DENSITY, SURVIVAL, DENSITY, HAZARD, QUANTILE, MEAN,
+    X_FIRST, NEW_CLAIM, PARAMETER

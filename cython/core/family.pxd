@@ -18,6 +18,13 @@ cdef struct Task:
     double* out
     # 0 for values alone; otherwise each derivative follows `stride` after the one before.
     int stride
+    # X failed, and only ratios to other terms at the same x are wanted. The family then leaves out
+    # the cumulative hazard that they share, which would swamp them far out. For values alone.
+    bint given
+
+# What a family may know in closed form: the log mean of a Life, and the log odds that X < Y.
+cdef enum Constant:
+    MEAN_OF_X, MEAN_OF_Y, MEAN_OF_SERIES, ODDS_X_FIRST
 
 # Pairs number `first` onwards of the endless sample that `key` names.
 cdef struct Draws:
@@ -39,13 +46,20 @@ cdef struct Family:
     # The terms take a censored component to be working still at the other's later time;
     # the engine adds the chance that it failed in between.
     bint ordered_terms
+    bint exchangeable
+    # log S keeps its relative accuracy as it tends to 0.
+    bint precise_near_one
 
     void (*terms)(int pattern, Task*) noexcept nogil
     # The weighted sum of the terms of a sample's first four groups.
     void (*sum_terms)(Sample*, Point*, Total*) noexcept nogil
-    # log P(X <= x, Y <= y) for NONE_FAILED; with a pattern's bit set, the density in that time.
-    # NULL leaves these to quadrature.
-    void (*lower_tails)(int pattern, Task*) noexcept nogil
+    # log P(X <= x, Y <= y), which must keep its digits where it is small. With `ordered_terms`, the
+    # density that the component `axis` fails first, at its time, and the other by its own.
+    void (*lower_quadrant)(int axis, Task*) noexcept nogil
+    # log P(Y <= y | X = x), for values alone. NULL leaves it to differences and quadrature.
+    void (*conditional_cdf)(Task*) noexcept nogil
+    # False leaves it to quadrature.
+    bint (*closed_form)(Constant, Point*, Total*) noexcept nogil
     void (*draw)(Draws*) noexcept nogil
     # Where one component's log time has the bulk of its law, and how widely it is spread.
     void (*extent)(Point*, int axis, double* bulk, double* spread) noexcept nogil

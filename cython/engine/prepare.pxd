@@ -9,5 +9,6 @@ cdef void prepare(
     Sample* sample,
 ) noexcept nogil
 cdef void take_logs(double* x, double* y, Py_ssize_t count) noexcept nogil
+cdef bint is_region(Columns* columns, Py_ssize_t row) noexcept nogil
 cdef Region region_of(Columns* columns, Py_ssize_t row) noexcept nogil
 cdef void complete_point(Point* point) noexcept nogil

@@ -86,6 +86,15 @@ cdef inline double upper_end(Columns* columns, int axis, Py_ssize_t row) noexcep
     return columns.x[row] if columns.x_event[row] else INFINITY
 
 
+cdef bint is_region(Columns* columns, Py_ssize_t row) noexcept nogil:
+    """Whether a row says less than each component's exact time of failure or censoring."""
+    if columns.unclaimed != NULL and columns.unclaimed[row]:
+        return True
+    if columns.x_event[row] and upper_end(columns, 0, row) != columns.x[row]:
+        return True
+    return columns.y_event[row] and upper_end(columns, 1, row) != columns.y[row]
+
+
 cdef Region region_of(Columns* columns, Py_ssize_t row) noexcept nogil:
     cdef Region region
     cdef Span* span
@@ -121,7 +130,6 @@ cdef void assign_groups(
     cdef const unsigned char* y_event = columns.y_event + first
     cdef Py_ssize_t row
     cdef unsigned char code
-    cdef bint inexact
     for row in range(count):
         codes[row] = x_event[row] + 2 * y_event[row]
     if family.ordered_terms:
@@ -130,10 +138,7 @@ cdef void assign_groups(
             codes[row] += UNSEEN if code & ~codes[row] else 0
     if has_regions(columns):
         for row in range(count):
-            inexact = columns.unclaimed != NULL and columns.unclaimed[first + row] != 0
-            inexact |= x_event[row] != 0 and upper_end(columns, 0, first + row) != x[row]
-            inexact |= y_event[row] != 0 and upper_end(columns, 1, first + row) != y[row]
-            if inexact:
+            if is_region(columns, first + row):
                 codes[row] = STAND_INS + (codes[row] & BOTH_FAILED)
     if columns.weight != NULL:
         for row in range(count):

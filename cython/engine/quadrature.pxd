@@ -1,4 +1,4 @@
-from .point cimport Total
+from .point cimport JET_SIZE, Total
 
 
 cdef extern from "tables.hpp" namespace "bivlife::tables" nogil:
@@ -15,14 +15,38 @@ cdef struct LogSum:
     double scale
     Total sums
 
+# Writes JET_SIZE rows of NODES numbers, or only the first row at order 0.
+ctypedef void (*AtNodes)(const void* context, const double* nodes, double* jets) noexcept nogil
+
 # A log integrand over log time. `order` counts the variables to differentiate in, 0 for none.
 cdef struct Integrand:
-    # Writes JET_SIZE rows of NODES numbers, or only the first row at order 0.
-    void (*at_nodes)(const void* context, const double* nodes, double* jets) noexcept nogil
+    AtNodes at_nodes
     const void* context
     int order
     double bulk
     double spread
+    # The tails are integrated over s, at the log time stretch * log(s) from their start. With 0, it
+    # is six spreads, which makes a Weibull tail s^5.
+    double stretch
+    double tolerance
+    # Whether the tolerance holds for the second derivatives too, which must then be positive.
+    bint strict
+
+
+cdef inline Integrand integrand_of(AtNodes at_nodes, const void* context, int order) noexcept nogil:
+    return Integrand(at_nodes, context, order, 0, 1, 0, 1e-11, False)
+
+
+cdef inline void read_node(const double* jets, int node, int order, Total* term) noexcept nogil:
+    cdef int k
+    for k in range(JET_SIZE):
+        (<double*>term)[k] = jets[k * NODES + node] if order or k == 0 else 0
+
+
+cdef inline void write_node(double* jets, int node, int order, Total* term) noexcept nogil:
+    cdef int k
+    for k in range(JET_SIZE if order else 1):
+        jets[k * NODES + node] = (<double*>term)[k]
 
 
 cdef void clear(LogSum* total) noexcept nogil

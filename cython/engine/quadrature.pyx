@@ -2,26 +2,39 @@
 
 Integrals are adaptive, on Gauss-Lobatto panels. A closed rule is used because the integrands can be
 sharply peaked: a peak at a panel's end is then seen from both sides. The error is judged by the
-last two Legendre coefficients of the panel.
+last two Legendre coefficients of the panel. A long tail is mapped onto (0, 1) and takes one panel.
 """
 
 from libc cimport math
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
-from .numerics cimport LANES, Vec, exp, lane_max, lane_sum, load, maximum, select, store
-from .point cimport JET_SIZE, MAX_PARAMETERS, add_total, packed
+from .numerics cimport (
+    LANES, Vec, exp, lane_max, lane_sum, load, log, maximum, minimum, select, store,
+)
+from .point cimport MAX_PARAMETERS, add_total, packed
 
 cdef enum:
-    MAX_PANELS = 96
+    MAX_PANELS = 128
+    CHECKS = 1 + MAX_PARAMETERS
+
+# The log times from `lower` to `upper` are a panel's own variable, unless it has a `stretch`: then
+# they are anchor + stretch * log(variable).
+cdef struct Piece:
+    double lower
+    double upper
+    double anchor
+    double stretch
 
 cdef struct Panel:
     double lower
     double upper
-    LogSum integral
-    double error  # In units of exp(integral.scale), as is the integrand at the lower end.
-    double at_lower
     double cut  # Where to split it.
+    Piece* piece
+    LogSum integral
+    # Of the value and of each second derivative, in units of exp(integral.scale).
+    double errors[CHECKS]
+    double factor  # That unit, over the largest of all panels.
 
 
 cdef void clear(LogSum* total) noexcept nogil:
@@ -129,74 +142,135 @@ cdef double share_to_cut(const double* logs) noexcept nogil:
     return share if logs[0] > logs[last] else 1 - share
 
 
+cdef inline double apply_rule(const double* rule, const double* values) noexcept nogil:
+    cdef Vec total = Vec(0.0)
+    cdef int v
+    for v in range(NODES // LANES):
+        total = total + load(rule + v * LANES) * load(values + v * LANES)
+    return lane_sum(total)
+
+
+cdef inline double error_of(const double* values, double width, double integral) noexcept nogil:
+    cdef double roughness = math.fabs(apply_rule(legendre14_rule, values))
+    roughness = width * (roughness + math.fabs(apply_rule(legendre15_rule, values)))
+    # The rule is exact to twice the degree of those coefficients; the power 1.5 leaves a margin.
+    return roughness * math.sqrt(roughness / integral) if integral > 0 else 0
+
+
+cdef inline double checked_sum(LogSum* integral, int check) noexcept nogil:
+    return integral.sums.hessian[packed(check - 1, check - 1)] if check else integral.sums.value
+
+
 cdef void measure(
-    Integrand* integrand, double lower, double upper, Panel* panel
+    Integrand* integrand, Piece* piece, double lower, double upper, Panel* panel
 ) noexcept nogil:
     cdef double nodes[NODES]
     cdef double weights[NODES]
     cdef double heights[NODES]
+    cdef double log_slopes[NODES]
     cdef double jets[JET_SIZE * NODES]
-    cdef double width = upper - lower, even = 0, odd = 0, mass, roughness
-    cdef int node
-    for node in range(NODES):
-        nodes[node] = lower + width * lobatto_nodes[node]
-        weights[node] = width * lobatto_weights[node]
+    cdef double width = upper - lower
     # Just inside the ends, where the integrand may jump.
-    nodes[0], nodes[NODES - 1] = math.nextafter(lower, upper), math.nextafter(upper, lower)
+    cdef Vec least = Vec(math.nextafter(piece.lower if piece.stretch else lower, INFINITY))
+    cdef Vec most = Vec(math.nextafter(piece.upper if piece.stretch else upper, -INFINITY))
+    cdef Vec at, log_s, zero = Vec(0.0)
+    cdef int v, node, i
+    for v in range(NODES // LANES):
+        node = v * LANES
+        at = lower + width * load(lobatto_nodes + node)
+        if piece.stretch:
+            log_s = log(select(at > 0.0, at, Vec(1e-6 * width)))
+            store(log_slopes + node, -log_s)
+            at = piece.anchor + piece.stretch * log_s
+        store(nodes + node, minimum(most, maximum(least, at)))
+        store(weights + node, width * load(lobatto_weights + node))
     integrand.at_nodes(integrand.context, nodes, jets)
+    for node in range(NODES if piece.stretch else 0):
+        jets[node] += log_slopes[node]
     sum_nodes(jets, weights, NODES, integrand.order, &panel.integral, heights)
-    for node in range(NODES):
-        even += legendre14_rule[node] * heights[node]
-        odd += legendre15_rule[node] * heights[node]
-    mass = panel.integral.sums.value
-    roughness = width * (math.fabs(even) + math.fabs(odd))
-    panel.lower, panel.upper, panel.at_lower = lower, upper, heights[0]
+    if piece.stretch:
+        panel.integral.scale += math.log(math.fabs(piece.stretch))
+    panel.lower, panel.upper, panel.piece = lower, upper, piece
     panel.cut = lower + width * share_to_cut(jets)
-    # The rule is exact to twice the degree of those coefficients; the power 1.5 leaves a margin.
-    panel.error = roughness * math.sqrt(roughness / mass) if mass > 0 else 0
+    panel.errors[0] = error_of(heights, width, panel.integral.sums.value)
+    for i in range(integrand.order if integrand.strict else 0):
+        for v in range(NODES // LANES):
+            node = v * LANES
+            at = load(jets + (1 + i) * NODES + node)
+            at = at * at + load(jets + (1 + MAX_PARAMETERS + packed(i, i)) * NODES + node)
+            store(nodes + node, select(load(heights + node) > 0.0, load(heights + node) * at, zero))
+        panel.errors[1 + i] = error_of(nodes, width, checked_sum(&panel.integral, 1 + i))
+
+
+cdef int first_panels(
+    Integrand* integrand, double lower, double upper, Piece* pieces, Panel* panels
+) noexcept nogil:
+    """Cut where a Weibull density's parts are each smooth enough for one panel."""
+    cdef double spread = integrand.spread, bulk = integrand.bulk, base = max(lower, bulk)
+    cdef double stretch = integrand.stretch if integrand.stretch > 0 else 6 * spread
+    cdef double start = min(upper, bulk) - 3 * spread
+    cdef double cuts[3]
+    cdef int count = 0, k
+    cuts[0], cuts[1], cuts[2] = bulk + 0.3 * spread, base + 2.3 * spread, base + 4 * spread
+    pieces[1].stretch = 0
+    if lower < start - 3 * spread:
+        pieces[0] = Piece(lower, start, start, stretch)
+        measure(integrand, &pieces[0], math.exp((lower - start) / stretch), 1, &panels[0])
+        lower, count = start, 1
+    for k in range(3 if upper == INFINITY else 1):
+        if lower + spread < cuts[k] < upper - spread:
+            measure(integrand, &pieces[1], lower, cuts[k], &panels[count])
+            lower, count = cuts[k], count + 1
+    if upper == INFINITY:
+        pieces[2] = Piece(lower, upper, lower, -stretch)
+        measure(integrand, &pieces[2], 0, 1, &panels[count])
+    else:
+        measure(integrand, &pieces[1], lower, upper, &panels[count])
+    return count + 1
+
+
+cdef int worst_panel(Integrand* integrand, Panel* panels, int count, double top) noexcept nogil:
+    """The one to split, or -1 if all are within the tolerance."""
+    # A logarithm as large as `top` cannot be known any better than this.
+    cdef double worst_share = integrand.tolerance + 1e-15 * math.fabs(top), whole, error
+    cdef int worst = -1, check, k
+    for check in range(1 + (integrand.order if integrand.strict else 0)):
+        whole = 0
+        for k in range(count):
+            if panels[k].factor > 0:
+                whole += panels[k].factor * checked_sum(&panels[k].integral, check)
+        for k in range(count):
+            error = panels[k].factor * panels[k].errors[check]
+            if error > worst_share * whole:
+                worst, worst_share = k, error / whole
+    return worst
 
 
 cdef void add_integral(
     LogSum* total, Integrand* integrand, double lower, double upper, double log_factor
 ) noexcept nogil:
-    """Add exp(log_factor) times the integral. `lower` may be as low as LOG_ZERO."""
+    """Add exp(log_factor) times the integral. The ends may be LOG_ZERO and INFINITY."""
     cdef Panel panels[MAX_PANELS]
-    cdef double reach = 6 * integrand.spread, top, mass, worst_error, factor, remainder, middle
-    cdef double bottom = max(lower, min(upper, integrand.bulk) - reach)
-    cdef int count = 1, lowest = 0, worst, k
+    cdef Piece pieces[3]
+    cdef Panel* split
+    cdef double top = -INFINITY, previous, cut
+    cdef int count, worst = -1, k
     if not lower < upper:
         return
-    if bottom < integrand.bulk - integrand.spread and integrand.bulk < upper - reach:
-        measure(integrand, bottom, integrand.bulk, &panels[0])
-        measure(integrand, integrand.bulk, upper, &panels[1])
-        count = 2
-    else:
-        measure(integrand, bottom, upper, &panels[0])
-
+    count = first_panels(integrand, lower, upper, pieces, panels)
     while count < MAX_PANELS:
-        top, mass, worst, worst_error, remainder = -INFINITY, 0, 0, 0, 0
+        previous, top = top, -INFINITY
         for k in range(count):
             top = max(panels[k].integral.scale, top)
         for k in range(count):
-            factor = 1 if count == 1 else math.exp(panels[k].integral.scale - top)
-            mass += factor * panels[k].integral.sums.value
-            if factor * panels[k].error > worst_error:
-                worst, worst_error = k, factor * panels[k].error
-            if k == lowest and bottom > lower:
-                remainder = factor * panels[k].at_lower * integrand.spread
-        # A logarithm as large as `top` cannot be known any better than this.
-        if not max(worst_error, 1000 * remainder) > mass * (1e-11 + 1e-15 * math.fabs(top)):
+            if top != previous or k == worst or k == count - 1:
+                panels[k].factor = 1 if count == 1 else math.exp(panels[k].integral.scale - top)
+        worst = worst_panel(integrand, panels, count, top) if top > -INFINITY else -1
+        if worst < 0 or not panels[worst].lower < panels[worst].cut < panels[worst].upper:
             break
-        if 1000 * remainder > worst_error:
-            reach *= 1.7
-            measure(integrand, max(lower, bottom - reach), bottom, &panels[count])
-            lowest, bottom = count, panels[count].lower
-        else:
-            middle = panels[worst].cut
-            if not panels[worst].lower < middle < panels[worst].upper:
-                break
-            measure(integrand, middle, panels[worst].upper, &panels[count])
-            measure(integrand, panels[worst].lower, middle, &panels[worst])
+        split, cut = &panels[worst], panels[worst].cut
+        measure(integrand, split.piece, cut, split.upper, &panels[count])
+        measure(integrand, split.piece, split.lower, cut, split)
         count += 1
     for k in range(count):
         panels[k].integral.scale += log_factor

@@ -9,14 +9,16 @@ from libc cimport math
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
-from .codes cimport BOTH_FAILED, NONE_FAILED
+from .codes cimport BOTH_FAILED, NONE_FAILED, PLAIN_RATE
+from .family cimport Family
 from .numerics cimport LANES, Mask, Vec, exp, expm1, load, log, select, store
-from .point cimport JET_SIZE, LOG_ZERO, MAX_PARAMETERS, PADDING, packed
+from .point cimport JET_SIZE, LOG_ZERO, MAX_PARAMETERS, PADDING, Point, packed
 from .quadrature cimport (
-    NODES, Integrand, LogSum, add_integral, add_nodes, add_term, clear, merge, take_log,
+    NODES, Integrand, LogSum, add_integral, add_nodes, add_term, clear, integrand_of, merge,
+    take_log, write_node,
 )
 from .sample cimport Span
-from .terms cimport term_at, terms_at
+from .terms cimport law_at, term_at, terms_at
 
 
 cdef extern from "tables.hpp" namespace "bivlife::tables" nogil:
@@ -185,7 +187,7 @@ cdef void slice_terms(const void* context, const double* nodes, double* jets) no
     cdef double beyond[JET_SIZE * NODES]
     cdef LogSum total
     cdef Total term
-    cdef int node, k, order = slices.law.order, pattern = pattern_of(&piece) | 1 << slices.axis
+    cdef int node, order = slices.law.order, pattern = pattern_of(&piece) | 1 << slices.axis
     for node in range(NODES):
         lowers[node] = max(across.lower, nodes[node]) if slices.first else across.lower
         uppers[node] = across.upper
@@ -200,8 +202,7 @@ cdef void slice_terms(const void* context, const double* nodes, double* jets) no
             clear(&total)
             add_slices(slices.law, &piece, 1 - slices.axis, False, &total)
             take_log(&total, order, &term)
-            for k in range(JET_SIZE if order else 1):
-                jets[k * NODES + node] = (<double*>&term)[k]
+            write_node(jets, node, order, &term)
 
 
 cdef void add_slices(Law* law, Region* region, int axis, bint first, LogSum* total) noexcept nogil:
@@ -209,7 +210,7 @@ cdef void add_slices(Law* law, Region* region, int axis, bint first, LogSum* tot
     cdef Span* along = &region.span[axis]
     cdef Span* across = &region.span[1 - axis]
     cdef Slices slices = Slices(law, region, axis, first)
-    cdef Integrand integrand = Integrand(slice_terms, &slices, law.order, 0, 0)
+    cdef Integrand integrand = integrand_of(slice_terms, &slices, law.order)
     cdef double lower = along.lower
     cdef double upper = min(along.upper, across.upper) if first else along.upper
     law.family.extent(law.point, axis, &integrand.bulk, &integrand.spread)
@@ -225,7 +226,7 @@ cdef void joint_terms(const void* law, const double* nodes, double* jets) noexce
 
 cdef void add_joint_failures(Law* law, Region* region, LogSum* total) noexcept nogil:
     cdef Span* spans = region.span
-    cdef Integrand integrand = Integrand(joint_terms, law, law.order, 0, 0)
+    cdef Integrand integrand = integrand_of(joint_terms, law, law.order)
     cdef double lower = max(spans[0].lower, spans[1].lower), bulk
     cdef double upper = min(spans[0].upper, spans[1].upper)
     cdef int axis = narrower(region, 1, 1)
@@ -273,7 +274,7 @@ cdef void outside_term(Law* law, Region* region, Total* term) noexcept nogil:
     if not term.value > -LEAST_SHARE or law.order and region.weight < 1e4:
         return
     inside.outside, inside.span[0].lower, inside.span[1].lower = False, LOG_ZERO, LOG_ZERO
-    region_term(law, &inside, &claim)
+    rectangle_term(law, &inside, &claim)
     clear(&total)
     total.scale, total.sums.value = 0, 1
     add_term(&total, -1, &claim, law.order)
@@ -281,7 +282,7 @@ cdef void outside_term(Law* law, Region* region, Total* term) noexcept nogil:
     term.value = math.log1p(-math.exp(claim.value))
 
 
-cdef void region_term(Law* law, Region* region, Total* term) noexcept nogil:
+cdef void rectangle_term(Law* law, Region* region, Total* term) noexcept nogil:
     if region.outside:
         outside_term(law, region, term)
         return
@@ -295,3 +296,29 @@ cdef void region_term(Law* law, Region* region, Total* term) noexcept nogil:
             clear(&total)
             add_by_quadrature(law, region, &total)
     take_log(&total, law.order, term)
+
+
+cdef void region_term(Law* law, Region* region, Total* term) noexcept nogil:
+    """A term that vanishes with a rate has no logarithm at rate 0, though it has a slope there.
+
+    The derivatives are then taken as their limit from just inside.
+    """
+    cdef Family* family = law.family
+    cdef Point inside
+    cdef Total exact
+    cdef double rates = 0, least = INFINITY
+    cdef int k
+    for k in range(law.order if family.joint_failures else 0):
+        if family.coordinates[k].kind == PLAIN_RATE:
+            rates, least = rates + law.point.working[k], min(least, law.point.working[k])
+    if least > 0:
+        rectangle_term(law, region, term)
+        return
+    inside = law.point[0]
+    for k in range(family.size):
+        if family.coordinates[k].kind == PLAIN_RATE and inside.working[k] == 0:
+            inside.working[k] = 1e-10 * rates
+    cdef Law near = law_at(family, &inside, law.order), values = law_at(family, law.point, 0)
+    rectangle_term(&near, region, term)
+    rectangle_term(&values, region, &exact)
+    term.value = exact.value

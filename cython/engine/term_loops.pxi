@@ -1,6 +1,8 @@
 # The loops over rows that every family shares. The including file defines
 #
-#     Jet both_failed(Model*, Vec log_x, Vec log_y), and x_failed and none_failed alike;
+#     Jet both_failed(Model*, Vec log_x, Vec log_y, bint given), and x_failed and none_failed alike;
+#     Jet both_failed_by(Model*, Vec log_x, Vec log_y, bint derivatives), for Family.lower_quadrant;
+#     bint known_constant(Model*, Constant, Jet* found), for Family.closed_form;
 #     int counterpart(int index), what a parameter becomes when X and Y change places;
 #     void draw_pair(Model*, Vec* noise, Vec* x, Vec* y), where `noise` holds EXPONENTIALS standard
 #         exponential variables and then UNIFORMS uniform ones;
@@ -15,10 +17,10 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 from .codes cimport BOTH_FAILED, NONE_FAILED, X_FAILED, Y_FAILED
-from .family cimport Draws, Family, Task
+from .family cimport Constant, Draws, Family, Task
 from .numerics cimport (
-    LANES, Jet, Streams, Vec, accumulate, chain, exp, lane_sum, load, select, store, variable,
-    with_value,
+    LANES, Jet, Streams, Vec, accumulate, chain, exp, lane_sum, load, log_gamma, select, store,
+    variable, with_value,
 )
 from .point cimport JET_SIZE, MAX_PARAMETERS, PADDING, POINT_SIZE, Coordinate, Point, Total, packed
 from .sample cimport Rows, Sample
@@ -31,7 +33,8 @@ cdef struct Model:
     Vec exp[MAX_PARAMETERS]
     Vec expm1[MAX_PARAMETERS]
 
-ctypedef Jet (*Term)(Model*, Vec, Vec) noexcept nogil
+ctypedef Jet (*Term)(Model*, Vec, Vec, bint) noexcept nogil
+ctypedef void (*JetLoop)(int, Model*, Task*, const double*, Vec*) noexcept nogil
 
 cdef enum:
     # Each block of a random sample has PADDING streams of its own, whatever the vector width.
@@ -50,6 +53,10 @@ cdef inline Jet exp_coordinate(Model* m, int index) noexcept nogil:
 cdef inline Jet log_cumulative_hazard(Model* m, int shape, Vec log_t) noexcept nogil:
     """shape * log(t / scale), the scale being the parameter after the shape."""
     return exp_coordinate(m, shape) * ((log_t - m.centre) - coordinate(m, shape + 1))
+
+
+cdef inline Jet log_weibull_mean(Model* m, int shape, Jet log_scale) noexcept nogil:
+    return log_scale + m.centre + log_gamma(1.0 + exp(-coordinate(m, shape)))
 
 
 cdef inline Jet vanishing_beyond(Jet term, Vec log_hazard) noexcept nogil:
@@ -116,7 +123,7 @@ cdef inline void run_values(Term term, Task* task, bint mirrored) noexcept nogil
             gather(&m, task.points, task.which, row, task.count)
         if mirrored and (row == 0 or task.which != NULL):
             mirror_model(&m)
-        store(task.out + row, term(&m, load(log_x + row), load(log_y + row)).value)
+        store(task.out + row, term(&m, load(log_x + row), load(log_y + row), task.given).value)
         row += LANES
 
 
@@ -127,7 +134,7 @@ cdef inline void run_jets(
     cdef Py_ssize_t row = 0
     cdef Jet jet
     while row < task.count:
-        jet = term(m, load(task.log_x + row), load(task.log_y + row))
+        jet = term(m, load(task.log_x + row), load(task.log_y + row), False)
         if sums != NULL:
             accumulate(sums, load(weight + row), jet)
         else:
@@ -146,25 +153,72 @@ cdef void jets(
         run_jets(x_failed, m, task, weight, sums)
 
 
-cdef void terms(int pattern, Task* task) noexcept nogil:
+cdef inline Jet lower_value(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
+    return both_failed_by(m, log_x, log_y, False)
+
+
+cdef inline Jet lower_jet(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
+    return both_failed_by(m, log_x, log_y, True)
+
+
+cdef void lower_jets(
+    int pattern, Model* m, Task* task, const double* weight, Vec* sums
+) noexcept nogil:
+    run_jets(lower_jet, m, task, NULL, NULL)
+
+
+cdef void store_jets(JetLoop loop, int pattern, Task* task, bint mirrored) noexcept nogil:
+    """Rows with points of their own take a call a vector, so that the loop's model is constant."""
     cdef Model m
-    cdef Task seen = task[0]
-    cdef Py_ssize_t vector
-    cdef bint mirrored = pattern == Y_FAILED
-    if task.stride:
-        broadcast(&m, task.points)
+    cdef Task part = task[0]
+    cdef Py_ssize_t row = 0, vector
+    part.count = task.count if task.which == NULL else <Py_ssize_t>LANES
+    while row < task.count:
+        if task.which == NULL:
+            broadcast(&m, task.points)
+        else:
+            gather(&m, task.points, task.which, row, task.count)
         if mirrored:
             mirror_model(&m)
-            seen.log_x, seen.log_y = task.log_y, task.log_x
-        jets(pattern, &m, &seen, NULL, NULL)
-        for vector in range((task.count + LANES - 1) // LANES if mirrored else 0):
-            mirror_derivatives(task.out + vector * LANES, task.stride)
+        part.log_x = (task.log_y if mirrored else task.log_x) + row
+        part.log_y = (task.log_x if mirrored else task.log_y) + row
+        part.out = task.out + row
+        loop(pattern, &m, &part, NULL, NULL)
+        row += part.count
+    for vector in range((task.count + LANES - 1) // LANES if mirrored else 0):
+        mirror_derivatives(task.out + vector * LANES, task.stride)
+
+
+cdef void terms(int pattern, Task* task) noexcept nogil:
+    if task.stride:
+        store_jets(jets, pattern, task, pattern == Y_FAILED)
     elif pattern == BOTH_FAILED:
         run_values(both_failed, task, False)
     elif pattern == NONE_FAILED:
         run_values(none_failed, task, False)
     else:
-        run_values(x_failed, task, mirrored)
+        run_values(x_failed, task, pattern == Y_FAILED)
+
+
+cdef void lower_quadrant(int axis, Task* task) noexcept nogil:
+    if task.stride:
+        store_jets(lower_jets, NONE_FAILED, task, axis)
+    else:
+        run_values(lower_value, task, axis)
+
+
+cdef bint closed_form(Constant wanted, Point* point, Total* total) noexcept nogil:
+    cdef Model m
+    cdef Jet found
+    cdef double table[JET_SIZE][LANES]
+    cdef int k
+    broadcast(&m, point)
+    if not known_constant(&m, wanted, &found):
+        return False
+    store(table[0], LANES, found)
+    for k in range(JET_SIZE):
+        (<double*>total)[k] = table[k][0]
+    return True
 
 
 cdef void sum_terms(Sample* sample, Point* point, Total* total) noexcept nogil:
@@ -179,14 +233,14 @@ cdef void sum_terms(Sample* sample, Point* point, Total* total) noexcept nogil:
     rows = &sample.groups[Y_FAILED]
     if rows.count:
         mirror_model(&m)
-        task = Task(point, NULL, rows.log_y, rows.log_x, rows.count, NULL, 0)
+        task = Task(point, NULL, rows.log_y, rows.log_x, rows.count, NULL, 0, False)
         jets(X_FAILED, &m, &task, rows.weight, sums)
         mirror_derivatives(<double*>sums, LANES)
         mirror_model(&m)
     for pattern in range(NONE_FAILED, BOTH_FAILED + 1):
         rows = &sample.groups[pattern]
         if pattern != Y_FAILED:
-            task = Task(point, NULL, rows.log_x, rows.log_y, rows.count, NULL, 0)
+            task = Task(point, NULL, rows.log_x, rows.log_y, rows.count, NULL, 0, False)
             jets(pattern, &m, &task, rows.weight, sums)
     for k in range(JET_SIZE):
         (<double*>total)[k] = lane_sum(sums[k])
@@ -246,6 +300,8 @@ cdef void declare(int index, Coordinate coordinate) noexcept:
 
 family.terms = terms
 family.sum_terms = sum_terms
+family.lower_quadrant = lower_quadrant
+family.closed_form = closed_form
 family.draw = draw
 family.screen = screen
 family.start = start

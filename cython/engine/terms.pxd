@@ -3,19 +3,34 @@ from .point cimport Point, Total
 from .sample cimport Rows
 
 
-# A family at one point, and the number of variables to differentiate in.
+# A family at one point, or at a point for each node of a block.
 cdef struct Law:
     Family* family
     Point* point
-    int order
+    int order  # The number of variables to differentiate in.
+    Py_ssize_t* which  # Each node's point, or NULL.
+    bint given  # As in Task.
 
 
-cdef void evaluate(Family* family, int pattern, Task* task) noexcept nogil
+cdef inline Law law_at(Family* family, Point* point, int order) noexcept nogil:
+    return Law(family, point, order, NULL, False)
+
+
+cdef inline Law law_of_node(Law* law, int node) noexcept nogil:
+    cdef Point* point = law.point if law.which == NULL else law.point + law.which[node]
+    return Law(law.family, point, law.order, NULL, law.given)
+
+
+cdef Task task_for(
+    Law* law, const double* log_x, const double* log_y, int count, double* jets
+) noexcept nogil
 cdef void terms_at(
     Law* law, int pattern, const double* log_x, const double* log_y, int count, double* jets
 ) noexcept nogil
 cdef void term_at(
     Law* law, int pattern, double log_x, double log_y, Total* term
 ) noexcept nogil
+cdef void lower_quadrants_at(
+    Law* law, const double* log_x, const double* log_y, int count, double* jets
+) noexcept nogil
 cdef void add_rows(Law* law, int pattern, Rows* rows, Total* total) noexcept nogil
-cdef double log_x_fails_first(Family* family, Point* point) noexcept nogil

@@ -1,17 +1,24 @@
-"""A family's four terms at any pair of times.
+"""A family's four terms and its lower quadrant, at a block of up to NODES pairs of times.
+
+A block of jets is JET_SIZE rows of NODES numbers. Its times are valid up to a whole vector.
 
 A family with `ordered_terms` gives a formula only while the order of the failures is known. When a
 component is censored before the other's time, it may have failed in between and changed the other's
 hazard; that case is an integral of the family's own terms, and it is added here.
 """
 
-from .codes cimport BOTH_FAILED, X_FAILED
+from libc.math cimport M_LN2
+
+from .codes cimport BOTH_FAILED
 from .numerics cimport LANES, Vec, lane_sum, load
-from .point cimport JET_SIZE, LOG_ZERO, PADDING
-from .quadrature cimport NODES, Integrand, LogSum, add_integral, add_term, clear, take_log
+from .point cimport JET_SIZE, LOG_ZERO, PADDING, padded
+from .quadrature cimport (
+    NODES, Integrand, LogSum, add_integral, add_term, clear, integrand_of, read_node, take_log,
+    write_node,
+)
 
 
-# A line along which one component's failure time varies, or both when `axis` is DIAGONAL.
+# A line along which the failure time of the component `axis` varies.
 cdef struct Line:
     Law* law
     int pattern
@@ -19,13 +26,15 @@ cdef struct Line:
     double other
 
 cdef enum:
-    DIAGONAL = 2
+    LOWER_QUADRANT = -1  # As a line's pattern.
 
 
-cdef inline Task task_for(
+cdef Task task_for(
     Law* law, const double* log_x, const double* log_y, int count, double* jets
 ) noexcept nogil:
-    return Task(law.point, NULL, log_x, log_y, count, jets, NODES if law.order else 0)
+    return Task(
+        law.point, law.which, log_x, log_y, count, jets, NODES if law.order else 0, law.given
+    )
 
 
 cdef void along_line(const void* context, const double* nodes, double* jets) noexcept nogil:
@@ -34,52 +43,70 @@ cdef void along_line(const void* context, const double* nodes, double* jets) noe
     cdef int node
     for node in range(NODES):
         other[node] = line.other
-    cdef const double* log_x = nodes if line.axis != 1 else <const double*>other
-    cdef const double* log_y = nodes if line.axis != 0 else <const double*>other
+    cdef const double* log_x = <const double*>other if line.axis else nodes
+    cdef const double* log_y = nodes if line.axis else <const double*>other
     cdef Task task = task_for(line.law, log_x, log_y, NODES, jets)
-    line.law.family.terms(line.pattern, &task)
+    if line.pattern == LOWER_QUADRANT:
+        line.law.family.lower_quadrant(line.axis, &task)
+    else:
+        line.law.family.terms(line.pattern, &task)
 
 
-cdef void add_unseen_failure(
-    Law* law, int pattern, double log_x, double log_y, double* jet, int stride
+cdef void add_line(
+    LogSum* total, Line line, double lower, double upper, double log_factor
 ) noexcept nogil:
-    cdef int axis = log_y < log_x, entries = JET_SIZE if law.order else 1, k
-    cdef Line line = Line(law, pattern | 1 << axis, axis, max(log_x, log_y))
-    cdef Integrand integrand = Integrand(along_line, &line, law.order, 0, 0)
-    cdef LogSum total
-    cdef Total term
-    for k in range(entries):
-        (<double*>&term)[k] = jet[k * stride]
-    law.family.extent(law.point, axis, &integrand.bulk, &integrand.spread)
-    clear(&total)
-    add_integral(&total, &integrand, min(log_x, log_y), line.other, 0)
-    add_term(&total, 1, &term, law.order)
-    take_log(&total, law.order, &term)
-    for k in range(entries):
-        jet[k * stride] = (<double*>&term)[k]
-
-
-cdef void evaluate(Family* family, int pattern, Task* task) noexcept nogil:
-    cdef Law law = Law(family, task.points, family.size if task.stride else 0)
-    cdef Py_ssize_t row
-    cdef double x, y
-    family.terms(pattern, task)
-    if not family.ordered_terms or pattern == BOTH_FAILED:
-        return
-    for row in range(task.count):
-        x, y = task.log_x[row], task.log_y[row]
-        if (x < y and not pattern & 1) or (y < x and not pattern & 2):
-            if task.which != NULL:
-                law.point = task.points + task.which[row]
-            add_unseen_failure(&law, pattern, x, y, task.out + row, task.stride)
+    cdef Integrand integrand = integrand_of(along_line, &line, line.law.order)
+    line.law.family.extent(line.law.point, line.axis, &integrand.bulk, &integrand.spread)
+    add_integral(total, &integrand, lower, upper, log_factor)
 
 
 cdef void terms_at(
     Law* law, int pattern, const double* log_x, const double* log_y, int count, double* jets
 ) noexcept nogil:
-    """Up to NODES terms, as JET_SIZE rows of NODES numbers."""
     cdef Task task = task_for(law, log_x, log_y, count, jets)
-    evaluate(law.family, pattern, &task)
+    cdef Law own
+    cdef LogSum total
+    cdef Total term
+    cdef double x, y
+    cdef int node, axis
+    law.family.terms(pattern, &task)
+    for node in range(count if law.family.ordered_terms and pattern != BOTH_FAILED else 0):
+        x, y = log_x[node], log_y[node]
+        if (x < y and not pattern & 1) or (y < x and not pattern & 2):
+            own, axis = law_of_node(law, node), y < x
+            clear(&total)
+            x, y = min(x, y), max(x, y)
+            add_line(&total, Line(&own, pattern | 1 << axis, axis, y), x, y, 0)
+            read_node(jets, node, law.order, &term)
+            add_term(&total, 1, &term, law.order)
+            take_log(&total, law.order, &term)
+            write_node(jets, node, law.order, &term)
+
+
+cdef void lower_quadrants_at(
+    Law* law, const double* log_x, const double* log_y, int count, double* jets
+) noexcept nogil:
+    """log P(X <= x, Y <= y)."""
+    cdef Task task = task_for(law, log_x, log_y, count, jets)
+    cdef Law own
+    cdef LogSum total
+    cdef Total term
+    cdef double x, y
+    cdef bint alike
+    cdef int node
+    if not law.family.ordered_terms:
+        law.family.lower_quadrant(0, &task)
+        return
+    for node in range(padded(count)):
+        if node < count:
+            own, x, y = law_of_node(law, node), log_x[node], log_y[node]
+            alike = law.family.exchangeable and x == y
+            clear(&total)
+            add_line(&total, Line(&own, LOWER_QUADRANT, 0, y), LOG_ZERO, min(x, y), M_LN2 * alike)
+            if not alike:
+                add_line(&total, Line(&own, LOWER_QUADRANT, 1, x), LOG_ZERO, min(x, y), 0)
+            take_log(&total, law.order, &term)
+        write_node(jets, node, law.order, &term)
 
 
 cdef void term_at(
@@ -92,8 +119,7 @@ cdef void term_at(
     for k in range(PADDING):
         x[k], y[k] = log_x, log_y
     terms_at(law, pattern, x, y, 1, jets)
-    for k in range(JET_SIZE):
-        (<double*>term)[k] = jets[k * NODES] if law.order or k == 0 else 0
+    read_node(jets, 0, law.order, term)
 
 
 cdef void add_rows(Law* law, int pattern, Rows* rows, Total* total) noexcept nogil:
@@ -114,22 +140,3 @@ cdef void add_rows(Law* law, int pattern, Rows* rows, Total* total) noexcept nog
         first += NODES
     for k in range(JET_SIZE):
         (<double*>total)[k] += lane_sum(sums[k])
-
-
-cdef double log_x_fails_first(Family* family, Point* point) noexcept nogil:
-    """log P(X < Y): X fails at some time, and Y outlives it."""
-    cdef Law law = Law(family, point, 0)
-    cdef Line line = Line(&law, X_FAILED, DIAGONAL, 0)
-    cdef Integrand integrand = Integrand(along_line, &line, 0, 0, 0)
-    cdef double bulk, spread
-    cdef LogSum total
-    cdef Total result
-    family.extent(point, 0, &integrand.bulk, &integrand.spread)
-    family.extent(point, 1, &bulk, &spread)
-    # Seven spreads above its bulk, a component survives with probability exp(-1000).
-    cdef double upper = min(integrand.bulk + 7 * integrand.spread, bulk + 7 * spread)
-    integrand.bulk = min(integrand.bulk, bulk)
-    clear(&total)
-    add_integral(&total, &integrand, LOG_ZERO, upper, 0)
-    take_log(&total, 0, &result)
-    return result.value

@@ -4,25 +4,31 @@
 # Such a law depends on the data only through z = shape * log(t / scale) of each margin, so the
 # including file writes the law of (z1, z2), in three variables, and the chain rule is done here:
 #
-#     Jet log_density(Model*, Jet z1, Jet z2)
-#     Jet log_one_failed(Model*, Jet z_failed, Jet z_censored)   (the law is exchangeable)
+#     Jet log_density(Model*, Jet z1, Jet z2, bint given)
+#     Jet log_one_failed(Model*, Jet z_failed, Jet z_censored, bint given)
 #     Jet log_survival(Model*, Jet z1, Jet z2)
+#     Jet log_cdf(Model*, Jet z_low, Jet z_high)
+#     Vec log_conditional_cdf(Model*, Vec z_given, Vec z)
 #     void draw_margins(Model*, Vec* noise, Vec* z1, Vec* z2)
 #     bint start_dependence(Tally*, double correlation, int attempt, double* working)
+#
+# The law is exchangeable. If `given`, a term is conditional on the first's failure. The two
+# distribution functions must keep their digits where the probability underflows.
 
 from libc cimport math
 
 from .codes cimport (
     CONVERGED, NO_X_FAILURE, NO_Y_FAILURE, X_FAILURES_AT_END, Y_FAILURES_AT_END, Verdict,
 )
-from .numerics cimport compose, maximum
+from .family cimport MEAN_OF_X, MEAN_OF_Y
+from .numerics cimport (
+    absolute, capped, compose, constant, log, maximum, mean_decay, minimum, softplus,
+)
 from .point cimport Constraints, scale_coordinate, shape_coordinate
 from .sample cimport Tally
 from .starts cimport FIRST, SEPARATE, Margins, failures_at_end, fit_margins, residual_correlation
 
 include "term_loops.pxi"
-
-ctypedef Jet (*Law)(Model*, Jet, Jet) noexcept nogil
 
 cdef enum:
     DEPENDENCE = 4
@@ -46,8 +52,31 @@ cdef inline Jet expm1_dependence(Model* m) noexcept nogil:
     return with_value(exp_dependence(m), m.expm1[DEPENDENCE])
 
 
-cdef inline Jet on_margins(Law law, Model* m, Jet z1, Jet z2) noexcept nogil:
-    cdef Jet local = law(m, variable(0, z1.value), variable(1, z2.value))
+cdef inline Jet log_margin(Jet z, Jet u, bint given) noexcept nogil:
+    """The density of z, where u = exp(z); a conditional term leaves it out."""
+    if given:
+        return constant(Vec(0.0))
+    return z - u
+
+
+cdef inline Jet log_cdf_by_gain(Jet z1, Jet z2, Jet gain, Jet ratio, Vec shift) noexcept nogil:
+    """In positive terms, where log S = gain - u - v and gain = ratio exp(shift) u v >= 0."""
+    cdef Jet u = exp(z1), v = exp(z2)
+    cdef Jet apart = mean_decay(u) * mean_decay(v) * exp(-shift)
+    return z1 + z2 + shift + log(apart + ratio * mean_decay(gain) * exp(gain - u - v))
+
+
+cdef Vec log_softplus(Vec x) noexcept nogil:
+    return select(x < -40.0, x, log(softplus(x)))
+
+
+cdef Vec log_sum(Vec log_a, Vec log_b) noexcept nogil:
+    cdef Vec gap = select(log_a == log_b, Vec(0.0), absolute(log_a - log_b))
+    return maximum(log_a, log_b) + softplus(-gap)
+
+
+cdef inline Jet on_margins(Model* m, Jet local, Jet z1, Jet z2) noexcept nogil:
+    """`local` is in the variables z1, z2 and the dependence."""
     return vanishing_beyond(
         compose(local, z1, z2, coordinate(m, DEPENDENCE)), maximum(z1.value, z2.value)
     )
@@ -61,17 +90,47 @@ cdef inline Jet z_of_y(Model* m, Vec log_y) noexcept nogil:
     return log_cumulative_hazard(m, 2, log_y)
 
 
-cdef inline Jet both_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    cdef Jet log_shapes = coordinate(m, 0) + coordinate(m, 2)
-    return on_margins(log_density, m, z_of_x(m, log_x), z_of_y(m, log_y)) + log_shapes
+cdef inline Jet both_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
+    cdef Jet z1 = z_of_x(m, log_x), z2 = z_of_y(m, log_y)
+    cdef Jet local = log_density(m, variable(0, z1.value), variable(1, z2.value), given)
+    return on_margins(m, local, z1, z2) + (coordinate(m, 0) + coordinate(m, 2))
 
 
-cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    return on_margins(log_one_failed, m, z_of_x(m, log_x), z_of_y(m, log_y)) + coordinate(m, 0)
+cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
+    cdef Jet z1 = z_of_x(m, log_x), z2 = z_of_y(m, log_y)
+    cdef Jet local = log_one_failed(m, variable(0, z1.value), variable(1, z2.value), given)
+    return on_margins(m, local, z1, z2) + coordinate(m, 0)
 
 
-cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    return on_margins(log_survival, m, z_of_x(m, log_x), z_of_y(m, log_y))
+cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
+    cdef Jet z1 = z_of_x(m, log_x), z2 = z_of_y(m, log_y)
+    return on_margins(m, log_survival(m, variable(0, z1.value), variable(1, z2.value)), z1, z2)
+
+
+cdef inline Jet both_failed_by(Model* m, Vec log_x, Vec log_y, bint derivatives) noexcept nogil:
+    """A component with a cumulative hazard of exp(4.5) = 90 has failed, to the last digit."""
+    cdef Jet z1 = capped(z_of_x(m, log_x), Vec(4.5)), z2 = capped(z_of_y(m, log_y), Vec(4.5))
+    cdef Jet low = select(z1.value < z2.value, z1, z2), high = select(z1.value < z2.value, z2, z1)
+    if not derivatives:
+        return log_cdf(m, constant(low.value), constant(high.value))
+    return on_margins(m, log_cdf(m, variable(0, low.value), variable(1, high.value)), low, high)
+
+
+cdef inline Jet y_failed_by(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
+    cdef Vec z1 = z_of_x(m, log_x).value, z2 = minimum(Vec(690.0), z_of_y(m, log_y).value)
+    return constant(log_conditional_cdf(m, z1, z2))
+
+
+cdef void conditional_cdf(Task* task) noexcept nogil:
+    run_values(y_failed_by, task, False)
+
+
+cdef inline bint known_constant(Model* m, Constant wanted, Jet* found) noexcept nogil:
+    if wanted == MEAN_OF_X:
+        found[0] = log_weibull_mean(m, 0, coordinate(m, 1))
+    elif wanted == MEAN_OF_Y:
+        found[0] = log_weibull_mean(m, 2, coordinate(m, 3))
+    return wanted == MEAN_OF_X or wanted == MEAN_OF_Y
 
 
 cdef inline void draw_pair(Model* m, Vec* noise, Vec* x, Vec* y) noexcept nogil:
@@ -137,6 +196,7 @@ cdef bint start(Sample* sample, Constraints* held, int attempt, Point* point) no
     return True
 
 
+family.conditional_cdf = conditional_cdf
 declare(0, shape_coordinate())
 declare(1, scale_coordinate())
 declare(2, shape_coordinate())

@@ -1,7 +1,15 @@
 """Freund's model on a Weibull clock: a failure changes the survivor's hazard.
 
 On the clock t^shape, X and Y fail at rate1 and rate2 while both work, and a survivor at its
-rate_after. Two failures at one time count as X first.
+rate_after. Let `first` be the earlier of the two clocks, `gap` their difference and total =
+rate1 + rate2. With X the later, and the mirror image otherwise,
+
+    density = exp(-total first) rate2 after1 exp(-after1 gap),
+    S = exp(-total first) (exp(-total gap) + rate2 W),
+    -dS/dx = exp(-total first) (rate1 exp(-total gap) + rate2 after1 W),
+
+where W is the integral over t in (0, gap) of exp(-total t - after1 (gap - t)): Y fails unwatched
+at t, and X works on. Two failures at one time count as X first.
 
 Working coordinates: the logs of the four rates in the unit exp(centre), then log shape.
 """
@@ -9,7 +17,10 @@ Working coordinates: the logs of the four rates in the unit exp(centre), then lo
 from libc cimport math
 
 from .codes cimport CONVERGED, FAILURES_AT_END, FLAT, RUNS_DOWN, Verdict
-from .numerics cimport Mask, constant, log, maximum, mean_decay, minimum
+from .family cimport MEAN_OF_SERIES, ODDS_X_FIRST
+from .numerics cimport (
+    Mask, capped, constant, expm1, log, maximum, mean_decay, minimum, triangle_decay,
+)
 from .point cimport Constraints, log_rate_coordinate, shape_coordinate
 from .sample cimport Tally
 from .starts cimport EARLIER, FIRST, POOLED, Margins, choose_unit, failures_at_end, fit_margins
@@ -24,32 +35,36 @@ cdef enum:
     UNIFORMS = 0
 
 
-cdef struct Clocks:
+cdef struct Parts:
     Jet log_first
     Jet log_second
     Jet first
-    Jet gap  # From the earlier time to the later.
-    Jet total_rate
+    Jet gap
+    # In exponents. Given a failure of X, both are less the smaller, at which its density decays.
+    Jet total
+    Jet after1
 
 
-cdef inline void read_clocks(Model* m, Vec log_x, Vec log_y, Clocks* c) noexcept nogil:
-    c.total_rate = exp_coordinate(m, RATE1) + exp_coordinate(m, RATE2)
-    c.log_first = exp_coordinate(m, SHAPE) * (minimum(log_x, log_y) - m.centre)
-    c.log_second = exp_coordinate(m, SHAPE) * (maximum(log_x, log_y) - m.centre)
-    c.first = exp(c.log_first)
-    c.gap = exp(c.log_second) - c.first
+cdef inline void split(Model* m, Vec log_x, Vec log_y, bint given, Parts* p) noexcept nogil:
+    cdef Vec least
+    p.total = exp_coordinate(m, RATE1) + exp_coordinate(m, RATE2)
+    p.after1 = exp_coordinate(m, AFTER1)
+    if given:
+        least = minimum(p.total.value, p.after1.value)
+        p.total, p.after1 = p.total - least, p.after1 - least
+    p.log_first = exp_coordinate(m, SHAPE) * (minimum(log_x, log_y) - m.centre)
+    p.log_second = exp_coordinate(m, SHAPE) * (maximum(log_x, log_y) - m.centre)
+    p.first = exp(p.log_first)
+    p.gap = exp(p.log_second) - p.first
 
 
-cdef inline Jet after_both_worked(Clocks* c, Jet rest) noexcept nogil:
-    return vanishing_beyond(rest - c.total_rate * c.first, c.log_second.value)
+cdef inline Jet after_both_worked(Parts* p, Jet rest) noexcept nogil:
+    """The factor exp(-total first), in logarithms."""
+    return vanishing_beyond(rest - p.total * p.first, p.log_second.value)
 
 
 cdef inline Jet log_unwatched(Jet together, Jet alone, Jet weight) noexcept nogil:
-    """A component works through a time in which the other is not watched, and may fail.
-
-    Its hazards over that time are `together` and `alone`, so the other's failure at a share t of it
-    gives log(exp(-together) + weight * the mean of exp(-t together - (1 - t) alone)).
-    """
+    """log(exp(-together) + weight W / gap), for together = total gap and alone = after gap."""
     cdef Mask relieved = together.value > alone.value
     cdef Jet least = select(relieved, alone, together)
     cdef Jet difference = select(relieved, together, alone) - least
@@ -57,42 +72,79 @@ cdef inline Jet log_unwatched(Jet together, Jet alone, Jet weight) noexcept nogi
     return log(intact + weight * mean_decay(difference)) - least
 
 
-cdef inline Jet both_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    cdef Clocks c
-    read_clocks(m, log_x, log_y, &c)
+cdef inline Jet both_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
+    cdef Parts p
+    split(m, log_x, log_y, given, &p)
     cdef Mask x_first = log_x <= log_y
     cdef Jet log_rates = select(
         x_first,
         coordinate(m, RATE1) + coordinate(m, AFTER2),
         coordinate(m, RATE2) + coordinate(m, AFTER1),
     )
-    cdef Jet after = select(x_first, exp_coordinate(m, AFTER2), exp_coordinate(m, AFTER1))
-    cdef Jet log_ticks = 2.0 * coordinate(m, SHAPE) + c.log_first + c.log_second
-    return after_both_worked(&c, log_rates + log_ticks - after * c.gap)
+    cdef Jet after = select(x_first, exp_coordinate(m, AFTER2), p.after1)
+    cdef Jet log_clock_speeds = 2.0 * coordinate(m, SHAPE) + p.log_first + p.log_second
+    return after_both_worked(&p, log_rates + log_clock_speeds - after * p.gap)
 
 
-cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    cdef Clocks c
-    read_clocks(m, log_x, log_y, &c)
+cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
+    """With X the earlier, nothing is unwatched and Y outlives the gap at after2."""
+    cdef Parts p
+    split(m, log_x, log_y, given, &p)
     cdef Mask x_later = log_x > log_y
-    cdef Jet unwatched = select(x_later, c.gap, constant(Vec(0.0))), watched = c.gap - unwatched
-    cdef Jet alone = exp_coordinate(m, AFTER1) * unwatched
+    cdef Jet unwatched = select(x_later, p.gap, constant(Vec(0.0))), watched = p.gap - unwatched
+    cdef Jet alone = p.after1 * unwatched
     cdef Vec ratio = m.exp[RATE2] / m.exp[RATE1]
     cdef Jet odds = chain(coordinate(m, RATE2) - coordinate(m, RATE1), ratio, ratio, ratio)
-    cdef Jet log_tick = coordinate(m, SHAPE) + select(x_later, c.log_second, c.log_first)
-    cdef Jet failure = coordinate(m, RATE1) + log_tick - exp_coordinate(m, AFTER2) * watched
-    return after_both_worked(
-        &c, failure + log_unwatched(c.total_rate * unwatched, alone, odds * alone)
-    )
+    cdef Jet weight = odds * (exp_coordinate(m, AFTER1) * unwatched)
+    cdef Jet log_clock_speed = coordinate(m, SHAPE) + select(x_later, p.log_second, p.log_first)
+    cdef Jet failure = coordinate(m, RATE1) + log_clock_speed - exp_coordinate(m, AFTER2) * watched
+    return after_both_worked(&p, failure + log_unwatched(p.total * unwatched, alone, weight))
 
 
-cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    cdef Clocks c
-    read_clocks(m, log_x, log_y, &c)
+cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
+    cdef Parts p
+    split(m, log_x, log_y, False, &p)
     cdef Mask x_later = log_x > log_y
-    cdef Jet after = select(x_later, exp_coordinate(m, AFTER1), exp_coordinate(m, AFTER2))
+    cdef Jet after = select(x_later, p.after1, exp_coordinate(m, AFTER2))
     cdef Jet other = select(x_later, exp_coordinate(m, RATE2), exp_coordinate(m, RATE1))
-    return after_both_worked(&c, log_unwatched(c.total_rate * c.gap, after * c.gap, other * c.gap))
+    return after_both_worked(&p, log_unwatched(p.total * p.gap, after * p.gap, other * p.gap))
+
+
+cdef inline Jet both_failed_by(Model* m, Vec log_x, Vec log_y, bint derivatives) noexcept nogil:
+    """Both fail by the earlier time, in either order; or its component does, and the other within
+    the gap. Each chance is over the product of the two clocks."""
+    cdef Jet total = exp_coordinate(m, RATE1) + exp_coordinate(m, RATE2)
+    cdef Vec slowest = minimum(total.value, minimum(m.exp[AFTER1], m.exp[AFTER2]))
+    cdef Vec certain = log(1e3 / slowest)  # By then both have failed.
+    cdef Jet shape = exp_coordinate(m, SHAPE)
+    cdef Jet log_first = capped(shape * (minimum(log_x, log_y) - m.centre), certain)
+    cdef Jet log_second = capped(shape * (maximum(log_x, log_y) - m.centre), certain)
+    cdef Jet first = exp(log_first), gap_share = -expm1(log_first - log_second)
+    cdef Mask x_earlier = log_x < log_y
+    cdef Jet own = select(x_earlier, exp_coordinate(m, RATE1), exp_coordinate(m, RATE2))
+    cdef Jet other = select(x_earlier, exp_coordinate(m, RATE2), exp_coordinate(m, RATE1))
+    cdef Jet own_after = select(x_earlier, exp_coordinate(m, AFTER1), exp_coordinate(m, AFTER2))
+    cdef Jet other_after = select(x_earlier, exp_coordinate(m, AFTER2), exp_coordinate(m, AFTER1))
+    cdef Jet together = total * first, in_gap = other_after * exp(log_second) * gap_share
+    cdef Jet first_share = exp(log_first - log_second)
+    cdef Jet in_order = gap_share * mean_decay(in_gap) * mean_decay(together) + (
+        first_share * exp(-in_gap) * triangle_decay(together, other_after * first)
+    )
+    cdef Jet reversed_order = first_share * triangle_decay(together, own_after * first)
+    # Rates over the total, whose product with another could leave a float's range.
+    cdef Jet either = (own / total) * other_after * in_order
+    either = either + (other / total) * own_after * reversed_order
+    return log_first + log_second + log(total) + log(either)
+
+
+cdef inline bint known_constant(Model* m, Constant wanted, Jet* found) noexcept nogil:
+    """The first failure is Weibull, of the total rate."""
+    cdef Jet log_total = log(exp_coordinate(m, RATE1) + exp_coordinate(m, RATE2))
+    if wanted == ODDS_X_FIRST:
+        found[0] = coordinate(m, RATE1) - coordinate(m, RATE2)
+    elif wanted == MEAN_OF_SERIES:
+        found[0] = log_weibull_mean(m, SHAPE, -log_total / exp_coordinate(m, SHAPE))
+    return wanted == ODDS_X_FIRST or wanted == MEAN_OF_SERIES
 
 
 cdef inline int counterpart(int index) noexcept nogil:

@@ -9,7 +9,10 @@ Working coordinates: log shape, log scale, log load.
 from libc cimport math
 
 from .codes cimport CONVERGED, FAILURES_AT_END, FLAT, RUNS_DOWN, Verdict
-from .numerics cimport log, maximum, minimum
+from .family cimport MEAN_OF_SERIES, ODDS_X_FIRST
+from .numerics cimport (
+    Mask, constant, expm1, log, log1p, log_failed_by, maximum, mean_decay, minimum, softplus,
+)
 from .point cimport Constraints, dependence_coordinate, scale_coordinate, shape_coordinate
 from .sample cimport Tally
 from .starts cimport EARLIER, FIRST, LATER, POOLED, Margins, fit_margins
@@ -41,21 +44,61 @@ cdef inline Jet survivor_z(Model* m, Vec log_t, Jet log_ratio) noexcept nogil:
     return exp_coordinate(m, SHAPE) * ((log_t - m.centre) - coordinate(m, SCALE) + log_ratio)
 
 
-cdef inline Jet both_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
+cdef inline Jet survivor_hazard(
+    Model* m, Jet z, Vec log_x, Vec log_first, Vec log_second, bint given
+) noexcept nogil:
+    """H(age) = exp(z). Given a late failure of X, it is less H(load x), where that is the least
+    that the pair's two hazards can come to: when Y fails at once."""
+    if not given:
+        return exp(z)
+    cdef Vec shape = m.exp[SHAPE], log_load = m.working[LOAD]
+    cdef Vec least = exp(log_cumulative_hazard(m, SHAPE, log_x).value + shape * log_load)
+    cdef Mask at_once = (log_load <= Vec(0.0)) | ((shape <= Vec(1.0)) & (shape * log_load < 0.69))
+    cdef Vec extra_age = expm1(log_second - log_x) + expm1(-log_load) * exp(log_first - log_x)
+    cdef Vec extra_hazard = least * expm1(shape * log1p(extra_age))
+    return constant(select(at_once & (least > 1e3), extra_hazard, exp(z.value)))
+
+
+cdef inline Jet both_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
     cdef Vec first = minimum(log_x, log_y), second = maximum(log_x, log_y)
     cdef Jet log_ratio = log_age_ratio(m, first, second)
     cdef Jet z = survivor_z(m, second, log_ratio)
     cdef Jet log_hazard = coordinate(m, LOAD) + coordinate(m, SHAPE) + z - log_ratio
-    return first_failure(m, first) + log_hazard - exp(z)
+    return first_failure(m, first) + log_hazard - survivor_hazard(m, z, log_x, first, second, given)
 
 
-cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
+cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
     cdef Vec later = maximum(log_x, log_y)
-    return first_failure(m, log_x) - exp(survivor_z(m, later, log_age_ratio(m, log_x, later)))
+    cdef Jet z = survivor_z(m, later, log_age_ratio(m, log_x, later))
+    return first_failure(m, log_x) - survivor_hazard(m, z, log_x, log_x, later, given)
 
 
-cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
+cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
     return -2.0 * exp(log_cumulative_hazard(m, SHAPE, maximum(log_x, log_y)))
+
+
+cdef inline Jet both_failed_by(Model* m, Vec log_x, Vec log_y, bint derivatives) noexcept nogil:
+    """X fails first at x, and Y then gains the hazard H(age) - H(x) = H(x) expm1(growth) by y."""
+    cdef Jet z = log_cumulative_hazard(m, SHAPE, log_x)
+    cdef Vec span = minimum(Vec(1e50), log_y - log_x), log_wait = span + log(-expm1(-span))
+    cdef Jet growth = exp_coordinate(m, SHAPE) * softplus(coordinate(m, LOAD) + log_wait)
+    cdef Jet log_gain = z + growth + log(growth * mean_decay(growth))
+    return coordinate(m, SHAPE) + z - 2.0 * exp(z) + log_failed_by(log_gain)
+
+
+cdef inline bint known_constant(Model* m, Constant wanted, Jet* found) noexcept nogil:
+    """Each life is the first failure, plus what is left of an unloaded life over the load."""
+    cdef Jet log_first_share = -math.log(2) / exp_coordinate(m, SHAPE)
+    cdef Jet log_unloaded = log_weibull_mean(m, SHAPE, coordinate(m, SCALE))
+    if wanted == ODDS_X_FIRST:
+        found[0] = constant(Vec(0.0))
+    elif wanted == MEAN_OF_SERIES:
+        found[0] = log_unloaded + log_first_share
+    else:
+        found[0] = log_unloaded + log(
+            exp(log_first_share) - expm1(log_first_share) / exp_coordinate(m, LOAD)
+        )
+    return True
 
 
 cdef inline int counterpart(int index) noexcept nogil:
@@ -112,4 +155,4 @@ cdef bint start(Sample* sample, Constraints* held, int attempt, Point* point) no
 declare(SHAPE, shape_coordinate())
 declare(SCALE, scale_coordinate())
 declare(LOAD, dependence_coordinate(-60, 30, 3))
-family.shared_clock = family.ordered_terms = True
+family.shared_clock = family.ordered_terms = family.exchangeable = True

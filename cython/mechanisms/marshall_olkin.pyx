@@ -11,7 +11,8 @@ from libc cimport math
 from libc.string cimport memset
 
 from .codes cimport CONVERGED, FAILURES_AT_END, FLAT, Verdict
-from .numerics cimport constant, log, minimum
+from .family cimport MEAN_OF_SERIES, MEAN_OF_X, ODDS_X_FIRST
+from .numerics cimport capped, constant, expm1, log, maximum, mean_decay, minimum
 from .point cimport Constraints, rate_coordinate, shape_coordinate
 from .sample cimport PowerSums, Tally
 from .starts cimport COMMON, LATER, Margins, choose_unit, failures_at_end, fit_margins, power_sums
@@ -41,9 +42,11 @@ cdef inline Jet exposure(Model* m, int rate, Jet clock) noexcept nogil:
     return with_value(product, select(m.working[rate] == Vec(0.0), Vec(0.0), product.value))
 
 
-cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
+cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
     cdef Jet x = exp(log_clock(m, log_x)), y = exp(log_clock(m, log_y))
     cdef Jet later = select(log_x > log_y, x, y)
+    if given:
+        return -(exposure(m, RATE2, y) + exposure(m, RATE3, later - x))
     return -(exposure(m, RATE1, x) + exposure(m, RATE2, y) + exposure(m, RATE3, later))
 
 
@@ -52,14 +55,48 @@ cdef inline Jet lone_failure(Model* m, int rate, Vec log_t, Vec log_other) noexc
     return log(coordinate(m, rate) + common) + log_tick(m, log_t)
 
 
-cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
-    return lone_failure(m, RATE1, log_x, log_y) + none_failed(m, log_x, log_y)
+cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
+    return lone_failure(m, RATE1, log_x, log_y) + none_failed(m, log_x, log_y, given)
 
 
-cdef inline Jet both_failed(Model* m, Vec log_x, Vec log_y) noexcept nogil:
+cdef inline Jet both_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
     cdef Jet apart = lone_failure(m, RATE1, log_x, log_y) + lone_failure(m, RATE2, log_y, log_x)
     cdef Jet together = log(coordinate(m, RATE3)) + log_tick(m, log_x)
-    return select(log_x == log_y, together, apart) + none_failed(m, log_x, log_y)
+    return select(log_x == log_y, together, apart) + none_failed(m, log_x, log_y, given)
+
+
+cdef inline Jet both_failed_by(Model* m, Vec log_x, Vec log_y, bint derivatives) noexcept nogil:
+    """The common shock comes by the earlier time. Or else that component's own does, and either
+    shock to the other comes by the later time."""
+    cdef Vec slowest = Vec(1e300)
+    cdef int k
+    for k in range(3):
+        slowest = select(m.working[k] > 0.0, minimum(slowest, m.working[k]), slowest)
+    cdef Vec certain = log(1e3 / slowest)  # By then every shock has come.
+    cdef Jet log_early = capped(log_clock(m, minimum(log_x, log_y)), certain)
+    cdef Jet log_late = capped(log_clock(m, maximum(log_x, log_y)), certain)
+    cdef Jet early = exp(log_early), common = coordinate(m, RATE3)
+    cdef Jet own = select(log_x < log_y, coordinate(m, RATE1), coordinate(m, RATE2))
+    cdef Jet other = select(log_x < log_y, coordinate(m, RATE2), coordinate(m, RATE1))
+    cdef Jet either = other - common * expm1(log_early - log_late)
+    # Without a common shock the chance is in proportion to both clocks, which may underflow.
+    cdef Vec shift = select(common.value > 0.0, Vec(0.0), minimum(Vec(0.0), log_late.value))
+    cdef Jet together = common * mean_decay(common * early) * exp(minimum(Vec(300.0), -shift))
+    cdef Jet first = exp(-(common * early)) * own * mean_decay(own * early)
+    cdef Jet second = exp(log_late - shift) * either * mean_decay(either * exp(log_late))
+    return log_early + shift + log(together + first * second)
+
+
+cdef inline bint known_constant(Model* m, Constant wanted, Jet* found) noexcept nogil:
+    """The margins and the series life are Weibull, with the sum of their shocks' rates."""
+    cdef Jet rate = coordinate(m, RATE3)
+    rate = rate + coordinate(m, RATE1) * (1.0 if wanted in (MEAN_OF_X, MEAN_OF_SERIES) else 0.0)
+    rate = rate + coordinate(m, RATE2) * (0.0 if wanted == MEAN_OF_X else 1.0)
+    if wanted == ODDS_X_FIRST:
+        found[0] = log(coordinate(m, RATE1)) - log(rate)
+    else:
+        found[0] = log_weibull_mean(m, SHAPE, -log(rate) / exp_coordinate(m, SHAPE))
+    return True
 
 
 cdef void sum_by_statistics(Sample* sample, Point* point, Total* total) noexcept nogil:
@@ -190,3 +227,4 @@ declare(RATE3, rate_coordinate())
 declare(SHAPE, shape_coordinate())
 family.shared_clock = family.joint_failures = True
 family.sum_terms = sum_by_statistics
+family.precise_near_one = True

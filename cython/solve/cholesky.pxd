@@ -1,6 +1,6 @@
 # Minus a packed Hessian as L D L', over the coordinates that move. Any size; nothing is allocated.
 
-from libc.math cimport fabs
+from libc.math cimport fabs, isfinite
 
 from .point cimport packed
 
@@ -18,6 +18,14 @@ cdef struct Factors:
 cdef inline Py_ssize_t jet_length(int size) noexcept nogil:
     """A value, its gradient and its packed Hessian, one after the other."""
     return 1 + size + packed(size, 0)
+
+
+cdef inline bint is_finite(const double* jet, int size) noexcept nogil:
+    cdef double probe = 0
+    cdef Py_ssize_t k
+    for k in range(jet_length(size)):
+        probe += jet[k]
+    return isfinite(probe)
 
 
 cdef inline Py_ssize_t factors_space(int size) noexcept nogil:

@@ -1,320 +1,417 @@
-"""Maxima of many samples' likelihoods under constraints, for profiles and for tests.
+"""The constrained maximum at an end of a profile interval, for any quantity and any size.
 
-Each call works through lanes. A lane has one sample of a batch and a constraint of its own.
+The end is the greatest height, the quantity or its negative, in the region where the log-likelihood
+is within root^2 / 2 of its top. Each step is Newton's on the Lagrangian, in two parts: a tangent
+that keeps the height, and a normal as long as takes the likelihood's quadratic to the region's
+level (after Venzon and Moolgavkar). Neither depends on the quantity's scale. A step is accepted if
+it gains height without going far outside, or comes well back towards the region.
+
+A region far from an ellipsoid can have several extremes: a system may be long-lived through either
+component. A search that was hard is therefore repeated from the extremes of single coordinates.
+
+The caller evaluates both jets at `trial_of(search)` and calls `advance`, until it is finished. So
+the quantity may come from a kernel, or from Python for many searches at once.
 """
 
-import numpy as np
-
-from libc.math cimport INFINITY, NAN, fabs, fmax, sqrt
+from libc.math cimport INFINITY, NAN, copysign, fabs, isfinite, isinf, isnan, sqrt
 from libc.string cimport memcpy, memset
 
-from .arrays cimport columns_of, constraints_of, doubles, family_of, indices, writable
-from .box cimport Box
-from .codes cimport BOUNDARY, FAILED, Verdict
-from .family cimport Family, point_of
-from .likelihood cimport flatten, log_likelihood, start_point
-from .newton cimport Objective, Outcome, covariance_of, maximise, working_of
-from .point cimport JET_SIZE, MAX_PARAMETERS, Constraints, Point, Total, packed
-from .prepare cimport prepare, sample_space
-from .sample cimport Columns, Sample, failures_of
+from .box cimport longest_share, move, presses_outwards
+from .cholesky cimport (
+    Factors, choose_moving, factorise, factorise_damped, factors_in, factors_space, is_finite,
+    solve,
+)
+from .codes cimport LOG_SHAPE
+from .point cimport Coordinate, packed
+
+cdef enum:
+    MAX_STEPS = 600
+
+cdef struct Step:
+    Search* search
+    Box* box
+    double* at
+    double* loglik
+    double* height
+    double* slope  # The height's gradient, over its unit.
+    double* tangent
+    double* normal  # For one unit of height.
+    double* change
+    double* lagrangian
+    bint* stopped
+    bint* locked  # Not to be released again.
+    Factors factors
+    double multiplier  # For one unit of height.
+    double rise  # In those units.
+    double decrement  # Twice what the tangent gains.
+    bint damped
 
 
-cdef struct Ties:
-    Family* family
-    Sample* sample
-    Py_ssize_t* leaders  # The coordinate that each one equals, usually itself.
-
-# The log-likelihood less stiffness / 2 times the square of what a quadratic lacks to its aim.
-# Whatever the aim, the maximum of this is the likeliest point at its own height of the quadratic.
-cdef struct Spring:
-    Family* family
-    Sample* sample
-    const double* origin
-    const double* gradient
-    const double* hessian
-    double stiffness
-    double aim
-
-# How a lane's climb ended. bivlife._inference.profile reads these as columns.
-cdef struct Climb:
-    double height  # NaN if the search broke down.
-    double slack  # What the signed root of the likelihood ratio lacks to its limit.
-    double pull  # The fall in log-likelihood for a unit of height.
+cdef Py_ssize_t step_space(int size) noexcept nogil:
+    return 6 * size + 2 * jet_length(size) + factors_space(size)
 
 
-cdef struct Result:
-    Verdict verdict
-    double loglik
-    Point point
-    double covariance[MAX_PARAMETERS][MAX_PARAMETERS]
-
-cdef struct Goal:
-    bint (*evaluate)(void* context, Point* point, Total* total) noexcept nogil
-    void* context
-    double failures
-    double tolerance
-    Family* family
-    double centre
+cdef Step step_in(Search* search, Box* box, double* space) noexcept nogil:
+    cdef int size = box.size
+    cdef double* lagrangian = space + 6 * size
+    return Step(
+        search, box, best_of(search, size), loglik_of(search, size), height_of(search, size), space,
+        space + size, space + 2 * size, space + 3 * size, lagrangian, <bint*>(space + 4 * size),
+        <bint*>(space + 5 * size), factors_in(lagrangian + jet_length(size), size), 0, 0, 0, False,
+    )
 
 
-cdef bint evaluate_goal(void* context, const double* working, double* jet) noexcept nogil:
-    cdef Goal* goal = <Goal*>context
-    cdef Point point = point_of(goal.family, working, goal.centre)
-    cdef Total total
-    goal.evaluate(goal.context, &point, &total)
-    flatten(&total, goal.family.size, jet)
-    return True
-
-
-cdef void reach(Family* family, Constraints* held, Goal* goal, Result* result) noexcept nogil:
-    cdef double space[200]
-    cdef Outcome* outcome = <Outcome*>&space[150]
-    cdef int size = family.size, k
-    cdef Box box = Box(size, &family.coordinates[0], &held.free[0])
-    cdef Objective objective = Objective(evaluate_goal, goal, box, goal.failures, goal.tolerance)
-    goal.family, goal.centre = family, result.point.centre
-    memcpy(working_of(outcome), result.point.working, size * sizeof(double))
-    maximise(&objective, space, outcome)
-    memcpy(result.point.working, working_of(outcome), size * sizeof(double))
-    result.verdict, result.loglik = outcome.verdict, outcome.loglik
-    for k in range(size):
-        memcpy(result.covariance[k], covariance_of(outcome, size) + k * size, size * sizeof(double))
-
-
-cdef bint evaluate_tied(void* context, Point* point, Total* total) noexcept nogil:
-    cdef Ties* ties = <Ties*>context
-    cdef Py_ssize_t* leaders = ties.leaders
-    cdef Total untied
-    cdef int i, j
-    for i in range(ties.family.size):
-        point.working[i] = point.working[leaders[i]]
-    log_likelihood(ties.family, ties.sample, point, &untied)
-    memset(total, 0, sizeof(Total))
-    total.value = untied.value
-    for i in range(ties.family.size):
-        total.gradient[leaders[i]] += untied.gradient[i]
-        for j in range(ties.family.size):
-            if leaders[i] >= leaders[j]:
-                total.hessian[packed(leaders[i], leaders[j])] += untied.hessian[packed(i, j)]
-    return True
-
-
-cdef double highest_from(Ties* ties, Constraints* held, Point* start) noexcept nogil:
-    """Where a parameter runs off this is the supremum, and NaN if the search fails."""
-    cdef Goal objective = Goal(evaluate_tied, ties, failures_of(ties.sample), 1e-9, NULL, 0)
-    cdef Constraints leading = held[0]
-    cdef Result outcome
-    cdef double* working = outcome.point.working
+cdef inline double dot(const double* a, const double* b, int size) noexcept nogil:
+    cdef double total = 0
     cdef int k
-    outcome.point = start[0]
-    for k in range(ties.family.size):
-        if not held.free[k]:
-            working[k] = held.fixed[k]
-        elif ties.leaders[k] != k:
-            working[ties.leaders[k]] = (working[ties.leaders[k]] + working[k]) / 2
-            leading.free[k] = False
-    reach(ties.family, &leading, &objective, &outcome)
-    return NAN if outcome.verdict == FAILED else outcome.loglik
+    for k in range(size):
+        total += a[k] * b[k]
+    return total
 
 
-cdef double highest_tied(Ties* ties, Constraints* held, Point* estimate) noexcept nogil:
-    """The best from the family's starts, and from the estimate if it is in their unit of time."""
-    cdef Point start
-    cdef double best = NAN
-    cdef int attempt = 0
-    while start_point(ties.family, ties.sample, held, attempt, &start):
-        best = fmax(best, highest_from(ties, held, &start))
-        if attempt == 0 and start.centre == estimate.centre:
-            best = fmax(best, highest_from(ties, held, estimate))
-        attempt += 1
-    return best
-
-
-cdef double quadratic(Spring* spring, Point* point, double* slopes) noexcept nogil:
-    cdef int i, j, size = spring.family.size
-    cdef double height = 0
+cdef double bend(const double* jet, const double* a, const double* b, int size) noexcept nogil:
+    """The jet's Hessian between two directions."""
+    cdef const double* row = jet + 1 + size
+    cdef double total = 0
+    cdef int i, j
     for i in range(size):
-        slopes[i] = spring.gradient[i]
-        for j in range(size):
-            slopes[i] += spring.hessian[i * size + j] * (point.working[j] - spring.origin[j])
-        height += (slopes[i] + spring.gradient[i]) / 2 * (point.working[i] - spring.origin[i])
+        for j in range(i):
+            total += row[j] * (a[i] * b[j] + a[j] * b[i])
+        total += row[i] * a[i] * b[i]
+        row += i + 1
+    return total
+
+
+cdef void begin_leg(Search* search) noexcept nogil:
+    """From the trial."""
+    search.finished = search.started = False
+    search.allowance, search.share = 0.1 + search.root * search.root / 2, 1
+    search.multiplier, search.calm, search.steps_before = 0, 0, search.steps
+
+
+cdef void begin(
+    Search* search, Box* box, const double* estimate, double top, double root, double tolerance,
+    int patience,
+) noexcept nogil:
+    memset(search, 0, sizeof(Search))
+    search.root, search.top, search.tolerance, search.patience = root, top, tolerance, patience
+    memcpy(trial_of(search), estimate, box.size * sizeof(double))
+    memcpy(estimate_of(search, box.size), estimate, box.size * sizeof(double))
+    begin_leg(search)
+
+
+cdef void finish(Search* search, Box* box, double height) noexcept nogil:
+    """At the last accepted point."""
+    search.end, search.finished = copysign(1, search.root) * height, True
+    if search.started:
+        memcpy(trial_of(search), best_of(search, box.size), box.size * sizeof(double))
+
+
+cdef void set_deviations(Search* search, Box* box, const double* loglik) noexcept nogil:
+    cdef double reach, steepness
+    cdef int k
+    for k in range(box.size):
+        reach, steepness = box.coordinates[k].reach, loglik[1 + k] * loglik[1 + k] / 4
+        steepness += fabs(loglik[1 + box.size + packed(k, k)]) + 1 / (reach * reach)
+        deviation_of(search, box.size)[k] = 1 / sqrt(max(steepness, 1e-300))
+
+
+cdef void set_slope(Step* step) noexcept nogil:
+    """Scaled, so that the square of a huge or tiny gradient stays in range."""
+    cdef int size = step.box.size, k
+    cdef const double* deviation = deviation_of(step.search, size)
+    cdef double unit = 0
+    for k in range(size):
+        step.slope[k] = step.height[1 + k] if step.box.free[k] else 0
+        unit = max(unit, fabs(step.slope[k]) * deviation[k])
+    for k in range(size if unit > 0 else 0):
+        step.slope[k] /= unit
+    step.multiplier = step.search.multiplier * step.search.unit
+    step.search.unit = unit
+
+
+cdef void factorise_lagrangian(Step* step, double spread) noexcept nogil:
+    """A penalty on the height's change makes it concave, and moves neither part of the step."""
+    cdef int size = step.box.size, i, j, attempt
+    cdef double weight = step.multiplier / step.search.unit, penalty
+    cdef Py_ssize_t at
+    memcpy(step.lagrangian, step.loglik, (1 + size) * sizeof(double))
+    for attempt in range(3):
+        penalty, at = (1e4 if attempt == 1 else 10) / spread if spread > 0 else 0, 1 + size
+        for i in range(size):
+            for j in range(i + 1):
+                step.lagrangian[at] = step.loglik[at] + weight * step.height[at]
+                step.lagrangian[at] -= penalty * step.slope[i] * step.slope[j]
+                at += 1
+        step.damped = attempt == 2
+        if step.damped:
+            factorise_damped(&step.factors, step.lagrangian)
+        elif factorise(&step.factors, step.lagrangian, 0):
+            return
+
+
+cdef void find_directions(Step* step, double spread) noexcept nogil:
+    """The tangent and the normal, at a multiplier that agrees with them."""
+    cdef int size = step.box.size, k, _round
+    # Where the likelihood rises with the height, the height's own bend must still shape the step.
+    cdef double variance, implied = 0, least = 0.2 * step.multiplier
+    cdef bint agreed
+    for _round in range(3):
+        factorise_lagrangian(step, spread)
+        solve(&step.factors, step.loglik + 1, step.tangent)
+        solve(&step.factors, step.slope, step.normal)
+        if spread > 0:
+            variance = dot(step.slope, step.normal, size)
+            implied = -dot(step.slope, step.tangent, size) / variance
+        for k in range(size):
+            step.tangent[k] += implied * step.normal[k]
+            step.normal[k] = step.normal[k] / variance if spread > 0 else 0
+        implied = max(implied, least)
+        agreed = fabs(implied - step.multiplier) <= 0.25 * step.multiplier + 1e-3
+        step.multiplier = implied
+        if agreed:
+            break
+    step.decrement = dot(step.loglik + 1, step.tangent, size)
+
+
+cdef void aim_at_level(Step* step, double share) noexcept nogil:
+    """That share of the tangent, and the normal that goes that share of the way to the level."""
+    cdef int size = step.box.size, k
+    cdef const double* jet = step.loglik
+    cdef double surplus = share * (
+        jet[0] - level_of(step.search) + step.decrement
+        + share / 2 * bend(jet, step.tangent, step.tangent, size)
+    )
+    cdef double fall = -dot(jet + 1, step.normal, size)
+    fall -= share * bend(jet, step.tangent, step.normal, size)
+    cdef double curvature = -bend(jet, step.normal, step.normal, size)
+    cdef double square = fall * fall + 2 * curvature * surplus, longest
+    if square >= 0 and fall > 0:
+        step.rise = 2 * surplus / (fall + sqrt(square))
+    elif square >= 0 and curvature > 0:
+        step.rise = (sqrt(square) - fall) / curvature
+    elif surplus < 0:  # The quadratic does not reach up to the level.
+        step.rise = -fall / curvature if curvature > 0 else 0
+    else:  # Nor down to it.
+        step.rise = 2 * surplus / fall if fall > 0 else INFINITY
+    step.rise = min(step.rise, 1e3 * share)
+    for k in range(size):
+        longest = share * step.box.coordinates[k].reach / fabs(step.normal[k])
+        step.rise = max(-longest, min(step.rise, longest))
+    step.search.multiplier = max(step.multiplier + max(curvature, 0.0) * step.rise, 0.0)
+    for k in range(size):
+        step.change[k] = share * step.tangent[k] + step.rise * step.normal[k]
+
+
+cdef bint release_cheapest(Step* step) noexcept nogil:
+    """No moving coordinate changes the height: free one from its limit, if any helps."""
+    cdef bint outside = step.loglik[0] < level_of(step.search)
+    cdef double towards, cost, least = INFINITY
+    cdef int k, found = -1
+    for k in range(step.box.size):
+        towards = step.loglik[1 + k] if outside else step.slope[k]
+        if step.stopped[k] and not step.locked[k] and step.slope[k] != 0:
+            if not presses_outwards(&step.box.coordinates[k], step.at[k], towards):
+                cost = fabs(step.loglik[1 + k] / step.slope[k])
+                found, least = (k, cost) if cost < least else (found, least)
+    if found >= 0:
+        step.stopped[found] = False
+    return found >= 0
+
+
+cdef bint revise_limits(Step* step) noexcept nogil:
+    """Stop a coordinate that would cross its limit, or else free one that would leave it."""
+    cdef int size = step.box.size, k, j
+    cdef double towards
+    cdef bint changed = False
+    for k in range(size):
+        if not step.stopped[k] and step.change[k] != 0:
+            if presses_outwards(&step.box.coordinates[k], step.at[k], step.change[k]):
+                step.stopped[k] = step.locked[k] = changed = True
+    for k in range(size):
+        if step.stopped[k] and not step.locked[k] and not changed:
+            towards = step.loglik[1 + k] + step.search.multiplier * step.slope[k]
+            for j in range(size):
+                towards += step.loglik[1 + size + packed(k, j)] * step.change[j]
+            changed = not presses_outwards(&step.box.coordinates[k], step.at[k], towards)
+            step.stopped[k] = not changed
+    return changed
+
+
+cdef bint find_step(Step* step) noexcept nogil:
+    """False if the point is in the region, and no coordinate can raise the height."""
+    cdef Search* search = step.search
+    cdef int size = step.box.size, k
+    cdef const double* deviation = deviation_of(search, size)
+    cdef double spread, towards, gap = step.loglik[0] - level_of(search)
+    for k in range(size):
+        towards = step.loglik[1 + k] + step.multiplier * step.slope[k]
+        step.locked[k] = not step.box.free[k]
+        step.stopped[k] = presses_outwards(&step.box.coordinates[k], step.at[k], towards)
+        step.stopped[k] |= step.locked[k]
+    while True:
+        spread = 0
+        for k in range(size):
+            spread += 0 if step.stopped[k] else (step.slope[k] * deviation[k]) ** 2
+        if spread < 1e-24:
+            if release_cheapest(step):
+                continue
+            if gap >= 0:
+                return False
+            spread = step.multiplier = 0
+        choose_moving(&step.factors, step.stopped)
+        find_directions(step, spread)
+        aim_at_level(step, search.share)
+        if not revise_limits(step):
+            return True
+
+
+cdef double unless_unbounded(Step* step, double height) noexcept nogil:
+    """Infinite, if the height still rises where a coordinate can be followed no further."""
+    cdef Coordinate* limits
+    cdef int k
+    for k in range(step.box.size):
+        limits = &step.box.coordinates[k]
+        if step.box.free[k] and step.at[k] >= limits.upper and step.height[1 + k] > 1e-3:
+            return INFINITY
+        if step.box.free[k] and step.at[k] <= limits.lower and step.height[1 + k] < -1e-3:
+            height = height if limits.closed else INFINITY
     return height
 
 
-cdef inline double work_done(Spring* spring, double height) noexcept nogil:
-    """The spring's term, without the constant that would swamp the likelihood at a far aim."""
-    return spring.stiffness * height * (spring.aim - height / 2)
+cdef bint is_short(Step* step) noexcept nogil:
+    cdef int k
+    for k in range(step.box.size):
+        if fabs(step.change[k]) > 0.02 * step.box.coordinates[k].reach:
+            return False
+    return not step.damped and longest_share(step.box, step.at, step.change) == 1
 
 
-cdef bint evaluate_pulled(void* context, Point* point, Total* total) noexcept nogil:
-    cdef Spring* spring = <Spring*>context
-    cdef double slopes[MAX_PARAMETERS]
-    cdef double height = quadratic(spring, point, slopes)
-    cdef double pull = spring.stiffness * (spring.aim - height)
-    cdef int i, j, size = spring.family.size
-    log_likelihood(spring.family, spring.sample, point, total)
-    total.value += work_done(spring, height)
-    for i in range(size):
-        total.gradient[i] += pull * slopes[i]
-        for j in range(i + 1):
-            total.hessian[packed(i, j)] += pull * spring.hessian[i * size + j]
-            total.hessian[packed(i, j)] -= spring.stiffness * slopes[i] * slopes[j]
+cdef void plan(Search* search, Box* box, bint rejected, double* space) noexcept nogil:
+    """Choose the next trial, or finish."""
+    cdef Step step = step_in(search, box, space)
+    cdef int size = box.size, steps = search.steps - search.steps_before, k
+    cdef const double* deviation = deviation_of(search, size)
+    cdef double height = step.height[0], gap = step.loglik[0] - level_of(search), length = 0
+    set_slope(&step)
+    # The quantity is constant, or has all but reached a limit of its own.
+    cdef bint saturated = search.unit <= 1e-9 * min(height - search.origin, 1.0)
+    if search.unit == 0 or (saturated and gap >= 0) or not find_step(&step):
+        finish(search, box, unless_unbounded(&step, height) if gap >= 0 else NAN)
+        return
+    cdef double remaining = fabs(gap) + step.decrement
+    cdef double tolerance = 0.1 if search.scouting else search.tolerance
+    search.calm = search.calm + 1 if remaining < tolerance else 0
+    if search.calm and not rejected:
+        aim_at_level(&step, 1)
+    search.multiplier /= search.unit
+    if search.calm and not rejected and is_short(&step):
+        height += search.unit * step.rise + bend(step.height, step.change, step.change, size) / 2
+        finish(search, box, unless_unbounded(&step, height))
+        move(box, step.at, step.change, 1, trial_of(search))
+        return
+    if search.calm > 3 or search.share < 1e-6 or steps >= MAX_STEPS:
+        saturated = gap >= 0 and search.unit < 1e-6 * (height - search.origin)
+        height = unless_unbounded(&step, height) if remaining < 1e-3 or saturated else NAN
+        finish(search, box, height)
+        return
+    for k in range(size):
+        length = max(length, fabs(step.change[k]) / deviation[k])
+    cdef double scale = longest_share(box, step.at, step.change)
+    if rejected:
+        scale = min(scale, 0.5 * search.length / length)
+    search.length, search.taken = scale * length, scale * search.share
+    move(box, step.at, step.change, scale, trial_of(search))
+
+
+cdef bint step_off_boundary(Search* search, Box* box, const double* loglik) noexcept nogil:
+    """For a quantity that is the logarithm of what vanishes there."""
+    cdef double* trial = trial_of(search)
+    cdef bint moved = False
+    cdef int k
+    set_deviations(search, box, loglik)
+    for k in range(box.size):
+        if box.free[k] and box.coordinates[k].closed and trial[k] == box.coordinates[k].lower:
+            trial[k], moved = trial[k] + 1e-5 * deviation_of(search, box.size)[k], True
+    return moved
+
+
+cdef bint is_progress(Search* search, int size, double loglik, double height) noexcept nogil:
+    cdef double level = level_of(search), outside = level - loglik_of(search, size)[0]
+    if height > height_of(search, size)[0] and level - loglik <= search.allowance:
+        return True
+    if not (outside > 0 and level - loglik <= (1 - search.taken / 4) * outside):
+        return False
+    # Ever less, so that the two kinds of step cannot undo each other for ever.
+    search.allowance = max(search.allowance / 2, level - loglik)
     return True
 
 
-cdef bint find_aim(
-    Spring* spring, Constraints* held, double top, double root, Point* point, Climb* climb
+cdef void take_step(
+    Search* search, Box* box, const double* loglik, const double* quantity, double* space
 ) noexcept nogil:
-    """Newton's method in a bracket, for the aim at which sqrt(2 (top - loglik)) equals `root`.
-
-    `point` and `climb` follow the last trial within that limit. Returns False if the maximum jumps
-    across the limit, as it does when the spring is too soft.
-    """
-    cdef Goal objective = Goal(evaluate_pulled, spring, failures_of(spring.sample), 1e-9, NULL, 0)
-    cdef Result outcome
-    cdef double slopes[MAX_PARAMETERS]
-    cdef double low = 0, high = INFINITY, height, pull, reached, variance, newton
-    cdef int i, j, _trial
-    outcome.point = point[0]
-    for _trial in range(80):
-        reach(spring.family, held, &objective, &outcome)
-        height = quadratic(spring, &outcome.point, slopes)
-        pull = spring.stiffness * (spring.aim - height)
-        reached = sqrt(2 * max(top - outcome.loglik + work_done(spring, height), 0))
-        if reached < root + 1e-6:
-            low, point[0] = spring.aim, outcome.point
-            climb[0] = Climb(height, root - reached, pull)
-            # Under so hard a pull, the quadratic is at its own maximum.
-            if climb.slack < 1e-6 or pull > 1e6:
-                return True
-        else:
-            high = spring.aim
-        if high - low < 1e-8 * low + 1e-12:
-            return climb.slack < 1e-4
-        variance = 0
-        for i in range(spring.family.size if outcome.verdict <= BOUNDARY else 0):
-            for j in range(spring.family.size):
-                variance += slopes[i] * outcome.covariance[i][j] * slopes[j]
-        newton = spring.aim + (root - reached) * reached / (spring.stiffness * pull * variance)
-        if low < newton < min(high, 4 * low + 4 * root):
-            spring.aim = newton
-        else:
-            spring.aim = min((low + high) / 2, 4 * low + 4 * root)
-            outcome.point = point[0]
-    return False
+    cdef int size = box.size
+    cdef double sign = copysign(1, search.root), height = sign * quantity[0]
+    cdef bint usable = is_finite(loglik, size) and is_finite(quantity, size)
+    cdef Py_ssize_t k
+    search.steps += 1
+    if search.root == 0 or (height == INFINITY and loglik[0] >= level_of(search)):
+        search.end, search.finished = quantity[0], True
+        return
+    if not search.started:
+        if not usable:
+            if not (is_finite(loglik, size) and step_off_boundary(search, box, loglik)):
+                finish(search, box, NAN if isfinite(height) else height)
+            return
+        search.started, search.origin = True, height
+    elif not (usable and is_progress(search, size, loglik[0], height)):
+        search.share *= 0.3
+        plan(search, box, True, space)
+        return
+    search.share = min(3 * search.share, 1.0)
+    memcpy(best_of(search, size), trial_of(search), size * sizeof(double))
+    memcpy(loglik_of(search, size), loglik, jet_length(size) * sizeof(double))
+    for k in range(jet_length(size)):
+        height_of(search, size)[k] = sign * quantity[k]
+    set_deviations(search, box, loglik)
+    plan(search, box, False, space)
 
 
-cdef class Batch:
-    """Samples of rows offsets[i] to offsets[i + 1], each prepared when a lane asks for it.
+cdef void scout(Search* search, Box* box, const double* loglik, double* space) noexcept nogil:
+    """Towards the next start: the extreme of one coordinate over the region."""
+    cdef double* coordinate = space + step_space(box.size) - jet_length(box.size)
+    cdef double sign = copysign(1, search.root) * (1 if search.start & 1 else -1)
+    cdef int k = (search.start - 1) // 2
+    memset(coordinate, 0, jet_length(box.size) * sizeof(double))
+    coordinate[0], coordinate[1 + k] = sign * trial_of(search)[k], sign
+    take_step(search, box, loglik, coordinate, space)
+    if search.finished or search.steps - search.steps_before > 20:
+        search.scouting = False
+        begin_leg(search)
 
-    `which` gives each lane's sample. In `fixed`, a free coordinate is NaN.
-    """
 
-    cdef Family* family
-    cdef Columns columns
-    cdef Py_ssize_t* ends
-    cdef double* room
-    cdef Sample sample
-    cdef Py_ssize_t count, current
-    cdef object kept_alive
-
-    def __init__(self, capsule, pairs, offsets):
-        self.family, self.columns = family_of(capsule), columns_of(pairs)
-        self.count, self.current = len(offsets) - 1, -1
-        self.ends = indices(offsets, self.count + 1)
-        if self.ends[self.count] > pairs.x.size:
-            raise IndexError("The rows are not all in the data.")
-        room = np.empty(sample_space(&self.columns, np.diff(offsets).max()))
-        self.room, self.kept_alive = writable(room, 0), (pairs, offsets, room)
-
-    cdef Py_ssize_t* checked(self, which) except? NULL:
-        if np.any((which < 0) | (which >= self.count)):
-            raise IndexError("A lane's sample is not in the batch.")
-        return indices(which, len(which))
-
-    cdef Sample* select(self, Py_ssize_t index) noexcept nogil:
-        cdef Py_ssize_t first = self.ends[index], rows = self.ends[index + 1] - first
-        if index != self.current:
-            prepare(self.family, &self.columns, first, rows, self.room, &self.sample)
-            self.current = index
-        return &self.sample
-
-    def jets(self, which, working, centre):
-        """Each lane's log-likelihood, gradient and packed Hessian at its own point."""
-        cdef Py_ssize_t lanes = len(which), size = self.family.size, lane
-        cdef Py_ssize_t* samples = self.checked(which)
-        cdef const double* coordinates = doubles(working, lanes * size)
-        cdef const double* centres = doubles(centre, lanes)
-        result = np.empty((lanes, JET_SIZE))
-        cdef Total* totals = <Total*>writable(result, 0)
-        cdef Point point
-        with nogil:
-            for lane in range(lanes):
-                point = point_of(self.family, coordinates + lane * size, centres[lane])
-                log_likelihood(self.family, self.select(samples[lane]), &point, totals + lane)
-        return result
-
-    def highest(self, which, fixed, leaders, working, centre):
-        """Each lane's greatest log-likelihood, with its own row of `fixed`; NaN if none is found.
-
-        Coordinate k equals coordinate leaders[k] throughout. `working` is the free estimate.
-        """
-        cdef Py_ssize_t lanes = len(which), size = self.family.size, lane
-        cdef Py_ssize_t* samples = self.checked(which)
-        cdef const double* rows = doubles(fixed, lanes * size)
-        cdef const double* estimates = doubles(working, lanes * size)
-        cdef const double* centres = doubles(centre, lanes)
-        cdef Point estimate
-        cdef Ties ties = Ties(self.family, NULL, indices(leaders, size))
-        result = np.empty(lanes)
-        cdef double* logliks = writable(result, 0)
-        cdef Constraints held
-        with nogil:
-            for lane in range(lanes):
-                held = constraints_of(self.family, rows + lane * size)
-                ties.sample = self.select(samples[lane])
-                estimate = point_of(self.family, estimates + lane * size, centres[lane])
-                logliks[lane] = highest_tied(&ties, &held, &estimate)
-        return result
-
-    def climb(self, which, fixed, working, centre, top, root, gradient, hessian, climbs):
-        """Maximise a quadratic where the log-likelihood is within root^2 / 2 of `top`.
-
-        Each lane's quadratic is 0 at its `working`, a point of that region, and is scaled to a
-        standard error of about 1. Returns the maximisers, and updates the rows of `climbs`.
-        """
-        cdef Py_ssize_t lanes = len(which), size = self.family.size, lane
-        cdef Py_ssize_t* samples = self.checked(which)
-        cdef const double* origins = doubles(working, lanes * size)
-        cdef const double* centres = doubles(centre, lanes)
-        cdef const double* tops = doubles(top, lanes)
-        cdef const double* roots = doubles(root, lanes)
-        cdef const double* gradients = doubles(gradient, lanes * size)
-        cdef const double* hessians = doubles(hessian, lanes * size * size)
-        cdef Climb* climb = <Climb*>writable(climbs, 3 * lanes)
-        result = np.empty((lanes, size))
-        cdef double* found = writable(result, 0)
-        cdef Constraints held
-        cdef Spring spring
-        cdef Point point
-        held = constraints_of(self.family, doubles(fixed, size))
-        with nogil:
-            for lane in range(lanes):
-                spring = Spring(
-                    self.family, self.select(samples[lane]), origins + lane * size,
-                    gradients + lane * size, hessians + lane * size * size, 5, 0,
-                )
-                point = point_of(self.family, spring.origin, centres[lane])
-                climb.height = 0
-                while True:
-                    spring.aim = climb.height + min(fabs(climb.slack), 2)
-                    spring.aim += min(climb.pull, 100) / spring.stiffness
-                    if find_aim(&spring, &held, tops[lane], roots[lane], &point, climb):
-                        break
-                    spring.stiffness *= 20
-                    if spring.stiffness > 1e5:
-                        climb.height = NAN
-                        break
-                memcpy(found + lane * size, point.working, size * sizeof(double))
-                climb += 1
-        return result
+cdef void advance(
+    Search* search, Box* box, const double* loglik, const double* quantity, double* space
+) noexcept nogil:
+    """Take in the jets at the trial. While the search is `scouting`, the quantity's may be NULL."""
+    cdef Py_ssize_t length = box.size * sizeof(double)
+    cdef int k
+    if search.scouting:
+        scout(search, box, loglik, space)
+        return
+    take_step(search, box, loglik, quantity, space)
+    if not search.finished or isinf(search.end) or search.steps <= search.patience:
+        return
+    if search.start == 0 or (search.end - search.furthest) * search.root > 0:
+        search.furthest = search.end
+        memcpy(furthest_of(search, box.size), trial_of(search), length)
+    # A shape is at its extremes where its scale is.
+    while search.start < 2 * box.size and not isnan(search.furthest):
+        k, search.start = search.start // 2, search.start + 1
+        if box.free[k] and box.coordinates[k].kind != LOG_SHAPE:
+            memcpy(trial_of(search), estimate_of(search, box.size), length)
+            search.scouting = True
+            begin_leg(search)
+            return
+    search.end = search.furthest
+    memcpy(trial_of(search), furthest_of(search, box.size), length)

@@ -14,7 +14,7 @@ from .point cimport Coordinate, add_total, packed
 from .prepare cimport complete_point
 from .regions cimport region_term
 from .sample cimport ENTRIES, UNSEEN, Span, Tally, failures_of
-from .terms cimport Law, add_rows
+from .terms cimport Law, add_rows, law_at
 
 
 cdef void add_regions(Law* law, Sample* sample, Total* total) noexcept nogil:
@@ -25,33 +25,10 @@ cdef void add_regions(Law* law, Sample* sample, Total* total) noexcept nogil:
         add_total(total, sample.regions[row].weight, &term)
 
 
-cdef void add_regions_at_any_rate(
-    Family* family, Sample* sample, Point* point, Total* total
-) noexcept nogil:
-    """A term that vanishes with a rate has no logarithm at rate 0, though it has a slope there.
-
-    The derivatives of a region's probability are then taken as their limit from just inside.
-    """
-    cdef Point inside = point[0]
-    cdef Law law = Law(family, &inside, family.size)
-    cdef double rates = 0, value = total.value
-    cdef bint moved = False
-    cdef int k
-    for k in range(family.size):
-        rates += point.working[k] if family.coordinates[k].kind == PLAIN_RATE else 0
-    for k in range(family.size):
-        if family.coordinates[k].kind == PLAIN_RATE and point.working[k] == 0:
-            inside.working[k], moved = 1e-10 * rates, True
-    add_regions(&law, sample, total)
-    if moved:
-        law, total.value = Law(family, point, 0), value
-        add_regions(&law, sample, total)
-
-
 cdef void log_likelihood(
     Family* family, Sample* sample, Point* point, Total* total
 ) noexcept nogil:
-    cdef Law law = Law(family, point, family.size)
+    cdef Law law = law_at(family, point, family.size)
     cdef int pattern
     complete_point(point)
     family.sum_terms(sample, point, total)
@@ -61,8 +38,7 @@ cdef void log_likelihood(
             add_rows(&law, pattern, &sample.groups[UNSEEN + pattern], total)
     if sample.groups[ENTRIES].count:
         add_rows(&law, NONE_FAILED, &sample.groups[ENTRIES], total)
-    if sample.region_count:
-        add_regions_at_any_rate(family, sample, point, total)
+    add_regions(&law, sample, total)
 
 
 cdef Verdict screen_regions(

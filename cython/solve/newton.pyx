@@ -4,13 +4,13 @@ It tells apart a maximum inside the range, one on a closed boundary, and a likel
 rising or stays level as a coordinate runs off. The caller gives the workspace.
 """
 
-from libc.math cimport INFINITY, fabs, isfinite
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, memset
 
 from .box cimport longest_share, move, presses_outwards
 from .cholesky cimport (
-    Factors, choose_moving, factorise, factorise_damped, factors_in, factors_space, jet_length,
-    solve,
+    Factors, choose_moving, factorise, factorise_damped, factors_in, factors_space, is_finite,
+    jet_length, solve,
 )
 from .codes cimport BOUNDARY, CONVERGED, FAILED, FLAT, IMPOSSIBLE, PLAIN_RATE, RUNS_DOWN, RUNS_UP
 from .point cimport Coordinate
@@ -28,14 +28,6 @@ cdef struct Step:
 
 cdef Py_ssize_t search_space(int size) noexcept nogil:
     return 3 * size + 2 * jet_length(size) + factors_space(size)
-
-
-cdef bint is_finite(const double* jet, int size) noexcept nogil:
-    cdef double probe = 0
-    cdef Py_ssize_t k
-    for k in range(jet_length(size)):
-        probe += jet[k]
-    return isfinite(probe)
 
 
 cdef void find_step(

@@ -7,8 +7,6 @@ from bivlife import _families
 from bivlife._data.censoring import Censoring, RandomCensoring, TypeI
 from bivlife._data.counts import failure_counts
 from bivlife._data.pairs import Pairs
-from bivlife._distribution.base import Distribution
-from bivlife._distribution.lifetime import Lifetime
 from bivlife._errors import (
     BivlifeWarning,
     CensoringWarning,
@@ -20,14 +18,16 @@ from bivlife._errors import (
     TiesWarning,
 )
 from bivlife._families import *  # noqa: F403
-from bivlife._inference.estimator import Estimator
-from bivlife._inference.fit import Fit
-from bivlife._inference.fits import Fits
-from bivlife._inference.hypotheses import likelihood_ratio_test
-from bivlife._inference.intervals import Estimate
-from bivlife._inference.significance import Significance
-from bivlife._inference.warranty import Forecast
+from bivlife._intervals.estimate import Estimate
 from bivlife._kernels import instruction_set
+from bivlife._model.distribution import Distribution
+from bivlife._model.lifetime import Lifetime
+from bivlife._results.estimator import Estimator
+from bivlife._results.fit import Fit
+from bivlife._results.fits import Fits
+from bivlife._results.forecast import Forecast
+from bivlife._results.hypotheses import Significance
+from bivlife._results.results import likelihood_ratio_test
 
 __version__ = "0.1.0"
 
@@ -72,16 +72,16 @@ if _TYPE_CHECKING:
     from bivlife import datasets, nonparametric
     from bivlife import plot as plot
     from bivlife._files import read
-    from bivlife._inference.sample_size import sample_size
     from bivlife._selection.compare import compare
     from bivlife._selection.comparison import Comparison
+    from bivlife._simulation.sample_size import sample_size
     from bivlife._simulation.simulate import simulate
     from bivlife._simulation.study import Study
 else:
     _LATE_MODULES = "datasets", "nonparametric", "plot"
     _LATE_NAMES = {
         "read": "_files",
-        "sample_size": "_inference.sample_size",
+        "sample_size": "_simulation.sample_size",
         "compare": "_selection.compare",
         "Comparison": "_selection.comparison",
         "simulate": "_simulation.simulate",

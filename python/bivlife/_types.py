@@ -4,17 +4,22 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NoReturn, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 Indices: TypeAlias = NDArray[np.intp]
+Records: TypeAlias = NDArray[np.void]
 # A float for scalar arguments and an array otherwise, which no annotation can tell apart.
 Values: TypeAlias = Any
 Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | None"
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
 _Value = TypeVar("_Value")
+
+
+def as_floats(values: ArrayLike) -> Floats:
+    return np.asarray(values, dtype=float)
 
 
 def read_only(array: _Array) -> _Array:

@@ -6,10 +6,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import bivlife as bl
-from bivlife._distribution.derived import Parallel
 from cases import values
 
 TIMES = np.array([-1, 0, 1e-12, 1e-4, 0.01, 0.4, 3, 40, np.inf, np.nan])
+general_parallel = bl.Distribution.parallel.fget
 
 
 @pytest.mark.parametrize(
@@ -18,8 +18,8 @@ TIMES = np.array([-1, 0, 1e-12, 1e-4, 0.01, 0.4, 3, 40, np.inf, np.nan])
 )
 def test_closed_forms_agree_with_the_general_path(shape, load):
     law = bl.LoadSharing(shape, 1.5, load)
-    closed, general = law.parallel, Parallel(law, "parallel")
-    assert type(closed) is not Parallel
+    closed, general = law.parallel, general_parallel(law)
+    assert type(closed) is not type(general)
     for name in ("logsf", "logcdf", "logpdf", "hazard"):
         times = TIMES[:-2] if name == "hazard" else TIMES
         assert_allclose(getattr(closed, name)(times), getattr(general, name)(times), rtol=1e-9)
@@ -43,7 +43,7 @@ def test_shape_1_has_the_closed_form_estimates_and_their_intervals():
     first, gap = np.minimum(data.x, data.y).sum(axis=1), np.abs(data.x - data.y).sum(axis=1)
     fits = bl.LoadSharingEstimator(shape=1).fit_many(data)
     assert_allclose(values(fits.params)[1:], [2 * first / 20, 2 * first / gap], rtol=1e-8)
-    general = fits.estimate(lambda d: Parallel(d, "parallel").sf(1.0), bounds=(0, 1))
+    general = fits.estimate(lambda d: general_parallel(d).sf(1.0), bounds=(0, 1))
     assert_allclose(fits.parallel_reliability(1.0), general, rtol=1e-6)
 
 

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
 import bivlife as bl
-from bivlife._distribution.weibull_margins import WeibullMargins
+from bivlife._families.weibull_margins import WeibullMargins
 from cases import assert_exact, working_of
 
 THETAS = {

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import bivlife as bl
 import exact
-from bivlife._fitting.likelihood import Likelihood, unpack
+from cases import kernel_jet, working_of
 
 INF, NARROW = np.inf, 1 + 1e-12
 RECTANGLES = [
@@ -48,12 +48,12 @@ def test_rectangles(case):
 
 
 def test_derivatives_of_rectangles(case):
-    data, centre = bl.Pairs.from_intervals(*np.transpose(RECTANGLES)), case.truth._working
+    data, centre = bl.Pairs.from_intervals(*np.transpose(RECTANGLES)), working_of(case.truth)
     claims = bl.Pairs.from_claims([1e-4], [1e-4], unclaimed=1e9, x_limit=1e-3, y_limit=2e-3)
-    for likelihood in (Likelihood(case.family, data), Likelihood(case.family, claims)):
-        _, gradient, hessian = unpack(likelihood(centre, 0.0), len(centre))
+    for each in (data, claims):
+        _, gradient, hessian = kernel_jet(case.truth, each)
         for index, step in enumerate(np.eye(len(centre)) * 1e-5):
-            up, down = (unpack(likelihood(centre + s * step, 0.0), len(centre)) for s in (1, -1))
+            up, down = (kernel_jet(case.truth, each, centre + s * step) for s in (1, -1))
             assert gradient[index] == pytest.approx((up[0] - down[0]) / 2e-5, rel=1e-6)
             assert_allclose(hessian[index], (up[1] - down[1]) / 2e-5, rtol=1e-5, atol=1e-3)
 
@@ -69,7 +69,7 @@ def test_cohorts_keep_a_tiny_chance_of_a_claim(case):
 
 def test_cohort_that_has_had_no_time_adds_nothing(case):
     data = bl.Pairs.from_claims([0.5], [1], unclaimed=[5, 1e6], x_limit=[1, 0], y_limit=2)
-    both, one = (Likelihood(case.family, d)(case.truth._working, 0.0) for d in (data, data[:2]))
+    both, one = (np.hstack([*map(np.ravel, kernel_jet(case.truth, d))]) for d in (data, data[:2]))
     assert_allclose(both, one, rtol=1e-14)
 
 
@@ -82,4 +82,4 @@ def test_late_entry_at_unequal_ages(case):
         for row, (x, y) in zip(rows, entries, strict=True)
     ]
     assert_allclose(law.loglik_terms(data), wanted, rtol=1e-9)
-    assert Likelihood(case.family, data)(law._working, 0.0)[0] == pytest.approx(sum(wanted))
+    assert kernel_jet(law, data)[0] == pytest.approx(sum(wanted))

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import bivlife as bl
 from bivlife._fitting import batch
-from bivlife._fitting.verdicts import Verdict
+from bivlife._kernels.codes import Verdict
 from cases import values
 
 TRUTH = bl.Downton(1.5, 1, 0.8, 2, 0.6)

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import bivlife as bl
+from bivlife._model.model import model_of
 from cases import values
 
 OPTIMIZERS = ["trust-exact", "newton"]
@@ -121,7 +122,7 @@ def test_few_failures_among_many_units(case, units):
 
 @pytest.mark.parametrize("model", ["Downton", "MarshallOlkin", "Clayton", "Gumbel"])
 def test_maximum_on_the_boundary(model):
-    [(name, end)] = getattr(bl, model)._independence.items()
+    [(name, end)] = model_of(getattr(bl, model)).independence.items()
     u = np.random.default_rng(1).random(60)
     data, estimator = bl.Pairs(-np.log(u), -np.log1p(-u)), getattr(bl, f"{model}Estimator")
     fit, held = fit_all_ways(estimator, data), estimator(**{name: end}).fit(data)

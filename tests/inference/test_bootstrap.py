@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 import bivlife as bl
-from bivlife._inference.replicates import resampled, simulated
+from bivlife._fitting.replicates import resampled, simulated
+from bivlife._model.distribution import points_of
 
 BOOTSTRAP = {"method": "bootstrap", "rng": 1}
 TRUTH = bl.Downton(1.5, 1, 0.8, 2, 0.7)
@@ -53,7 +54,7 @@ def test_weights_count_units(resample):
 def test_drawn_samples_keep_each_units_limit():
     limits = np.array([0.1, 0.2, 0.3])
     data = bl.Pairs(limits, [1, 2, 3], [0, 0, 0], weights=[2, 0, 1])
-    (batch,) = simulated(TRUTH, data, bl.TypeI(limits, np.inf), 50, 1)
+    (batch,) = simulated(points_of(TRUTH), data, bl.TypeI(limits, np.inf), 50, 1)
     np.testing.assert_array_equal(batch.x.max(axis=0), [0.1, 0.1, 0.3])
     (batch,) = resampled(data, 50, 1)
     assert (batch.weights.sum(axis=1) == 3).all()

@@ -4,13 +4,19 @@ from numpy.testing import assert_allclose
 from scipy import integrate
 
 import bivlife as bl
-from bivlife._distribution.expectation import design, watches_of, working_information
-from bivlife._fitting.likelihood import Likelihood, unpack
-from bivlife._inference.information import expected_covariance
-from bivlife._kernels import information
+from bivlife._data.censoring import plans_of
+from bivlife._fitting.likelihood import Likelihood
+from bivlife._kernels.fitting import unpack
+from bivlife._model.distribution import points_of
+from bivlife._model.information import working_information
+from bivlife._results.results import fitted_of
 from cases import values
 
 UNITS, SAMPLES = 600, 40
+
+
+def expected_covariance(fit):
+    return fitted_of(fit).expected_covariance
 
 
 def scheme_for(law, name):
@@ -37,16 +43,13 @@ def assert_is_mean(expected, draws):
 @pytest.mark.parametrize("name", SCHEMES)
 def test_equals_the_mean_observed_information(case, name):
     for law in case.members:
-        scheme, size = scheme_for(law, name), len(law.params)
+        scheme, size, points = scheme_for(law, name), len(law.params), points_of(law)
         data = law.sample((SAMPLES, UNITS), scheme, rng=1)
-        chunks = Likelihood(case.family, data, UNITS).chunks
-        observed = np.array([-unpack(c.evaluate(law._working, 0), size)[2] for c in chunks]) / UNITS
-        expected = working_information(law, watches_of(scheme), np.ones(size, bool))
+        chunks = Likelihood(points.model, data, UNITS).chunks
+        observed = np.array([-unpack(c.evaluate(points.working, 0))[2] for c in chunks]) / UNITS
+        expected = working_information(points, plans_of(scheme), np.ones(size, bool))
         # On a boundary, the limit counts events that the sample cannot have.
-        inside = [
-            not (p.domain.includes_lower and w == 0)
-            for p, w in zip(law._parameters, law._working, strict=True)
-        ]
+        inside = ~(points.model.closed & (points.working == 0))
         rows, columns = np.ix_(inside, inside)
         assert_is_mean(expected[rows, columns], observed[:, rows, columns])
 
@@ -111,9 +114,9 @@ def test_a_narrow_ridge_is_found_wherever_the_nodes_fall():
 def test_marshall_olkin_closed_forms_agree_with_quadrature_and_simulation(name):
     for law in bl.MarshallOlkin(1, 0.7, 0.5, 1.3), bl.MarshallOlkin(0.1, 3, 40, 2):
         scheme = scheme_for(law, name)
-        general = information.expected_information(law._kernel(), *design(law, watches_of(scheme)))
+        general = bl.Distribution._information(law, plans_of(scheme), None)
         found = law.expected_information(scheme)
-        assert_allclose(found[:3, :3], general[0, :3, :3], rtol=1e-7, atol=1e-9)
+        assert_allclose(found[:3, :3], general[:3, :3], rtol=1e-7, atol=1e-9)
         counts = bl.failure_counts(law.sample((200, UNITS), scheme, 1))
         assert_is_mean(np.array(law.expected_counts(scheme)), np.transpose(counts) / UNITS)
 
@@ -197,7 +200,7 @@ def test_a_batch_agrees_with_its_samples(case, grouped):
         fits = case.estimator().fit_many(data, censoring=bl.TypeI(limits, limits))
     found = expected_covariance(fits)
     assert np.isnan(found[2]).all()
-    variances = np.diagonal([found, fits._solution.covariance], axis1=-2, axis2=-1)
+    variances = np.diagonal([found, fitted_of(fits).solution.covariance], axis1=-2, axis2=-1)
     assert_allclose(*(variances == 0))
     for i in (0, 4):
         each = np.repeat(limits[i], weights[i])

@@ -88,6 +88,15 @@ def test_flags(record):
         assert released.items() <= current[command].items(), command
 
 
+# Answers that a release had wrong. Each has its right value in the test that is named.
+CORRECTED = {
+    # The lower end was a lesser extreme: inference/test_constrained.py::test_second_extreme.
+    ("Independent claims", f"{name}, {method}")
+    for name in ("forecast", "cost")
+    for method in ("profile", "adjusted")
+}
+
+
 def agrees(answer, released):
     if np.asarray(released).dtype.kind == "U":
         return answer.value == released
@@ -107,6 +116,6 @@ def test_answers(version, program):
     faults = [
         f"{label}: {np.asarray(current[label].value).tolist()}, released {released}"
         for label, released in RECORDS[version]["answers"][program].items()
-        if not agrees(current[label], released)
+        if (program, label) not in CORRECTED and not agrees(current[label], released)
     ]
     assert not faults, "\n".join(faults)

@@ -11,11 +11,11 @@ import matplotlib as mpl
 import pytest
 
 import bivlife as bl
-from bivlife._inference.digits import rounded
-from bivlife._inference.summary import summarise
 from bivlife._report.page import bullets, join_sections, sections
 from bivlife._report.page import page as whole_page
 from bivlife._report.sentences import Answer, sentence
+from bivlife._results.fit import summarise
+from bivlife._text import rounded
 
 DATA = bl.datasets.load("series_random_censoring")
 

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import bivlife as bl
-from bivlife._inference.saving import _checksum
+from bivlife._results.saving import _checksum
 from cases import values
 
 SAMPLE = bl.datasets.load("parallel_type1")

@@ -22,10 +22,13 @@ from bivlife._cli.questions import Interval, Question
 from bivlife._data.pairs import Pairs
 from bivlife._errors import BivlifeWarning, FitError
 from bivlife._fitting.batch import Samples
+from bivlife._fitting.fitted import Fitted
 from bivlife._fitting.single import solve
-from bivlife._inference.fit import Fit
-from bivlife._inference.intervals import UNKNOWN, Estimate, estimate_columns
+from bivlife._intervals.estimate import UNKNOWN, Estimate, estimate_columns
 from bivlife._report.sentences import Answer
+from bivlife._results.estimator import model_to_fit
+from bivlife._results.fit import Fit
+from bivlife._results.results import fitted_of
 from bivlife._selection.compare import compare
 from bivlife._selection.comparison import Comparison, Step
 from bivlife._types import Indices
@@ -81,7 +84,7 @@ class Finding:
             return {}
         held = {name: UNKNOWN._replace(value=value) for name, value in self.fit.fixed.items()}
         known = {**self.intervals, **held}
-        return {p.name: known.get(p.name, UNKNOWN) for p in self.fit._problem.family._parameters}
+        return {name: known.get(name, UNKNOWN) for name in self.fit.params}
 
 
 @dataclass(frozen=True)
@@ -102,7 +105,7 @@ class Analysis:
     def as_given(self) -> Fit:
         """The best fit with the times that the reader knows, which a ranking may have rounded."""
         fit, comparison = self.best.fit, self.comparison
-        return fit if comparison is None else Fit(fit._problem, fit._solution, comparison.data)
+        return fit if comparison is None else Fit(Fitted(fitted_of(fit).solution, comparison.data))
 
     @property
     def subject(self) -> str:
@@ -230,11 +233,13 @@ def _compare(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analys
     fitted, scheme = _rounded(data, ranking.step), plan.scheme_of(data)
     findings: list[Finding] = []
     for model, candidate in ranking.items():
-        problem = plan.estimators[model]._problem
-        solution = candidate.fit._solution if candidate.fit else solve(problem, fitted, "newton")
+        if candidate.fit is None:
+            solution = solve(model_to_fit(plan.estimators[model]), fitted, "newton")
+        else:
+            solution = fitted_of(candidate.fit).solution
         # The best model's warnings are about the result; the others' would bury them.
         with _unheeded() if findings else notes.collecting(subject):
-            findings.append(_finding(plan, model, Fit(problem, solution, fitted, scheme)))
+            findings.append(_finding(plan, model, Fit(Fitted(solution, fitted, scheme))))
     answered = (
         replace(
             candidate,

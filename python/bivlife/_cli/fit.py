@@ -11,7 +11,7 @@ from bivlife._cli.models import Plan, add_study_design
 from bivlife._cli.output import Output, Record, add_output
 from bivlife._cli.questions import add_bootstrap, add_intervals
 from bivlife._families import ESTIMATORS
-from bivlife._inference.estimator import Estimator
+from bivlife._results.estimator import Estimator
 
 _FIT_EXAMPLES = """\
 bivlife fit log.csv --series 1000

@@ -12,9 +12,10 @@ from bivlife._cli.arguments import Group, Options
 from bivlife._cli.questions import Interval, Question
 from bivlife._data.censoring import Censoring, RandomCensoring
 from bivlife._data.pairs import Pairs
-from bivlife._distribution.base import Distribution
 from bivlife._families import ESTIMATORS
-from bivlife._inference.estimator import Estimator
+from bivlife._model.distribution import Distribution
+from bivlife._model.model import model_of
+from bivlife._results.estimator import Estimator
 from bivlife._selection.comparison import Step
 
 
@@ -59,16 +60,12 @@ def add_censoring(group: Group) -> None:
 
 
 def parameter_names(model: str) -> list[str]:
-    return [parameter.name for parameter in ESTIMATORS[model].family._parameters]
+    return list(model_of(ESTIMATORS[model].family).names)
 
 
 def with_two_scales() -> list[str]:
     """The models that never compare x with y, so that the two may have different units."""
-    return [
-        model
-        for model, kind in ESTIMATORS.items()
-        if sum(parameter.domain.unit == "time" for parameter in kind.family._parameters) == 2
-    ]
+    return [model for model, kind in ESTIMATORS.items() if model_of(kind.family).scales.sum() == 2]
 
 
 def list_of_models() -> str:

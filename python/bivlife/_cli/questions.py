@@ -11,8 +11,8 @@ from typing import Any, NamedTuple, get_args
 from bivlife._cli import arguments
 from bivlife._cli.arguments import Group, Options, Parser
 from bivlife._cli.output import Record
-from bivlife._inference.intervals import Estimate, Information, Method, Request, Resample, Side
-from bivlife._inference.results import Results
+from bivlife._intervals.estimate import Estimate, Information, Method, Request, Resample, Side
+from bivlife._results.results import Results
 
 
 def add_intervals(parser: Parser) -> Group:

@@ -8,10 +8,10 @@ from pathlib import PurePath
 from bivlife._cli.analysis import Analysis, Names
 from bivlife._cli.console import Notes, printable, with_flags
 from bivlife._cli.source import name_of
-from bivlife._inference.digits import percent, rounded
-from bivlife._inference.summary import WIDTH, summarise, table_in_html
 from bivlife._report.page import bullets, join_sections, page, paragraphs, sections
 from bivlife._report.sentences import sentence
+from bivlife._results.fit import summarise
+from bivlife._text import WIDTH, percent, rounded, table_in_html
 
 
 def describe_fit(analysis: Analysis, names: Names, conclusions: Sequence[str] = ()) -> str:

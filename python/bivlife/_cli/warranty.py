@@ -13,9 +13,9 @@ from bivlife._cli.console import Exit
 from bivlife._cli.models import Plan
 from bivlife._cli.output import Output, Record
 from bivlife._cli.questions import Question
-from bivlife._inference.digits import percent
-from bivlife._inference.intervals import UNKNOWN, Estimate, estimate_columns
-from bivlife._inference.warranty import Forecast
+from bivlife._intervals.estimate import UNKNOWN, Estimate, estimate_columns
+from bivlife._results.forecast import Forecast
+from bivlife._text import percent
 
 _EXAMPLES = """\
 bivlife warranty claims.csv --x years --y km --sold 20000 \\

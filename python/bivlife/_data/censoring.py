@@ -13,8 +13,8 @@ from bivlife._data.censoring_times import fit_censoring_times
 from bivlife._data.columns import reject
 from bivlife._data.pairs import Pairs, require_pairs
 from bivlife._errors import DataError
-from bivlife._kernels import functions
-from bivlife._types import Flags, Floats, Immutable, Indices, Seed, Values, unwrap
+from bivlife._kernels import expectations, functions
+from bivlife._types import Flags, Floats, Immutable, Indices, Records, Seed, Values, unwrap
 
 
 def stream_keys(rng: Seed) -> tuple[int, int]:
@@ -23,33 +23,44 @@ def stream_keys(rng: Seed) -> tuple[int, int]:
     return int(lifetimes), int(limits)
 
 
-class Watches(NamedTuple):
-    """The kinds of unit that an expectation averages over: see cython/watch.pxd."""
+class Plans(NamedTuple):
+    """The kinds of unit that an expectation averages over: see cython/core/plan.pxd."""
 
-    table: Floats
+    table: Records
     # For each distribution, or once for all, the first row and the one after the last.
     spans: Indices
 
     @classmethod
-    def of(cls, *columns: ArrayLike, offsets: Indices | None = None) -> Watches:
-        table = np.stack(np.broadcast_arrays(*columns), axis=-1, dtype=float).reshape(-1, 7)
-        ends = np.array([0, len(table)], np.intp) if offsets is None else offsets
-        return cls(np.ascontiguousarray(table), np.column_stack([ends[:-1], ends[1:]]))
+    def of(cls, count: int, offsets: Indices | None = None, **fields: ArrayLike) -> Plans:
+        """Without a limit or a random time, unless `fields` gives them."""
+        table = np.empty(count, expectations.PLAN)
+        usual = dict.fromkeys(table.dtype.names or (), np.inf) | {
+            "shape": 1,
+            "common": 0,
+            "share": 1,
+        }
+        for name, value in (usual | fields).items():
+            table[name] = value
+        ends = np.array([0, count], np.intp) if offsets is None else offsets
+        return cls(table, np.column_stack([ends[:-1], ends[1:]]))
 
     @classmethod
     def up_to(
         cls, x_limit: Floats, y_limit: Floats, share: Floats, offsets: Indices | None = None
-    ) -> Watches:
-        with np.errstate(divide="ignore"):  # -1e100 is the kernels' log of 0.
-            x, y = (np.maximum(np.log(limit), -1e100) for limit in (x_limit, y_limit))
-        return cls.of(x, y, np.inf, np.inf, 1, False, share, offsets=offsets)
+    ) -> Plans:
+        with np.errstate(divide="ignore"):
+            x, y = np.maximum(np.log([x_limit, y_limit]), expectations.LOG_OF_ZERO)
+        return cls.of(len(share), offsets, log_x_limit=x, log_y_limit=y, share=share)
+
+    def for_points(self, count: int) -> Plans:
+        return Plans(self.table, np.ascontiguousarray(np.broadcast_to(self.spans, (count, 2))))
 
 
 class Censoring(Immutable, ABC):
     """A censoring scheme, independent of the lifetimes."""
 
     @abstractmethod
-    def _watches(self) -> Watches:
+    def _plans(self) -> Plans:
         """The scheme for the kernels."""
 
     @abstractmethod
@@ -80,6 +91,11 @@ class Censoring(Immutable, ABC):
 def require_scheme(censoring: object) -> None:
     if censoring is not None and not isinstance(censoring, Censoring):
         raise TypeError(f"censoring must be a TypeI, a RandomCensoring or None: {censoring!r}.")
+
+
+def plans_of(censoring: Censoring | None) -> Plans:
+    require_scheme(censoring)
+    return Plans.of(1) if censoring is None else censoring._plans()
 
 
 class TypeI(Censoring):
@@ -115,7 +131,7 @@ class TypeI(Censoring):
 
         return spread("x_limit"), spread("y_limit")
 
-    def _watches(self) -> Watches:
+    def _plans(self) -> Plans:
         try:
             x, y, units = np.broadcast_arrays(self.x_limit, self.y_limit, 1.0)
         except ValueError:
@@ -125,7 +141,7 @@ class TypeI(Censoring):
             ) from None
         limits, kind = np.unique(np.stack([x.ravel(), y.ravel()]), axis=1, return_inverse=True)
         share = np.bincount(kind.ravel(), units.ravel()) / units.sum()
-        return Watches.up_to(limits[0], limits[1], share)
+        return Plans.up_to(limits[0], limits[1], share)
 
     def _require_origin_of(self, data: Pairs) -> None:
         limits = self._limits(0, 0, data.x.size, data.shape)
@@ -188,10 +204,11 @@ class RandomCensoring(Censoring):
             shape = cls(0, 0, shape).shape
         return cls(*fit_censoring_times(data, shape))
 
-    def _watches(self) -> Watches:
+    def _plans(self) -> Plans:
         with np.errstate(divide="ignore"):
             x, y = -np.log([self.x_rate, self.y_rate]) / self.shape
-        return Watches.of(np.inf, np.inf, x, y, self.shape, self.is_common and x < np.inf, 1)
+        common = self.is_common and x < np.inf
+        return Plans.of(1, log_x_scale=x, log_y_scale=y, shape=self.shape, common=common)
 
     def _require_origin_of(self, data: Pairs) -> None:
         for name, other, rate in (("x", data.y, self.x_rate), ("y", data.x, self.y_rate)):

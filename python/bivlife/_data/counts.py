@@ -29,7 +29,7 @@ def failure_counts(data: Pairs) -> FailureCounts:
     require_pairs(data)
     data._require("failure_counts", "right-censored")
     family, size = _kernels.family("marshall_olkin"), data.shape[-1]
-    room = np.empty(fitting.space_for(data, size))
+    space = np.empty(fitting.space_for(data, size))
     firsts = range(0, data.x.size, size)
-    counts = np.array([fitting.Prepared(family, data, i, size, room).counts for i in firsts])
+    counts = np.array([fitting.Prepared(family, data, i, size, space).counts for i in firsts])
     return FailureCounts(*(unwrap(column.reshape(data.shape[:-1])) for column in counts.T))

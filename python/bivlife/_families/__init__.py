@@ -8,7 +8,7 @@ from bivlife._families.gumbel import Gumbel, GumbelEstimator
 from bivlife._families.independent import Independent, IndependentEstimator
 from bivlife._families.load_sharing import LoadSharing, LoadSharingEstimator
 from bivlife._families.marshall_olkin import MarshallOlkin, MarshallOlkinEstimator
-from bivlife._inference.estimator import Estimator
+from bivlife._results.estimator import Estimator
 
 # By the name that the command line uses.
 ESTIMATORS: dict[str, type[Estimator]] = {

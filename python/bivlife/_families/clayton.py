@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from bivlife._distribution.copula import Copula
-from bivlife._distribution.parameters import Domain, Parameter
-from bivlife._distribution.weibull_margins import PERFECT_DEPENDENCE
-from bivlife._inference.estimator import Estimator
-from bivlife._types import FrozenMapping, Values
+from bivlife._families.weibull_margins import PERFECT_DEPENDENCE, Copula
+from bivlife._model.parameters import Domain, Parameter
+from bivlife._results.estimator import Estimator
+from bivlife._types import Values
 
 _THETA = Domain(0, np.inf, np.log1p, np.expm1, np.exp, includes_lower=True)
 
@@ -28,10 +27,7 @@ class Clayton(Copula, kernel="clayton"):
     0.5
     """
 
-    theta = Parameter(_THETA, up=PERFECT_DEPENDENCE)
-
-    _independence = FrozenMapping({"theta": 0.0})
-    _logsf_reliable_below = 0.0
+    theta = Parameter(_THETA, independent=0.0, up=PERFECT_DEPENDENCE)
 
     def kendall_tau(self) -> Values:
         """theta / (theta + 2)."""

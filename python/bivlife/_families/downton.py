@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bivlife._data.pairs import Pairs
-from bivlife._distribution.lifetime import as_floats
-from bivlife._distribution.parameters import POSITIVE, Domain, Parameter
-from bivlife._distribution.weibull_margins import PERFECT_DEPENDENCE, WeibullMargins
 from bivlife._families.downton_moments import moment_estimates
-from bivlife._inference.estimator import Estimator
-from bivlife._types import Floats, FrozenMapping, Values, unwrap
+from bivlife._families.weibull_margins import PERFECT_DEPENDENCE, WeibullMargins
+from bivlife._model.parameters import ABOVE_ZERO, Domain, Parameter
+from bivlife._model.points import Points
+from bivlife._results.estimator import Estimator
+from bivlife._types import Floats, Values, as_floats, unwrap
 
 # The working coordinate is -log(1 - rho).
 _RHO = Domain(
@@ -36,9 +36,7 @@ class Downton(WeibullMargins, kernel="downton"):
     0.5
     """
 
-    rho = Parameter(_RHO, up=PERFECT_DEPENDENCE)
-
-    _independence = FrozenMapping({"rho": 0.0})
+    rho = Parameter(_RHO, independent=0.0, up=PERFECT_DEPENDENCE)
 
     def __init__(
         self,
@@ -61,7 +59,7 @@ class Downton(WeibullMargins, kernel="downton"):
     ) -> Self:
         """In the form of Davies, Mitra and Volterman, where theta = scale^shape."""
         given = {"shape1": shape1, "theta1": theta1, "shape2": shape2, "theta2": theta2}
-        a, b, c, d = (Parameter(POSITIVE, name).checked(value) for name, value in given.items())
+        a, b, c, d = (Parameter(ABOVE_ZERO, name).checked(value) for name, value in given.items())
         return cls(a, b ** (1 / a), c, d ** (1 / c), rho)
 
     @property
@@ -76,7 +74,7 @@ class Downton(WeibullMargins, kernel="downton"):
 
     def kendall_tau(self) -> Values:
         """1 - sqrt(1 - rho), the sum of the density's Laguerre series."""
-        return unwrap(-np.expm1(-self._coordinate("rho") / 2))
+        return unwrap(-np.expm1(-self._points.coordinate("rho") / 2))
 
     def _moment_ratio(self, a: Floats, b: Floats) -> Floats:
         from scipy.special import hyp2f1
@@ -96,5 +94,6 @@ class DowntonEstimator(Estimator):
         """
         if self.fixed:
             raise ValueError("moments estimates every parameter: call it on DowntonEstimator().")
-        found = zip(Downton._parameters, moment_estimates(data), strict=True)
-        return Downton._at(np.stack([p.domain.to_working(value) for p, value in found], -1), 0)
+        found = zip(self._model.parameters, moment_estimates(data), strict=True)
+        working = np.stack([p.domain.to_working(value) for p, value in found], -1)
+        return Downton._at(Points(self._model, working, np.zeros(working.shape[:-1])))

@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from bivlife._data.pairs import Pairs, require_pairs
-from bivlife._distribution.lifetime import as_floats
 from bivlife._errors import DataError, ExtrapolationWarning, FitError, warn
-from bivlife._types import Floats
+from bivlife._types import Floats, as_floats
 
 # The paper cuts rho off at 1, where there is no density.
 _LARGEST_RHO = 1 - 1e-9

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from bivlife._distribution.copula import Copula
-from bivlife._distribution.logs import log_complement
-from bivlife._distribution.parameters import Domain, Parameter
-from bivlife._distribution.weibull_margins import PERFECT_DEPENDENCE
-from bivlife._inference.estimator import Estimator
-from bivlife._types import Floats, FrozenMapping, Values, unwrap
+from bivlife._families.weibull_margins import PERFECT_DEPENDENCE, Copula
+from bivlife._model.lifetime import log_complement
+from bivlife._model.parameters import Domain, Parameter
+from bivlife._results.estimator import Estimator
+from bivlife._types import Floats, Values, unwrap
 
 _THETA = Domain(
     -np.inf,
@@ -37,11 +36,10 @@ class Frank(Copula, kernel="frank"):
 
     theta = Parameter(
         _THETA,
+        independent=0.0,
         up=PERFECT_DEPENDENCE,
         down="y falls whenever x rises, or few pairs have both failures seen",
     )
-
-    _independence = FrozenMapping({"theta": 0.0})
 
     def kendall_tau(self) -> Values:
         """1 - 4 (1 - D(theta)) / theta, where D is Debye's function; near 0, its series."""

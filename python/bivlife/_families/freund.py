@@ -3,17 +3,18 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bivlife._distribution.base import Distribution
-from bivlife._distribution.lifetime import Weibull, as_floats
-from bivlife._distribution.parameters import POSITIVE, POSITIVE_RATE, Parameter
-from bivlife._distribution.quadrature import integrate
-from bivlife._inference.estimator import Estimator
-from bivlife._types import Floats, FrozenMapping, Values, unwrap
+from bivlife._families.quadrature import integrate
+from bivlife._model.distribution import Distribution
+from bivlife._model.lifetime import Weibull
+from bivlife._model.parameters import ABOVE_ZERO, Parameter
+from bivlife._results.estimator import Estimator
+from bivlife._types import Floats, Values, as_floats, unwrap
 
 
-def _rate_after(own: str, other: str) -> Parameter:
+def _rate_after(own: str, other: str, before: str) -> Parameter:
     return Parameter(
-        POSITIVE_RATE,
+        ABOVE_ZERO,
+        independent=before,
         up=f"{own} is never seen to outlive a failure of {other}",
         down=f"{own} is never seen to fail after {other}",
     )
@@ -38,13 +39,11 @@ class Freund(Distribution, kernel="freund"):
     0.25
     """
 
-    rate1 = Parameter(POSITIVE_RATE, down="x is never seen to fail first")
-    rate2 = Parameter(POSITIVE_RATE, down="y is never seen to fail first")
-    rate1_after = _rate_after("x", "y")
-    rate2_after = _rate_after("y", "x")
-    shape = Parameter(POSITIVE)
-
-    _independence = FrozenMapping({"rate1_after": "rate1", "rate2_after": "rate2"})
+    rate1 = Parameter(ABOVE_ZERO, down="x is never seen to fail first")
+    rate2 = Parameter(ABOVE_ZERO, down="y is never seen to fail first")
+    rate1_after = _rate_after("x", "y", "rate1")
+    rate2_after = _rate_after("y", "x", "rate2")
+    shape = Parameter(ABOVE_ZERO)
 
     def __init__(
         self,
@@ -58,42 +57,44 @@ class Freund(Distribution, kernel="freund"):
 
     @property
     def series(self) -> Weibull:
-        return Weibull(self.shape, self._typical_log_time())
+        return Weibull(self.shape, self._log_series_scale())
 
     def stress_strength(self) -> Values:
         return unwrap(self._relative("rate1"))
 
     def kendall_tau(self) -> Values:
         """4 E[S(X, Y)] - 1, in closed form for either order of failure."""
-        first1, first2, after1, after2 = (self._relative(p.name) for p in self._parameters[:4])
+        first1, first2, after1, after2 = map(self._relative, self._points.model.names[:4])
         x_first = first1 * (after2 - first2) / (1 + after2)
         return unwrap(x_first + first2 * (after1 - first1) / (1 + after1))
 
     @property
     def _log_total_rate(self) -> Floats:
         with np.errstate(invalid="ignore"):
-            return as_floats(np.logaddexp(self._coordinate("rate1"), self._coordinate("rate2")))
+            return as_floats(
+                np.logaddexp(self._points.coordinate("rate1"), self._points.coordinate("rate2"))
+            )
 
     def _relative(self, name: str) -> Floats:
         """A rate over that of the first failure."""
-        return as_floats(np.exp(self._coordinate(name) - self._log_total_rate))
+        return as_floats(np.exp(self._points.coordinate(name) - self._log_total_rate))
 
-    def _typical_log_time(self) -> Floats:
-        return as_floats(self._centre - self._log_total_rate / self.shape)
+    def _log_series_scale(self) -> Floats:
+        return as_floats(self._points.centre - self._log_total_rate / self.shape)
 
     def _log_moment(self, i: Floats, j: Floats) -> Floats:
         """The hazards of the two waits have a gamma sum, of which the first's share is uniform."""
         from scipy.special import gammaln
 
         a, b = as_floats(i / self.shape), as_floats(j / self.shape)
-        first1, first2, after1, after2 = (self._relative(p.name) for p in self._parameters[:4])
+        first1, first2, after1, after2 = map(self._relative, self._points.model.names[:4])
 
         def either_order(share: Floats) -> Floats:
             x_first = first1 * share**a * (share + (1 - share) / after2) ** b
             return as_floats(x_first + first2 * share**b * (share + (1 - share) / after1) ** a)
 
         mean = integrate(either_order, 0, 1, np.broadcast_shapes(a.shape, b.shape))
-        return as_floats((i + j) * self._typical_log_time() + gammaln(2 + a + b) + np.log(mean))
+        return as_floats((i + j) * self._log_series_scale() + gammaln(2 + a + b) + np.log(mean))
 
 
 class FreundEstimator(Estimator):

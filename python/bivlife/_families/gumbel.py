@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from bivlife._distribution.copula import Copula
-from bivlife._distribution.lifetime import as_floats
-from bivlife._distribution.parameters import Domain, Parameter
-from bivlife._distribution.weibull_margins import PERFECT_DEPENDENCE
-from bivlife._inference.estimator import Estimator
-from bivlife._types import Floats, FrozenMapping, Values, unwrap
+from bivlife._families.weibull_margins import PERFECT_DEPENDENCE, Copula
+from bivlife._model.parameters import Domain, Parameter
+from bivlife._results.estimator import Estimator
+from bivlife._types import Floats, Values, as_floats, unwrap
 
 _THETA = Domain(1, np.inf, np.log, np.exp, np.exp, includes_lower=True)
 
@@ -29,14 +27,11 @@ class Gumbel(Copula, kernel="gumbel"):
     0.5
     """
 
-    theta = Parameter(_THETA, up=PERFECT_DEPENDENCE)
-
-    _independence = FrozenMapping({"theta": 1.0})
-    _logsf_reliable_below = 0.0
+    theta = Parameter(_THETA, independent=1.0, up=PERFECT_DEPENDENCE)
 
     def kendall_tau(self) -> Values:
         """1 - 1 / theta."""
-        return unwrap(-np.expm1(-self._coordinate("theta")))
+        return unwrap(-np.expm1(-self._points.coordinate("theta")))
 
     def _moment_ratio(self, a: Floats, b: Floats) -> Floats:
         """U and V are one radius times independent powers of a uniform share and its complement."""

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bivlife._distribution.weibull_margins import WeibullMargins
-from bivlife._inference.estimator import Estimator
-from bivlife._types import Floats, FrozenMapping, Values, unwrap
+from bivlife._families.weibull_margins import WeibullMargins
+from bivlife._results.estimator import Estimator
+from bivlife._types import Floats, Values, unwrap
 
 
 class Independent(WeibullMargins, kernel="independent"):
@@ -22,16 +22,13 @@ class Independent(WeibullMargins, kernel="independent"):
     0.75
     """
 
-    _independence = FrozenMapping({})
-    _logsf_reliable_below = 0.0
-
     def __init__(
         self, shape1: ArrayLike, scale1: ArrayLike, shape2: ArrayLike, scale2: ArrayLike
     ) -> None:
         self._initialise(shape1, scale1, shape2, scale2)
 
     def kendall_tau(self) -> Values:
-        return unwrap(np.where(np.isnan(self._working).any(axis=-1), np.nan, 0.0))
+        return unwrap(np.where(self._points.known, 0.0, np.nan))
 
     def _moment_ratio(self, a: Floats, b: Floats) -> Floats:
         return np.ones(())

@@ -3,15 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bivlife._data.censoring import Censoring, Watches
+from bivlife._data.censoring import Censoring, Plans, plans_of
 from bivlife._data.counts import FailureCounts
-from bivlife._distribution import expectation
-from bivlife._distribution.base import Distribution
-from bivlife._distribution.lifetime import Weibull, as_floats
-from bivlife._distribution.parameters import POSITIVE, RATE, Parameter
-from bivlife._inference.estimator import Estimator
-from bivlife._kernels import shocks
-from bivlife._types import Flags, Floats, FrozenMapping, Values, unwrap
+from bivlife._kernels import expectations
+from bivlife._model.distribution import Distribution
+from bivlife._model.lifetime import Weibull
+from bivlife._model.parameters import ABOVE_ZERO, FROM_ZERO, Parameter
+from bivlife._results.estimator import Estimator
+from bivlife._types import Flags, Floats, Values, as_floats, unwrap
 
 # The shocks that can have caused a failure of each kind, D1 to D5.
 _CAUSES = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [0, 1, 1]], float)
@@ -35,32 +34,32 @@ class MarshallOlkin(Distribution, kernel="marshall_olkin"):
     0.25
     """
 
-    rate1 = Parameter(RATE)
-    rate2 = Parameter(RATE)
-    rate3 = Parameter(RATE)
-    shape = Parameter(POSITIVE)
-
-    _joint_failures = True
-    _independence = FrozenMapping({"rate3": 0.0})
-    _logsf_reliable_below = 0.0
+    rate1 = Parameter(FROM_ZERO)
+    rate2 = Parameter(FROM_ZERO)
+    rate3 = Parameter(FROM_ZERO, independent=0.0)
+    shape = Parameter(ABOVE_ZERO)
 
     def __init__(
         self, rate1: ArrayLike, rate2: ArrayLike, rate3: ArrayLike, shape: ArrayLike = 1.0
     ) -> None:
         self._initialise(rate1, rate2, rate3, shape)
         for name in ("rate1", "rate2"):
-            if np.any(self._values[name] + self.rate3 == 0):
+            if np.any(self.params[name] + self.rate3 == 0):
                 raise ValueError(f"{name} and rate3 are both 0, so one component never fails.")
 
     @property
     def _rates(self) -> tuple[Floats, Floats, Floats]:
         """In the working unit of time."""
-        return self._working[..., 0], self._working[..., 1], self._working[..., 2]
+        return (
+            self._points.working[..., 0],
+            self._points.working[..., 1],
+            self._points.working[..., 2],
+        )
 
     def _first_of(self, *causes: int) -> Weibull:
         with np.errstate(divide="ignore"):
             log_rate = np.log(sum(self._rates[shock] for shock in causes))
-        return Weibull(self.shape, self._centre - log_rate / self.shape)
+        return Weibull(self.shape, self._points.centre - log_rate / self.shape)
 
     @property
     def marginal_x(self) -> Weibull:
@@ -86,44 +85,48 @@ class MarshallOlkin(Distribution, kernel="marshall_olkin"):
         >>> MarshallOlkin(1, 2, 1).expected_counts()
         FailureCounts(D1=0.25, D2=0.5, D3=0.25, D4=0.5, D5=0.25)
         """
-        counts = self._counts(expectation.watches_of(censoring))
+        counts = self._counts(plans_of(censoring))
         return FailureCounts(*map(unwrap, np.moveaxis(counts, -1, 0)))
 
-    def _counts(self, watches: Watches) -> Floats:
-        return shocks.expected_counts(*expectation.design(self, watches)).reshape(*self._shape, 5)
+    def _counts(self, plans: Plans) -> Floats:
+        table = self._points.table
+        counts = expectations.expected_counts(table, *plans.for_points(len(table)))
+        return counts.reshape(*self._points.shape, 5)
 
-    def _information(self, watches: Watches, wanted: Flags) -> Floats:
+    def _information(self, plans: Plans, wanted: Flags) -> Floats:
         """Among the rates it is the sum of D a a' / factor^2, where a marks a factor's causes."""
-        if wanted[self._index("shape")]:
-            found = super()._information(watches, wanted)
+        if wanted[self._points.model.clock]:
+            found = super()._information(plans, wanted)
         else:
-            found = np.zeros((*self._shape, 4, 4))
-        factors = self._working[..., :3] @ _CAUSES.T
-        weights = self._counts(watches) / factors / factors
+            found = np.zeros((*self._points.shape, 4, 4))
+        factors = self._points.working[..., :3] @ _CAUSES.T
+        weights = self._counts(plans) / factors / factors
         found[..., :3, :3] = np.einsum("...k,ki,kj->...ij", weights, _CAUSES, _CAUSES)
         return found
 
-    def _typical_log_time(self) -> Floats:
-        return self.series._typical_log_time()
-
     def _log_moment(self, i: Floats, j: Floats) -> Floats:
         """The integral of i j x^(i-1) y^(j-1) S on either side of the diagonal, in closed form."""
-        from scipy.special import betainc, gammaln, xlogy
+        from scipy.special import betainc, betaln, gammaln, hyp2f1, xlogy
 
         own_x, own_y, common = self._rates
         a, b, total = i / self.shape, j / self.shape, own_x + own_y + common
 
         def log_side(p: Floats, q: Floats, own: Floats, rest: Floats) -> Floats:
             # The component of order p and rate `own` is the earlier. The side's share of two
-            # independent gamma variables is a beta probability, which vanishes as own^p.
-            own = np.maximum(own, 1e-17 * total)
-            share = np.where(q == 0, 0, np.where(p == 0, 1, betainc(p, q, own / total)))
-            return as_floats(np.log(share) - xlogy(p, own) - xlogy(q, rest))
+            # independent gamma variables is a beta probability, which vanishes as own^p. Where
+            # that would underflow, its hypergeometric series has the power taken out.
+            x = own / total
+            share = betainc(p, q, x)
+            series = xlogy(q, 1 - x) + np.log(hyp2f1(p + q, 1, p + 1, x) / p) - betaln(p, q)
+            over_own = np.where(
+                share > 1e-200, np.log(share) - xlogy(p, own), series - xlogy(p, total)
+            )
+            return np.where(q == 0, -np.inf, np.where(p == 0, 0, over_own) - xlogy(q, rest))
 
         with np.errstate(divide="ignore", invalid="ignore"):
             sides = log_side(a, b, own_x, own_y + common), log_side(b, a, own_y, own_x + common)
             log_sum = np.where(a + b == 0, 0, np.logaddexp(*sides))
-        return as_floats((i + j) * self._centre + gammaln(1 + a) + gammaln(1 + b) + log_sum)
+        return as_floats((i + j) * self._points.centre + gammaln(1 + a) + gammaln(1 + b) + log_sum)
 
 
 class MarshallOlkinEstimator(Estimator):

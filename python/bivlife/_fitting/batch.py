@@ -13,12 +13,13 @@ from numpy.typing import ArrayLike, NDArray
 from bivlife._data.columns import reject
 from bivlife._data.pairs import Pairs
 from bivlife._errors import DataError
-from bivlife._fitting.problem import Problem, Solution
 from bivlife._fitting.single import solve
-from bivlife._fitting.verdicts import Verdict
+from bivlife._fitting.solution import Solution
 from bivlife._kernels import fitting
+from bivlife._kernels.codes import Verdict
+from bivlife._model.model import Model
 from bivlife._parallel import in_order
-from bivlife._types import Floats, Indices, Values
+from bivlife._types import Indices, Records, Values
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -96,22 +97,21 @@ def _missing_objects(labels: NDArray[Any]) -> NDArray[np.bool_]:
     return np.fromiter(map(is_missing, labels), bool, len(labels))
 
 
-def _fit_task(problem: Problem, samples: Samples) -> Floats:
-    solution = problem.new_solution(len(samples))
-    kernel = problem.family._kernel()
-    fitting.fit_batch(kernel, samples.rows, samples.offsets, problem.held, solution.records)
+def _fit_task(model: Model, samples: Samples) -> Records:
+    solution = Solution.blank(model, len(samples))
+    fitting.fit_batch(model.kernel, samples.rows, samples.offsets, model.held, solution.records)
     for index in np.flatnonzero(solution.verdict == Verdict.FAILED).tolist():
-        solution.records[index] = solve(problem, samples[index], "trust-exact").records
+        solution.records[index] = solve(model, samples[index], "trust-exact").records
     return solution.records
 
 
-def solve_many(problem: Problem, samples: Samples, executor: Executor | None = None) -> Solution:
+def solve_many(model: Model, samples: Samples, executor: Executor | None = None) -> Solution:
     """The compiled loop on every sample, and SciPy on the rare one that it cannot finish."""
     marks = np.arange(0, samples.offsets[-1], _ROWS_A_TASK)
     cuts = np.unique(np.append(np.searchsorted(samples.offsets, marks), len(samples)))
     tasks = (samples.between(first, last) for first, last in pairwise(cuts))
-    solution = problem.new_solution(len(samples))
-    results = in_order(partial(_fit_task, problem), tasks, executor)
+    solution = Solution.blank(model, len(samples))
+    results = in_order(partial(_fit_task, model), tasks, executor)
     for first, records in zip(cuts, results, strict=False):
         solution.records[first : first + len(records)] = records
     return solution

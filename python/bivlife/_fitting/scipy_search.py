@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from bivlife._fitting.likelihood import Likelihood, unpack
-from bivlife._fitting.problem import Problem
+from bivlife._fitting.likelihood import Likelihood
+from bivlife._kernels.fitting import unpack
+from bivlife._model.model import Model
 from bivlife._types import Floats
 
 # How many derivatives each method takes.
@@ -25,12 +26,10 @@ METHODS = {
 class _Objective:
     """The loss per failure, as a function of whitened variables that are 0 at the start."""
 
-    def __init__(
-        self, problem: Problem, likelihood: Likelihood, start: Floats, centre: float
-    ) -> None:
+    def __init__(self, model: Model, likelihood: Likelihood, start: Floats, centre: float) -> None:
         self._likelihood, self._start, self._centre = likelihood, start, centre
-        self._free, self._limits = np.flatnonzero(problem.free), problem.limits
-        self._squared = problem.limits.closed[self._free]
+        self._free, self._limits = np.flatnonzero(model.free), model.coordinates
+        self._squared = model.closed[self._free]
         self._origin = np.sqrt(start[self._free], where=self._squared, out=start[self._free])
         self._basis = np.eye(len(self._free))
         self._top = likelihood(start, centre)[0]
@@ -38,7 +37,9 @@ class _Objective:
 
         # The floor keeps a unit step within reach along directions without curvature.
         hessian = self(np.zeros(len(self._free)))[2]
-        sizes = np.maximum(np.abs(hessian.diagonal()), 0.1 / problem.limits.reach[self._free] ** 2)
+        sizes = np.maximum(
+            np.abs(hessian.diagonal()), 0.1 / model.coordinates["reach"][self._free] ** 2
+        )
         scales = 1 / np.sqrt(np.where(sizes > 0, sizes, 1))
         curvatures, directions = np.linalg.eigh(hessian * scales * scales[:, None])
         self._basis = scales[:, None] * directions / np.sqrt(np.maximum(np.abs(curvatures), 1e-2))
@@ -62,9 +63,9 @@ class _Objective:
 
     def _evaluate(self, variables: Floats) -> tuple[float, Floats, Floats]:
         working, free, limits = self.working(variables), self._free, self._limits
-        if ((working >= limits.lower) & (working <= limits.upper))[free].all():
+        if ((working >= limits["lower"]) & (working <= limits["upper"]))[free].all():
             jet = self._likelihood(working, self._centre)
-            value, gradient, hessian = unpack(jet, len(working))
+            value, gradient, hessian = unpack(jet)
             slopes = np.where(self._squared, 2 * (self._origin + self._basis @ variables), 1)
             gradient, basis = gradient[free], slopes[:, None] * self._basis
             hessian = basis.T @ hessian[free[:, None], free] @ basis
@@ -99,21 +100,21 @@ def _options(method: str, tolerance: float, size: int) -> dict[str, Any]:
 
 
 def scipy_search(
-    problem: Problem, likelihood: Likelihood, start: Floats, centre: float, method: str
+    model: Model, likelihood: Likelihood, start: Floats, centre: float, method: str
 ) -> Floats:
     """The working coordinates at which `method` stops."""
     from scipy.optimize import minimize
 
-    if not (problem.free.any() and np.isfinite(likelihood(start, centre)).all()):
+    if not (model.free.any() and np.isfinite(likelihood(start, centre)).all()):
         return start
     with np.errstate(over="ignore", invalid="ignore"):
-        objective = _Objective(problem, likelihood, start, centre)
+        objective = _Objective(model, likelihood, start, centre)
         arguments: dict[str, Any] = {"method": method}
         if METHODS[method] > 0:
             arguments["jac"] = lambda variables: objective(variables)[1]
         if METHODS[method] > 1:
             arguments["hess"] = lambda variables: objective(variables)[2]
-        size = int(np.count_nonzero(problem.free))
-        options = _options(method, likelihood.tolerance, size)
-        found = minimize(objective.value, np.zeros(size), options=options, **arguments)
+        size = int(np.count_nonzero(model.free))
+        arguments["options"] = _options(method, likelihood.tolerance, size)
+        found = minimize(objective.value, np.zeros(size), **arguments)
     return objective.working(found.x) if found.fun <= 0 else start

@@ -9,10 +9,10 @@ import numpy as np
 
 from bivlife._data.pairs import Pairs
 from bivlife._fitting.likelihood import Likelihood
-from bivlife._fitting.problem import Problem, Solution
 from bivlife._fitting.scipy_search import scipy_search
-from bivlife._fitting.verdicts import Verdict
+from bivlife._fitting.solution import Solution
 from bivlife._kernels import fitting
+from bivlife._model.model import Model
 from bivlife._types import Floats
 
 if TYPE_CHECKING:
@@ -23,14 +23,14 @@ _CHUNK = 1 << 16
 _PILOT_SHARE = 23  # A prime, so that rows in a repeating pattern are all represented.
 
 
-def newton(problem: Problem, data: Pairs) -> Solution:
+def newton(model: Model, data: Pairs) -> Solution:
     """The compiled loop, from start to finish."""
-    solution, offsets = problem.new_solution(1), np.array([0, data.x.size], np.intp)
-    fitting.fit_batch(problem.family._kernel(), data, offsets, problem.held, solution.records)
-    return solution[0]
+    solution, offsets = Solution.blank(model), np.array([0, data.x.size], np.intp)
+    fitting.fit_batch(model.kernel, data, offsets, model.held, solution.records)
+    return solution
 
 
-def _pilot_start(problem: Problem, data: Pairs) -> list[tuple[Floats, float]]:
+def _pilot_start(model: Model, data: Pairs) -> list[tuple[Floats, float]]:
     """The fit of evenly spaced units, if they hold enough failures to be a guide."""
     size = len(data) // _PILOT_SHARE
     if data.weights is None:
@@ -39,38 +39,36 @@ def _pilot_start(problem: Problem, data: Pairs) -> list[tuple[Floats, float]]:
         units = np.cumsum(data.weights)
         rows = np.searchsorted(units, (np.arange(size) + 0.5) * (units[-1] / size))
         pilot = Pairs._trusted(**data[rows]._columns() | {"weights": None})
-    found = newton(problem, pilot)
-    if found.verdict > Verdict.BOUNDARY or pilot._count(pilot.x_event & pilot.y_event) < 100:
+    fit = newton(model, pilot)
+    if not fit.found or pilot._count(pilot.x_event & pilot.y_event) < 100:
         return []
-    return [(found.working.copy(), float(found.centre))]
+    return [(fit.working.copy(), float(fit.centre))]
 
 
-def solve(
-    problem: Problem, data: Pairs, optimizer: str, threads: Executor | None = None
-) -> Solution:
+def solve(model: Model, data: Pairs, optimizer: str, threads: Executor | None = None) -> Solution:
     """Search with `optimizer`. Newton's loop has the last word on convergence and boundaries."""
-    starts = _pilot_start(problem, data) if len(data) > _CHUNK else []
+    starts = _pilot_start(model, data) if len(data) > _CHUNK else []
     if optimizer == "newton" and not starts:
-        return newton(problem, data)
-    solution = problem.new_solution(1)[0]
-    likelihood = Likelihood(problem.family, data, _CHUNK if starts else None, threads)
+        return newton(model, data)
+    solution = Solution.blank(model)
+    likelihood = Likelihood(model, data, _CHUNK if starts else None, threads)
     if not starts:
-        if likelihood.chunks[0].rule_out(problem.held, solution.records):
+        if likelihood.chunks[0].rule_out(model.held, solution.records):
             return solution
-        starts = likelihood.chunks[0].starts(problem.held)
+        starts = likelihood.chunks[0].starts(model.held)
     precision = likelihood.failures, likelihood.tolerance
-    search = partial(fitting.search, problem.coordinates, problem.free, likelihood)
+    search = partial(fitting.search, model.coordinates, model.free, likelihood)
     chosen = list(starts)
     if optimizer != "newton":
         # Further starts only look for a higher peak, which the compiled loop does sooner.
-        chosen[0] = scipy_search(problem, likelihood, *starts[0], optimizer), starts[0][1]
+        chosen[0] = scipy_search(model, likelihood, *starts[0], optimizer), starts[0][1]
     search(chosen, *precision, solution.records)
-    if optimizer != "newton" and solution.verdict > Verdict.BOUNDARY:
+    if optimizer != "newton" and not solution.found:
         # A long step of SciPy's can pass a low peak and end on the plateau behind it.
         search([*chosen, starts[0]], *precision, solution.records)
-    if solution.verdict <= Verdict.BOUNDARY and len(likelihood.chunks) == 1:
+    if solution.found and len(likelihood.chunks) == 1:
         # One more pass, at the maximum itself, so that no printed digit depends on the way there.
-        summit = solution.working.copy(), float(solution.centre)
-        search([summit], *precision, solution.records)
+        maximum = solution.working.copy(), float(solution.centre)
+        search([maximum], *precision, solution.records)
     solution.ties[...], solution.both_failed[...] = likelihood.ties, likelihood.both_failed
     return solution

@@ -28,5 +28,5 @@ __path__ = [*__path__, _folders[instruction_set]]
 
 @cache
 def family(name: str) -> object:
-    """The handle by which the other kernels know cython/families/<name>.pyx."""
+    """The handle by which the other kernels know the family in <name>.pyx."""
     return import_module(f"{__name__}.{name}").capsule

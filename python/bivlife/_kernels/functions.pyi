@@ -3,18 +3,24 @@ from typing import Any
 from bivlife._types import Floats, Indices
 
 def make_points(working: Floats, centre: Floats) -> Floats: ...
-def log_terms(
+def make_cohorts(units: Floats, limits: Floats, reached: Floats, beyond: Floats) -> Floats: ...
+def answers(
     capsule: object,
-    pattern: int,
-    lower: bool,
+    question: tuple[int, int, Floats | None],
     points: Floats,
     which: Indices | None,
-    x: Floats,
-    y: Floats,
-    in_logs: bool,
+    first: Floats | None,
+    second: Floats | None,
+    count: int,
+    tail: int,
+    slopes: bool,
 ) -> Floats: ...
-def region_terms(capsule: object, points: Floats, which: Indices | None, pairs: Any) -> Floats: ...
-def log_stress_strength(capsule: object, points: Floats) -> Floats: ...
+def terms(
+    capsule: object, points: Floats, which: Indices | None, pairs: Any, scores: bool
+) -> Floats: ...
+def standard_errors(
+    jets: Floats, covariance: Floats, which: Indices | None, fixed: Floats
+) -> Floats: ...
 def draw(
     capsule: object,
     points: Floats,

@@ -12,8 +12,8 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from bivlife import plot
-from bivlife._inference.fit import Fit
 from bivlife._report.sentences import Answer
+from bivlife._results.fit import Fit
 from bivlife.plot._canvas import MISSING, Names, checked_names
 from bivlife.plot._joint import Mark, draw_warranty, has_dabrowska
 from bivlife.plot._observed import Of, last_time

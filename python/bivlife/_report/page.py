@@ -9,12 +9,11 @@ from html import escape
 import numpy as np
 
 from bivlife._data.pairs import Pairs
-from bivlife._inference.digits import percent, rounded
-from bivlife._inference.fit import Fit
-from bivlife._inference.summary import Intervals, estimates_in_html, table_in_html
 from bivlife._report.figures import figures_in_html
 from bivlife._report.sentences import Answer, sentence
+from bivlife._results.fit import Fit, Intervals, estimates_in_html
 from bivlife._selection.comparison import Candidate, Comparison
+from bivlife._text import percent, rounded, table_in_html
 from bivlife._types import Flags
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any, NamedTuple
 
-from bivlife._inference.digits import percent, rounded
-from bivlife._inference.intervals import Estimate, Side
+from bivlife._intervals.estimate import Estimate, Side
+from bivlife._text import percent, rounded
 
 # By the method of Fit that answers; {0} and {1} are its arguments.
 _SUBJECTS = {

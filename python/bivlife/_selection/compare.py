@@ -11,13 +11,14 @@ from bivlife._data.pairs import Pairs, require_pairs
 from bivlife._data.step import joint_failures, recording_step
 from bivlife._errors import DataError
 from bivlife._families import ESTIMATORS
+from bivlife._fitting.fitted import Fitted
 from bivlife._fitting.single import solve
-from bivlife._fitting.verdicts import Verdict
-from bivlife._inference.diagnostics import warn_of_trouble
-from bivlife._inference.estimator import Estimator
-from bivlife._inference.fit import Fit
-from bivlife._inference.intervals import UNKNOWN, Estimate, Request
-from bivlife._inference.quantity import Function
+from bivlife._intervals.estimate import UNKNOWN, Estimate, Request
+from bivlife._intervals.function import Function
+from bivlife._kernels.codes import Verdict
+from bivlife._results.estimator import Estimator, model_to_fit, with_warnings
+from bivlife._results.fit import Fit
+from bivlife._results.results import fitted_of
 from bivlife._selection.comparison import Candidate, Comparison, Step, require_distinct_columns
 from bivlife._types import FrozenMapping
 
@@ -66,17 +67,17 @@ def compare(
     fits = {name: _fit(estimator, comparable) for name, estimator in estimators.items()}
     comparison = Comparison(_ranked(fits, targets, level), data, level, step, inferred)
     if any(each.fit is not None for each in comparison.values()):
-        warn_of_trouble(comparison.best)
+        with_warnings(fitted_of(comparison.best))
     return comparison
 
 
 def _fit(estimator: Estimator, data: Pairs) -> Fit:
     """A fit that keeps its message where there is no maximum, and does not warn."""
-    problem, optimizer = estimator._problem, estimator.optimizer.lower()
-    solution = solve(problem, data, optimizer)
+    model, optimizer = model_to_fit(estimator), estimator.optimizer.lower()
+    solution = solve(model, data, optimizer)
     if solution.verdict == Verdict.FAILED and optimizer == "newton":
-        solution = solve(problem, data, "trust-exact")
-    return Fit(problem, solution, data)
+        solution = solve(model, data, "trust-exact")
+    return Fit(Fitted(solution, data))
 
 
 def _rounded(data: Pairs, step: Step) -> tuple[Pairs, Step]:

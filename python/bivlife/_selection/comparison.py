@@ -11,9 +11,9 @@ from typing import Any
 from bivlife._data.frames import make_frame
 from bivlife._data.pairs import Pairs
 from bivlife._errors import FitError
-from bivlife._inference.fit import Fit
-from bivlife._inference.intervals import UNKNOWN, Estimate, estimate_columns
-from bivlife._inference.summary import WIDTH, table
+from bivlife._intervals.estimate import UNKNOWN, Estimate, estimate_columns
+from bivlife._results.fit import Fit
+from bivlife._text import WIDTH, table
 from bivlife._types import FrozenMapping, Immutable
 
 Step = float | tuple[float, float]

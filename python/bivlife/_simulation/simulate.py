@@ -2,34 +2,36 @@
 
 from __future__ import annotations
 
+import sys
 from collections import Counter
-from collections.abc import Mapping
-from contextlib import closing
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
 from bivlife._data.censoring import Censoring, require_scheme, stream_keys
-from bivlife._distribution.base import Distribution
-from bivlife._distribution.sampling import draw_pairs
 from bivlife._errors import BivlifeWarning, IntervalWarning, warn
 from bivlife._families import ESTIMATORS
 from bivlife._fitting.batch import Samples, solve_many
-from bivlife._fitting.problem import Problem
-from bivlife._inference.estimator import Estimator
-from bivlife._inference.fits import Fits
-from bivlife._inference.intervals import Choices, Request
-from bivlife._inference.quantity import (
+from bivlife._fitting.fitted import Fitted
+from bivlife._intervals import intervals
+from bivlife._intervals.estimate import Choices, Request
+from bivlife._intervals.function import (
     Function,
-    Quantity,
-    discover_link,
-    parameter_quantity,
+    UserFunction,
     require_elementwise,
     require_function,
 )
+from bivlife._intervals.quantity import ParameterValue, Quantity
+from bivlife._model.distribution import Distribution, points_of
+from bivlife._model.model import Model
+from bivlife._model.points import Points
+from bivlife._model.sampling import draw_pairs
 from bivlife._parallel import in_order, pool, positive_integer
-from bivlife._simulation.progress import progress_bar
+from bivlife._results.estimator import Estimator, model_to_fit
+from bivlife._results.fits import Fits
 from bivlife._simulation.study import Performance, Study, replicate_sums
 from bivlife._types import Floats, Seed
 
@@ -45,11 +47,11 @@ _REPLICATES_A_CHUNK = 1 << 12
 class _Experiment:
     """All that a worker needs to run any range of replicates."""
 
-    truth: Distribution
+    truth: Points
     n: int
     censoring: Censoring | None
     keys: tuple[int, int]
-    problem: Problem
+    model: Model
     request: Request
     quantities: Mapping[str, tuple[Quantity, float]]
 
@@ -57,33 +59,50 @@ class _Experiment:
         shape, first = (len(replicates), self.n), replicates.start * self.n
         data = draw_pairs(self.truth, shape, self.censoring, self.keys, first)
         samples = Samples.of(data)
-        fits = Fits(self.problem, solve_many(self.problem, samples), data, samples, self.censoring)
+        fitted = Fitted(solve_many(self.model, samples), data, self.censoring, samples)
         request = replace(self.request, rng=np.random.SeedSequence([*self.keys, replicates.start]))
         quantities, true_values = zip(*self.quantities.values(), strict=True)
         troubles: list[BivlifeWarning] = []
-        estimates = fits._intervals(quantities, request, troubles.append)
-        return fits.counts, np.array(list(map(replicate_sums, estimates, true_values))), troubles
+        estimates = intervals(fitted, quantities, request, troubles.append)
+        sums = np.array(list(map(replicate_sums, estimates, true_values)))
+        return Fits(fitted).counts, sums, troubles
 
 
 def _quantities(
-    truth: Distribution, problem: Problem, targets: Mapping[str, Function]
+    truth: Points, model: Model, targets: Mapping[str, Function]
 ) -> dict[str, tuple[Quantity, float]]:
-    own = problem.free_names if isinstance(truth, problem.family) else ()
-    quantities = {name: parameter_quantity(problem.family, name) for name in own}
-    two = truth._at(truth._working + np.array([[0], [0.1]]), truth._centre)
+    own = model.free_names if truth.model.family is model.family else ()
+    quantities: dict[str, Quantity] = {name: ParameterValue.of(model, name) for name in own}
+    two = truth.moved(truth.working + np.array([[0], [0.1]]))
     for name, function in targets.items():
         if name in quantities:
             raise ValueError(f"The target {name!r} has the name of a parameter: rename it.")
         require_function(function, f"The target {name!r}")
-        if np.ndim(function(truth)):
+        if np.ndim(function(truth.distribution)):
             raise ValueError(f"The target {name!r} must give one number: make a target of each.")
         require_elementwise(function, two, f"The target {name!r}")
-        quantities[name] = Quantity(function, discover_link(function, truth))
+        quantities[name] = UserFunction.of(function, truth)
     if not quantities:
         raise ValueError(
             "There is nothing to study: no free parameter of the truth, and no targets."
         )
     return {name: (quantity, float(quantity.value(truth))) for name, quantity in quantities.items()}
+
+
+@contextmanager
+def _progress_bar(total: int, wanted: bool | None) -> Iterator[Callable[[int], object]]:
+    """Gives a function that advances the bar; by default it shows on a terminal or notebook."""
+    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+    if not (on_terminal or "ipykernel" in sys.modules if wanted is None else wanted):
+        yield lambda done: None
+        return
+    # The text bar works in notebooks too, with no widgets to install.
+    from tqdm import tqdm
+
+    with tqdm(
+        total=total, unit="fit", unit_scale=True, leave=False, delay=0 if wanted else 0.5
+    ) as bar:
+        yield bar.update
 
 
 def simulate(
@@ -127,7 +146,7 @@ def simulate(
     >>> 0.93 < study["load"].coverage < 0.97
     True
     """
-    if not isinstance(truth, Distribution) or truth._shape:
+    if not isinstance(truth, Distribution) or points_of(truth).shape:
         raise ValueError(f"truth must be one distribution with scalar parameters, not {truth!r}.")
     if estimator is None:
         estimator = next(kind for kind in ESTIMATORS.values() if isinstance(truth, kind.family))()
@@ -135,10 +154,10 @@ def simulate(
         raise TypeError(f"estimator must be an instance, like DowntonEstimator(): {estimator!r}.")
     require_scheme(censoring)
     n, replicates = positive_integer(n, "n"), positive_integer(replicates, "replicates")
-    problem = estimator._problem
+    model, points = model_to_fit(estimator), points_of(truth)
     request = Request(level, replicates=bootstrap_replicates, **options)
-    quantities = _quantities(truth, problem, targets or {})
-    experiment = _Experiment(truth, n, censoring, stream_keys(rng), problem, request, quantities)
+    quantities = _quantities(points, model, targets or {})
+    experiment = _Experiment(points, n, censoring, stream_keys(rng), model, request, quantities)
 
     refits = request.replicates if request.method == "bootstrap" else 1
     size = min(max(_PAIRS_A_CHUNK // (n * refits), 1), _REPLICATES_A_CHUNK)
@@ -148,7 +167,7 @@ def simulate(
     troubles: list[BivlifeWarning] = []
     with (
         pool(workers, executor) as runner,
-        progress_bar(replicates, progress) as advance,
+        _progress_bar(replicates, progress) as advance,
         closing(in_order(experiment, chunks, runner)) as results,
     ):
         for chunk_counts, chunk_sums, chunk_troubles in results:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from bivlife._data.frames import make_frame
-from bivlife._inference.intervals import Estimate
-from bivlife._inference.summary import table
+from bivlife._intervals.estimate import Estimate
+from bivlife._text import table
 from bivlife._types import Floats, FrozenMapping
 
 

@@ -7,9 +7,8 @@ from numpy.typing import ArrayLike
 
 from bivlife._data.joint_survival import joint_survival
 from bivlife._data.pairs import Pairs
-from bivlife._distribution.lifetime import as_floats
 from bivlife._errors import DataError
-from bivlife._types import Floats, Immutable, Values, unwrap
+from bivlife._types import Floats, Immutable, Values, as_floats, unwrap
 from bivlife.nonparametric._kaplan_meier import require_one_sample
 
 

@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bivlife._data.pairs import Pairs, require_pairs
-from bivlife._distribution.lifetime import as_floats
 from bivlife._errors import CensoringWarning, DataError, warn
-from bivlife._inference.intervals import Estimate, Request
-from bivlife._types import Flags, Floats, Immutable, Values, unwrap
+from bivlife._intervals.estimate import Estimate, Request
+from bivlife._types import Flags, Floats, Immutable, Values, as_floats, unwrap
 
 
 class _Tail:

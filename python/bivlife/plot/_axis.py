@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bivlife._data.pairs import Pairs
-from bivlife._distribution.lifetime import as_floats
-from bivlife._inference.digits import percent
-from bivlife._types import Floats
+from bivlife._text import percent
+from bivlife._types import Floats, as_floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

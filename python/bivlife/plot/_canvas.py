@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import numpy as np
 
 from bivlife._errors import FitError
-from bivlife._inference.fit import Fit
+from bivlife._results.fit import Fit
 from bivlife._types import Floats
 
 if TYPE_CHECKING:

@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
-from bivlife._distribution.lifetime import as_floats
-from bivlife._inference.digits import percent
-from bivlife._inference.fit import Fit
-from bivlife._inference.intervals import Estimate, Options, Request
-from bivlife._types import Floats
+from bivlife._intervals.estimate import Estimate, Options, Request
+from bivlife._results.fit import Fit
+from bivlife._text import percent
+from bivlife._types import Floats, as_floats
 from bivlife.plot._axis import Span, counted, rule_weibull_paper, usable, weibull_height
 from bivlife.plot._canvas import (
     BLUE,

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, Unpack
 import numpy as np
 
 from bivlife._data.pairs import Pairs
-from bivlife._inference.digits import percent, rounded
-from bivlife._inference.fit import Fit
-from bivlife._inference.intervals import Estimate, Options
+from bivlife._intervals.estimate import Estimate, Options
+from bivlife._results.fit import Fit
+from bivlife._text import percent, rounded
 from bivlife._types import Flags, Floats
 from bivlife.nonparametric import dabrowska
 from bivlife.plot._axis import Span, counted, data_span, recorded

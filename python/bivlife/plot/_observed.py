@@ -8,9 +8,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from bivlife._data.pairs import Pairs
-from bivlife._distribution.base import Distribution
-from bivlife._distribution.lifetime import Lifetime
-from bivlife._inference.fit import Fit
+from bivlife._model.distribution import Distribution
+from bivlife._model.lifetime import Lifetime
+from bivlife._results.fit import Fit
 from bivlife._types import Flags, Floats
 from bivlife.nonparametric import kaplan_meier
 from bivlife.plot._axis import counted, last_seen, usable

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bivlife._data.pairs import Pairs
-from bivlife._distribution.base import Distribution
 from bivlife._errors import DataError
-from bivlife._inference.digits import percent
-from bivlife._inference.fit import Fit
+from bivlife._model.distribution import Distribution, points_of
+from bivlife._results.fit import Fit
+from bivlife._text import percent
 from bivlife._types import Floats
 from bivlife.plot._axis import Span, counted, data_span, last_seen
 from bivlife.plot._canvas import (
@@ -152,7 +152,7 @@ def _draw_density(ax: Axes, key: Key, fit: Fit, spans: tuple[Span, Span]) -> Non
 
 def _joint_share(law: Distribution) -> float:
     """P(X = Y): the mean, over the first failure's time, of the chance that it takes both."""
-    if not law._joint_failures:
+    if not points_of(law).model.joint_failures:
         return 0.0
     t = law.series.ppf((np.arange(200) + 0.5) / 200)
     return float(np.exp(law.logpdf(t, t) - law.series.logpdf(t)).mean())

@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bivlife._distribution.lifetime import as_floats
-from bivlife._distribution.parameters import Domain
 from bivlife._errors import DataError
-from bivlife._inference.digits import percent, rounded
-from bivlife._inference.fit import Fit
-from bivlife._inference.intervals import Estimate, Request
-from bivlife._inference.quantity import Link, parameter_quantity
+from bivlife._intervals import intervals
+from bivlife._intervals.estimate import Estimate, Link, Request
+from bivlife._intervals.quantity import ParameterValue
+from bivlife._model.parameters import Domain
+from bivlife._results.fit import Fit
+from bivlife._results.results import fitted_of
+from bivlife._text import percent, rounded
+from bivlife._types import as_floats
 from bivlife.plot._axis import Span
 from bivlife.plot._canvas import BLUE, VERMILION, Key, axes, model_name, require_fit
 
@@ -28,19 +30,18 @@ def profile(fit: Fit, name: str, level: float = 0.95, *, ax: Axes | None = None)
     The values above the dashed line are the interval of `method="profile"` at `level`.
     """
     require_fit(fit)
-    request, family = Request(level, method="profile"), type(fit.distribution)
+    request, fitted = Request(level, method="profile"), fitted_of(fit)
     fit.profile(name, [])  # Refuses a name that is not free.
-    value, parameter = fit.params[name], getattr(family, name)
-    domain = parameter.domain
-    if not 1e-300 < fit.distribution._unit_factor(parameter) < 1e300:
+    value, domain = fit.params[name], fitted.model.parameter(name).domain
+    if not 1e-300 < fitted.points.unit_factors[fitted.model.names.index(name)] < 1e300:
         raise DataError(
             f"{name} is beyond the range of a float in this unit of time. Fit the data in a unit "
             "in which the times are near 1."
         )
-    z, quantity = request.normal_quantile, parameter_quantity(family, name)
-    interval = fit._interval(quantity, request)
+    z, quantity = request.normal_quantile, ParameterValue.of(fitted.model, name)
+    interval = intervals(fitted, [quantity], request)[0]
     wider = Request(2 * NormalDist().cdf(min(z + 0.6, 8)) - 1, method="profile")
-    span = _span(fit._interval(quantity, wider), domain)
+    span = _span(intervals(fitted, [quantity], wider)[0], domain)
     # Closer towards the ends, where the curve may plunge.
     values = np.union1d(span.at(np.sin(np.linspace(0, np.pi / 2, 51)) ** 2), [value])
     drops = fit.profile(name, values) - fit.loglik

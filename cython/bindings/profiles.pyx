@@ -1,0 +1,283 @@
+"""What Python calls for maxima of many samples' likelihoods under constraints."""
+
+import numpy as np
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport NAN, fmax
+from libc.string cimport memcpy, memset
+
+from .answers cimport answer_at
+from .arrays cimport columns_of, constraints_of, doubles, family_of, indices, question_of, writable
+from .box cimport Box
+from .cholesky cimport jet_length
+from .codes cimport FAILED
+from .constrained cimport (
+    Search, advance, begin, search_length, set_deviations, step_space, trial_of,
+)
+from .family cimport Family, point_of
+from .likelihood cimport fit_space, flatten, log_likelihood, start_point
+from .newton cimport Objective, Outcome, maximise, record_length, working_of
+from .point cimport JET_SIZE, Constraints, Point, Total, packed
+from .prepare cimport prepare, sample_space
+from .question cimport Question
+from .sample cimport Columns, Sample, failures_of
+from .terms cimport Law, law_at
+
+cdef enum:
+    # Rows of the samples between two looks for Ctrl-C.
+    ROWS_A_CHUNK = 4096
+
+# A likelihood in which coordinate k equals coordinate leaders[k], usually itself.
+cdef struct Shared:
+    Family* family
+    Sample* sample
+    double centre
+    Py_ssize_t* leaders
+
+
+def search_type(int size):
+    """The public fields of Search in cython/solve/constrained.pxd, and its first two arrays."""
+    found = np.dtype([
+        ("finished", np.intc), ("steps", np.intc), ("end", float), ("root", float), ("top", float),
+        ("multiplier", float), ("private", float, (sizeof(Search) // sizeof(double) - 5,)),
+        ("working", float, (size,)), ("deviation", float, (size,)),
+        ("best", float, (3 * size + 2 * jet_length(size),)),
+    ])
+    assert found.itemsize == search_length(size) * sizeof(double)
+    return found
+
+
+cdef bint evaluate_shared(void* context, const double* working, double* jet) noexcept nogil:
+    cdef Shared* shared = <Shared*>context
+    cdef Py_ssize_t* leaders = shared.leaders
+    cdef Point point = point_of(shared.family, working, shared.centre)
+    cdef Total apart, total
+    cdef int size = shared.family.size, i, j
+    for i in range(size):
+        point.working[i] = working[leaders[i]]
+    log_likelihood(shared.family, shared.sample, &point, &apart)
+    memset(&total, 0, sizeof(Total))
+    total.value = apart.value
+    for i in range(size):
+        total.gradient[leaders[i]] += apart.gradient[i]
+        for j in range(size):
+            if leaders[i] >= leaders[j]:
+                total.hessian[packed(leaders[i], leaders[j])] += apart.hessian[packed(i, j)]
+    flatten(&total, size, jet)
+    return True
+
+
+cdef double highest_from(
+    Shared* shared, Constraints* held, const double* start, double* space
+) noexcept nogil:
+    """Where a parameter runs off this is the supremum, and NaN if the search fails."""
+    cdef Constraints leading = held[0]
+    cdef int size = shared.family.size, k
+    cdef Box box = Box(size, &shared.family.coordinates[0], &leading.free[0])
+    cdef Objective objective = Objective(
+        evaluate_shared, shared, box, failures_of(shared.sample), 1e-9
+    )
+    cdef Outcome* outcome = <Outcome*>space
+    cdef double* working = working_of(outcome)
+    memcpy(working, start, size * sizeof(double))
+    for k in range(size):
+        if not held.free[k]:
+            working[k] = held.fixed[k]
+        elif shared.leaders[k] != k:
+            working[shared.leaders[k]] = (working[shared.leaders[k]] + working[k]) / 2
+            leading.free[k] = False
+    maximise(&objective, space + record_length(size), outcome)
+    return NAN if outcome.verdict == FAILED else outcome.loglik
+
+
+cdef double highest_shared(
+    Shared* shared, Constraints* held, Outcome* estimate, double* space
+) noexcept nogil:
+    """The best from the family's starts, and from the estimate if it is in their unit of time."""
+    cdef Point start
+    cdef double best = NAN
+    cdef int attempt = 0
+    while start_point(shared.family, shared.sample, held, attempt, &start):
+        shared.centre = start.centre
+        best = fmax(best, highest_from(shared, held, start.working, space))
+        if attempt == 0 and start.centre == estimate.centre:
+            best = fmax(best, highest_from(shared, held, working_of(estimate), space))
+        attempt += 1
+    return best
+
+
+cdef int patience_for(Sample* sample) noexcept nogil:
+    """Few failures can leave several extremes however quick the first search was. So can claims."""
+    if min(sample.tally.failures[0], sample.tally.failures[1]) < 12:
+        return 0
+    return 6 if sample.region_count else 9
+
+
+cdef class Profiles:
+    """The fits `records` of the rows offsets[i] to offsets[i + 1], each prepared when asked for.
+
+    `which` gives each search's sample, which must have a maximum. In `fixed`, free is NaN.
+    """
+
+    cdef Family* family
+    cdef Columns columns
+    cdef Constraints held
+    cdef Box box
+    cdef Py_ssize_t* ends
+    cdef const double* fits
+    cdef double* of_sample
+    cdef double* of_search
+    cdef Sample sample
+    cdef Outcome* fit
+    cdef Py_ssize_t count, current, chunk
+    cdef object kept_alive
+
+    def __init__(self, capsule, pairs, offsets, fixed, records):
+        self.family, self.columns = family_of(capsule), columns_of(pairs)
+        cdef int size = self.family.size
+        cdef Py_ssize_t longest = 1, i
+        self.count, self.current = len(offsets) - 1, -1
+        self.ends = indices(offsets, self.count + 1)
+        if self.ends[self.count] > pairs.x.size:
+            raise IndexError("The rows are not all in the data.")
+        for i in range(self.count):
+            longest = max(longest, self.ends[i + 1] - self.ends[i])
+        self.chunk = ROWS_A_CHUNK // longest + 1
+        self.held = constraints_of(self.family, doubles(fixed, size))
+        self.box = Box(size, &self.family.coordinates[0], &self.held.free[0])
+        self.fits = doubles(records, self.count * record_length(size))
+        cdef Py_ssize_t of_search = max(fit_space(size), step_space(size))
+        space = np.empty(of_search + sample_space(&self.columns, longest))
+        self.of_search = writable(space, 0)
+        self.of_sample = self.of_search + of_search
+        self.kept_alive = pairs, offsets, records, space
+
+    cdef Py_ssize_t* checked(self, which) except? NULL:
+        cdef Py_ssize_t* samples = indices(which, len(which))
+        cdef Py_ssize_t i
+        for i in range(len(which)):
+            if not 0 <= samples[i] < self.count:
+                raise IndexError("A search's sample is not in the batch.")
+        return samples
+
+    cdef void select(self, Py_ssize_t index) noexcept nogil:
+        cdef Py_ssize_t first = self.ends[index], rows = self.ends[index + 1] - first
+        if index != self.current:
+            prepare(self.family, &self.columns, first, rows, self.of_sample, &self.sample)
+            self.fit = <Outcome*>(self.fits + index * record_length(self.family.size))
+            self.current = index
+
+    cdef Point evaluate(self, Search* search, double* loglik) noexcept nogil:
+        """The jet of the selected sample's log-likelihood at the trial, and that point."""
+        cdef Point point = point_of(self.family, trial_of(search), self.fit.centre)
+        cdef Total total
+        log_likelihood(self.family, &self.sample, &point, &total)
+        flatten(&total, self.family.size, loglik)
+        return point
+
+    cdef void step(self, Search* search, double* loglik, const double* quantity) noexcept nogil:
+        """On to the next trial at which the quantity is needed."""
+        advance(search, &self.box, loglik, quantity, self.of_search)
+        while search.scouting:
+            self.evaluate(search, loglik)
+            advance(search, &self.box, loglik, NULL, self.of_search)
+
+    cdef void follow(
+        self, Search* search, Question* question, double first, double second
+    ) noexcept nogil:
+        cdef double loglik[JET_SIZE]
+        cdef double quantity[JET_SIZE]
+        cdef Point point
+        cdef Law law = law_at(self.family, &point, self.family.size)
+        cdef Total total
+        while not search.finished:
+            point = self.evaluate(search, loglik)
+            answer_at(&law, question, first, second, &total)
+            flatten(&total, self.family.size, quantity)
+            self.step(search, loglik, quantity)
+
+    def highest(self, which, fixed, leaders):
+        """Each greatest log-likelihood, with its own row of `fixed`; NaN if none is found.
+
+        Coordinate k equals coordinate leaders[k] throughout.
+        """
+        cdef Py_ssize_t count = len(which), size = self.family.size, i = 0, end
+        cdef Py_ssize_t* samples = self.checked(which)
+        cdef const double* rows = doubles(fixed, count * size)
+        cdef Shared shared = Shared(self.family, &self.sample, 0, indices(leaders, size))
+        result = np.empty(count)
+        cdef double* logliks = writable(result, 0)
+        cdef Constraints held
+        while i < count:
+            PyErr_CheckSignals()
+            end = min(i + self.chunk, count)
+            with nogil:
+                while i < end:
+                    held = constraints_of(self.family, rows + i * size)
+                    self.select(samples[i])
+                    logliks[i] = highest_shared(&shared, &held, self.fit, self.of_search)
+                    i += 1
+        return result
+
+    def search(self, which, roots, searches, question=None, first=None, second=None):
+        """Search for the ends at these signed `roots`, into the records `searches`.
+
+        Without a `question` and its arguments, they only begin: `advance` takes them on.
+        """
+        cdef Py_ssize_t count = len(which), length = search_length(self.family.size), i = 0, end
+        cdef Py_ssize_t* samples = self.checked(which)
+        cdef const double* wanted = doubles(roots, count)
+        cdef const double* firsts = doubles(first, count)
+        cdef const double* seconds = doubles(second, count)
+        cdef double* table = writable(searches, count * length)
+        cdef double loglik[JET_SIZE]
+        cdef bint named = question is not None
+        cdef Question asked
+        cdef Search* search
+        if named:
+            asked = question_of(question)
+            asked.hessian = True
+        while i < count:
+            PyErr_CheckSignals()
+            end = min(i + self.chunk, count)
+            with nogil:
+                while i < end:
+                    search = <Search*>(table + i * length)
+                    self.select(samples[i])
+                    begin(
+                        search, &self.box, working_of(self.fit), self.fit.loglik, wanted[i], 1e-6,
+                        patience_for(&self.sample),
+                    )
+                    if named:
+                        self.follow(
+                            search, &asked, 1 if firsts == NULL else firsts[i],
+                            1 if seconds == NULL else seconds[i],
+                        )
+                    else:
+                        self.evaluate(search, loglik)
+                        set_deviations(search, &self.box, loglik)
+                    i += 1
+
+    def advance(self, which, searches, value, gradient, hessian):
+        """One step of each search, from the quantity and its derivatives at the search's point."""
+        cdef Py_ssize_t count = len(which), size = self.family.size, i, row, column
+        cdef Py_ssize_t* samples = self.checked(which)
+        cdef const double* values = doubles(value, count)
+        cdef const double* gradients = doubles(gradient, count * size)
+        cdef const double* hessians = doubles(hessian, count * size * size)
+        cdef double* table = writable(searches, count * search_length(size))
+        cdef double loglik[JET_SIZE]
+        cdef double quantity[JET_SIZE]
+        cdef Search* search
+        with nogil:
+            for i in range(count):
+                search, quantity[0] = <Search*>(table + i * search_length(size)), values[i]
+                for row in range(size):
+                    quantity[1 + row] = gradients[i * size + row]
+                    for column in range(row + 1):
+                        quantity[1 + size + packed(row, column)] = (
+                            hessians[(i * size + row) * size + column]
+                        )
+                self.select(samples[i])
+                self.evaluate(search, loglik)
+                self.step(search, loglik, quantity)

@@ -1,0 +1,17 @@
+from .codes cimport Topic
+
+
+# Units without a claim inside the limits `reached`. A claim counts if it is within `limits` and
+# outside `beyond`. Each is a pair of log times, for X and Y.
+cdef struct Cohort:
+    double units
+    double limits[2]
+    double reached[2]
+    double beyond[2]
+
+cdef struct Question:
+    Topic topic
+    int subject  # The Life, or the number of a PARAMETER.
+    Cohort* cohorts
+    Py_ssize_t cohort_count
+    bint hessian  # Whether it is wanted, for a topic where it costs more than the gradient.

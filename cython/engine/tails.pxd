@@ -1,0 +1,16 @@
+from .terms cimport Law
+
+
+cdef void log_odds_both_survive(
+    Law* law, const double* log_x, const double* log_y, int count, double* jets
+) noexcept nogil
+cdef void log_odds_both_fail(
+    Law* law, const double* log_x, const double* log_y, int count, double* jets
+) noexcept nogil
+cdef void log_odds_given_x(
+    Law* law, const double* log_x, const double* log_y, int count, double* values
+) noexcept nogil
+cdef void negate(int order, int count, double* jets) noexcept nogil
+cdef void odds_to_chance(int order, int count, double* jets) noexcept nogil
+cdef void chance_to_odds(int order, int count, double* jets) noexcept nogil
+cdef void set_constant(double* jets, int node, int order, double value) noexcept nogil

@@ -1,1 +1,0 @@
-"""What every family's distribution shares."""

@@ -1,0 +1,126 @@
+"""A solution with the data behind it: all that inference works from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bivlife._data.censoring import Censoring, Plans, TypeI, plans_of
+from bivlife._data.pairs import Pairs
+from bivlife._errors import DataError
+from bivlife._fitting.batch import Samples
+from bivlife._fitting.solution import Solution
+from bivlife._kernels.profiles import Profiles
+from bivlife._model.information import invert, working_information
+from bivlife._model.model import Model
+from bivlife._model.points import Points
+from bivlife._types import Floats, Values
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """Of one sample or of a `batch`. A `saved` fit has its units and description, if no data."""
+
+    solution: Solution
+    given: Pairs | None
+    censoring: Censoring | None = None
+    batch: Samples | None = None
+    saved: tuple[float, str] | None = None
+
+    @property
+    def model(self) -> Model:
+        return self.solution.model
+
+    @cached_property
+    def points(self) -> Points:
+        return self.solution.points
+
+    @property
+    def data(self) -> Pairs:
+        if self.given is None:
+            raise DataError("This fit was saved without its data: save it with data=True.")
+        return self.given
+
+    @property
+    def samples(self) -> Samples:
+        return self.batch or Samples(self.data, np.array([0, len(self.data)], np.intp))
+
+    @cached_property
+    def units(self) -> Values:
+        """The total weight of each sample."""
+        if self.saved is not None:
+            return self.saved[0]
+        return self.data._count() if self.batch is None else self.batch.units()
+
+    @property
+    def description(self) -> str:
+        return self.data._describe() if self.saved is None else self.saved[1]
+
+    def one(self, sample: int) -> Fitted:
+        """With only this sample's share of limits that differ by unit."""
+        if (batch := self.batch) is None:
+            return self
+        scheme, sorted_into_groups = self.censoring, batch.labels is not None
+        if isinstance(scheme, TypeI) and not (sorted_into_groups and batch.rows is not self.data):
+            first, last = batch.offsets[sample : sample + 2].tolist()
+            scheme = TypeI(*scheme._limits(0, first, last - first, self.data.shape))
+        return Fitted(self.solution[sample], batch[sample], scheme)
+
+    def profiles(self) -> Profiles:
+        """The likelihoods around their maxima. Each holds a workspace, so threads share none."""
+        model, samples, records = self.model, self.samples, self.solution.records.ravel()
+        return Profiles(model.kernel, samples.rows, samples.offsets, model.held, records)
+
+    @cached_property
+    def expected_covariance(self) -> Floats:
+        """Of the working coordinates; 0 for those that are held or on their boundary."""
+        observed = self.solution.covariance
+        moving = np.diagonal(observed, axis1=-2, axis2=-1) > 0
+        per_pair = working_information(self.points, self._plans(), self.model.free)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            covariance = invert(per_pair, moving) / np.asarray(self.units)[..., None, None]
+        return np.where(np.isnan(observed), np.nan, covariance)
+
+    def _plans(self) -> Plans:
+        data, scheme = self.data, self.censoring
+        data._require("Expected information", "right-censored")
+        if data._truncated:
+            raise DataError(
+                'No censoring scheme describes late entry, so use information="observed" for this '
+                "data."
+            )
+        if scheme is None:
+            if not (data.x_event.all() and data.y_event.all()):
+                raise ValueError(
+                    "Expected information depends on how the data was censored. Name the scheme "
+                    "when fitting: censoring=TypeI(x_limit, y_limit) or "
+                    "censoring=RandomCensoring.fit(data)."
+                )
+            return plans_of(None)
+        scheme._require_origin_of(data)
+        if not isinstance(scheme, TypeI) or not (
+            np.ndim(scheme.x_limit) or np.ndim(scheme.y_limit)
+        ):
+            return plans_of(scheme)
+        return _plans_by_sample(scheme, data, self.samples)
+
+
+def _plans_by_sample(scheme: TypeI, data: Pairs, samples: Samples) -> Plans:
+    """Limits that differ by unit, in one sample or in a batch."""
+    if samples.labels is None:
+        if data.weights is None and max(np.ndim(scheme.x_limit), np.ndim(scheme.y_limit)) == 1:
+            return scheme._plans()
+    elif samples.rows is not data:
+        raise ValueError("With a limit for each unit, sort the rows and their limits by group.")
+    sizes = np.diff(samples.offsets)
+    x, y, weights = (
+        np.broadcast_to(column, data.shape).ravel()
+        for column in (scheme.x_limit, scheme.y_limit, 1 if data.weights is None else data.weights)
+    )
+    rows = np.stack([np.repeat(np.arange(len(sizes)), sizes), x, y])
+    (sample, x, y), kind = np.unique(rows, axis=1, return_inverse=True)
+    with np.errstate(invalid="ignore"):
+        share = np.bincount(kind.ravel(), weights) / samples.units()[sample.astype(int)]
+    return Plans.up_to(x, y, share, np.searchsorted(sample, np.arange(len(sizes) + 1)))

@@ -1,0 +1,83 @@
+"""Samples like the data, drawn from a model or from the data's own units, and their fits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from bivlife._data.censoring import Censoring, TypeI, stream_keys
+from bivlife._data.pairs import Pairs
+from bivlife._errors import DataError
+from bivlife._fitting.batch import Samples, solve_many
+from bivlife._fitting.solution import Solution
+from bivlife._model.model import Model
+from bivlife._model.points import Points
+from bivlife._model.sampling import draw_pairs
+from bivlife._types import Indices, Seed
+
+_ROWS_A_BATCH = 1 << 16
+
+
+def why_not_simulated(data: Pairs, censoring: Censoring | None) -> str | None:
+    """What keeps a model from giving samples that are observed as `data` was, if anything."""
+    if data.kind != "right-censored":
+        return f"{data.kind} data does not say how each unit would have been observed"
+    if data._truncated:
+        return "data with late entry does not say how each unit would have been observed"
+    if censoring is None and data._count(~(data.x_event & data.y_event)):
+        return "the data is censored and its scheme unknown: name it in fit(data, censoring=...)"
+    return None
+
+
+def simulated(
+    points: Points, data: Pairs, censoring: Censoring | None, count: int, rng: Seed
+) -> Iterator[Pairs]:
+    """Batches that hold `count` samples from `points` in all, each of as many units as `data`."""
+    if reason := why_not_simulated(data, censoring):
+        raise DataError(f"Samples cannot be drawn from the model, because {reason}.")
+    if censoring is not None:
+        censoring._require_origin_of(data)
+    units, keys = whole_units(data), stream_keys(rng)
+    if isinstance(censoring, TypeI) and data.weights is not None:
+        limits = censoring._limits(0, 0, len(data), data.shape)
+        censoring = TypeI(*(np.repeat(t, units) if np.ndim(t) else t for t in limits))
+    size = int(units.sum())
+    for first, samples in _batches(count, size):
+        yield draw_pairs(points, (samples, size), censoring, keys, first * size)
+
+
+def resampled(data: Pairs, count: int, rng: Seed) -> Iterator[Pairs]:
+    """Batches that hold `count` samples in all, each of the data's units drawn with replacement."""
+    units, generator = whole_units(data), np.random.default_rng(rng)
+    for _, samples in _batches(count, len(data)):
+        if data.weights is None:
+            yield data[generator.integers(len(data), size=(samples, len(data)))]
+        else:
+            weights = generator.multinomial(units.sum(), units / units.sum(), samples)
+            copies = {name: np.tile(c, (samples, 1)) for name, c in data._columns().items()}
+            yield Pairs._trusted(**copies | {"weights": weights.astype(float)})
+
+
+def refit(model: Model, batches: Iterable[Pairs]) -> Solution:
+    """The fits of all the samples, in order; NaN for one without a maximum."""
+    solutions = (solve_many(model, Samples.of(batch)) for batch in batches)
+    return Solution(model, np.concatenate([solution.records for solution in solutions]))
+
+
+def whole_units(data: Pairs) -> Indices:
+    """How many units each row stands for."""
+    if data.weights is None:
+        return np.ones(len(data), np.intp)
+    if np.any(data.weights % 1):
+        raise DataError(
+            "Drawing samples like the data needs weights that count units, and these are not all "
+            "whole numbers. Round them, or use a method that draws no samples."
+        )
+    return data.weights.astype(np.intp)
+
+
+def _batches(count: int, rows: int) -> Iterator[tuple[int, int]]:
+    """Each batch's first sample and its number of samples."""
+    size = max(_ROWS_A_BATCH // rows, 1)
+    return ((first, min(size, count - first)) for first in range(0, count, size))

@@ -1,1 +1,0 @@
-"""Estimators, their results, and intervals for what follows from them."""

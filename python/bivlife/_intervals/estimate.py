@@ -1,0 +1,163 @@
+"""Estimates with intervals, and the options that choose the interval."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypedDict, get_args
+
+import numpy as np
+
+from bivlife._errors import BivlifeWarning
+from bivlife._parallel import positive_integer
+from bivlife._text import brief
+from bivlife._types import Floats, Seed, Values, as_floats
+
+Method = Literal["transformed", "wald", "profile", "adjusted", "bootstrap"]
+Information = Literal["observed", "expected"]
+Side = Literal["two-sided", "lower", "upper"]
+Resample = Literal["model", "pairs"]
+# Takes each warning about an interval.
+Report = Callable[[BivlifeWarning], None]
+
+
+class Estimate(NamedTuple):
+    """A value, its standard error, and the ends of its confidence interval."""
+
+    value: Values
+    se: Values
+    lower: Values
+    upper: Values
+
+    def __repr__(self) -> str:
+        return f"Estimate({', '.join(f'{k}={brief(v)}' for k, v in self._asdict().items())})"
+
+
+UNKNOWN = Estimate(math.nan, math.nan, math.nan, math.nan)
+
+
+def estimate_columns(name: str, estimate: Estimate) -> dict[str, Values]:
+    """Its four numbers under the headers that they have in a table."""
+    return dict(zip((name, f"{name}_se", f"{name}_lower", f"{name}_upper"), estimate, strict=True))
+
+
+@dataclass(frozen=True)
+class Link:
+    """An increasing map of (lower, upper) onto the whole line: a logit, a log or the identity."""
+
+    lower: float = -np.inf
+    upper: float = np.inf
+
+    @property
+    def _bounded(self) -> tuple[bool, bool]:
+        return math.isfinite(self.lower), math.isfinite(self.upper)
+
+    def __call__(self, value: Floats) -> Floats:
+        above, below = self._bounded
+        if not (above or below):
+            return value
+        value = np.clip(value, self.lower, self.upper)
+        with np.errstate(divide="ignore"):
+            return as_floats(
+                (np.log(value - self.lower) if above else 0)
+                - (np.log(self.upper - value) if below else 0)
+            )
+
+    def inverse(self, linked: Floats) -> Floats:
+        above, below = self._bounded
+        with np.errstate(over="ignore"):
+            if above and below:
+                return as_floats(self.lower + (self.upper - self.lower) / (1 + np.exp(-linked)))
+            if above or below:
+                return as_floats(
+                    self.lower + np.exp(linked) if above else self.upper - np.exp(-linked)
+                )
+        return linked
+
+    def slope(self, linked: Floats) -> Floats:
+        """The derivative of `inverse`."""
+        above, below = self._bounded
+        with np.errstate(over="ignore"):
+            if above and below:
+                return as_floats((self.upper - self.lower) / (2 + 2 * np.cosh(linked)))
+            return np.exp(linked if above else -linked) if above or below else np.ones_like(linked)
+
+
+PROBABILITY = Link(0.0, 1.0)
+POSITIVE = Link(0.0)
+
+
+class Choices(TypedDict, total=False):
+    """The keywords that choose the kind of interval."""
+
+    method: Method
+    information: Information
+    side: Side
+    resample: Resample | None
+
+
+class Options(Choices, total=False):
+    """The keywords that every interval takes besides `level`."""
+
+    replicates: int
+    rng: Seed
+
+
+@dataclass(frozen=True)
+class Request:
+    """Which interval is wanted."""
+
+    level: float = 0.95
+    method: Method = "transformed"
+    information: Information = "observed"
+    side: Side = "two-sided"
+    resample: Resample | None = None
+    replicates: int = 2000
+    rng: Seed = None
+
+    def __post_init__(self) -> None:
+        if not 0 < self.level < 1:
+            raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {self.level!r}.")
+        for name, choices in (("method", Method), ("information", Information), ("side", Side)):
+            if (given := getattr(self, name)) not in get_args(choices):
+                raise ValueError(f"{name} must be one of {get_args(choices)}, not {given!r}.")
+        if self.resample not in (None, *get_args(Resample)):
+            raise ValueError(f'resample must be "model" or "pairs", not {self.resample!r}.')
+        if self.method != "bootstrap":
+            if self.resample is not None:
+                raise ValueError(f'resample needs method="bootstrap", not {self.method!r}.')
+        elif positive_integer(self.replicates, "replicates") < self.fewest_replicates:
+            raise ValueError(
+                f"replicates must be at least {self.fewest_replicates:,} at level {self.level:g}, "
+                f"not {self.replicates}."
+            )
+
+    @property
+    def tail(self) -> float:
+        """The chance that one end misses."""
+        return (1 - self.level) / 2 if self.side == "two-sided" else 1 - self.level
+
+    @property
+    def fewest_replicates(self) -> int:
+        """With fewer, even the most extreme replicate is not far enough out."""
+        return max(math.ceil(1 / min(self.tail, 1 - self.tail) - 1.001), 2)
+
+    @property
+    def normal_quantile(self) -> float:
+        from statistics import NormalDist
+
+        return -NormalDist().inv_cdf(self.tail)
+
+    def estimate(
+        self, link: Link, value: Floats, se: Floats, lower: Floats, upper: Floats
+    ) -> Estimate:
+        """A one-sided interval runs to the end of the range on its other side."""
+        if self.side == "lower":
+            upper = np.where(np.isnan(value), np.nan, link.upper)
+        elif self.side == "upper":
+            lower = np.where(np.isnan(value), np.nan, link.lower)
+        parts = np.asarray(value), np.asarray(se), np.asarray(lower), np.asarray(upper)
+        if not any(part.ndim for part in parts):
+            return Estimate(*map(float, parts))
+        return Estimate(*map(np.array, np.broadcast_arrays(*parts)))

@@ -1,0 +1,134 @@
+"""What an interval is for: a quantity, with the scale on which its estimate is nearly normal."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bivlife._intervals.estimate import Link
+from bivlife._kernels import functions
+from bivlife._kernels.codes import Topic
+from bivlife._kernels.profiles import Profiles
+from bivlife._model.model import Model
+from bivlife._model.points import Points, Question, flat
+from bivlife._types import Floats, Indices, Records, as_floats
+
+
+@dataclass(frozen=True, eq=False)
+class Elements:
+    """A quantity's values at a fit, or at a batch of fits, by their flat index."""
+
+    shape: tuple[int, ...]
+    samples: Indices  # Each element's.
+    # Its linked values at other points, whose axes are (any number, the chosen elements or 1).
+    at: Callable[[Points, Indices], Floats]
+    # Runs the searches for the chosen elements' profiles to the given roots; gives the ends.
+    search: Callable[[Profiles, Indices, Floats, Records], Floats]
+
+
+class Quantity(ABC):
+    link: Link
+
+    @abstractmethod
+    def value(self, points: Points) -> Floats: ...
+
+    @abstractmethod
+    def delta_method(self, points: Points, covariance: Floats) -> tuple[Floats, Floats, Floats]:
+        """The value, the same on the link's scale, and the standard error there.
+
+        A parameter on its boundary counts as held; the error is NaN if no other matters.
+        """
+
+    @abstractmethod
+    def elements(self, points: Points) -> Elements: ...
+
+
+def standard_errors(points: Points, jets: Floats, covariance: Floats) -> Floats:
+    """From values that are followed by their gradients on the last axis."""
+    shape, rows = jets.shape[:-1], jets.reshape(-1, jets.shape[-1])
+    errors = functions.standard_errors(rows, covariance, points.which(shape), points.model.held)
+    return errors.reshape(shape)
+
+
+def parameter_errors(points: Points, covariance: Floats) -> Floats:
+    """In the user's units, on the last axis; NaN for one that is held or on its boundary."""
+    slopes, matrix = points.covariance_in_units(covariance)
+    still = np.diagonal(covariance, axis1=-2, axis2=-1) == 0
+    return np.where(still, np.nan, slopes) * np.sqrt(np.diagonal(matrix, axis1=-2, axis2=-1))
+
+
+def sample_of_each(points: Points, shape: tuple[int, ...]) -> Indices:
+    return flat(np.arange(points.centre.size).reshape(points.shape), shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Named(Quantity):
+    """An answer of the kernels, which come on the link's scale and with exact derivatives."""
+
+    question: Question
+    link: Link
+    arguments: tuple[Floats, ...] = ()
+
+    def value(self, points: Points) -> Floats:
+        return self.link.inverse(points.ask(self.question, *self.arguments))
+
+    def delta_method(self, points: Points, covariance: Floats) -> tuple[Floats, Floats, Floats]:
+        jets = points.ask(self.question, *self.arguments, slopes=True)
+        linked = jets[..., 0]
+        return self.link.inverse(linked), linked, standard_errors(points, jets, covariance)
+
+    def elements(self, points: Points) -> Elements:
+        shape = np.broadcast_shapes(points.shape, *(each.shape for each in self.arguments))
+        samples, columns = sample_of_each(points, shape), [flat(a, shape) for a in self.arguments]
+
+        def at(others: Points, chosen: Indices) -> Floats:
+            return self._linked(others, *(column[chosen] for column in columns))
+
+        def search(profiles: Profiles, chosen: Indices, roots: Floats, found: Records) -> Floats:
+            own = samples[chosen]
+            profiles.search(own, roots, found, self.question, *(each[chosen] for each in columns))
+            return self._value_of(found["end"], points.centre.ravel()[own])
+
+        return Elements(shape, samples, at, search)
+
+    def _linked(self, points: Points, *arguments: Floats) -> Floats:
+        return points.ask(self.question, *arguments)
+
+    def _value_of(self, answer: Floats, centre: Floats) -> Floats:
+        return self.link.inverse(answer)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ParameterValue(Named):
+    """The kernels give its coordinate, or a rate's logarithm."""
+
+    model: Model
+
+    @classmethod
+    def of(cls, model: Model, name: str) -> ParameterValue:
+        question = Question(Topic.PARAMETER, model.names.index(name))
+        domain = model.parameter(name).domain
+        return cls(question, Link(domain.lower, domain.upper), model=model)
+
+    def value(self, points: Points) -> Floats:
+        return as_floats(points.values[self.model.names[self.question.subject]])
+
+    def delta_method(self, points: Points, covariance: Floats) -> tuple[Floats, Floats, Floats]:
+        value, linked = self.value(points), self._linked(points)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            error = parameter_errors(points, covariance)[..., self.question.subject]
+            return value, linked, error / self.link.slope(linked)
+
+    def _linked(self, points: Points, *arguments: Floats) -> Floats:
+        return self.link(self.value(points))
+
+    def _value_of(self, answer: Floats, centre: Floats) -> Floats:
+        model, index = self.model, self.question.subject
+        with np.errstate(over="ignore"):
+            if model.rates[index] or model.scales[index]:
+                return np.exp(answer + centre if model.scales[index] else answer)
+            domain = model.parameters[index].domain
+            return np.clip(domain.from_working(answer), domain.lower, domain.upper)

@@ -1,0 +1,25 @@
+from typing import Any
+
+import numpy as np
+
+from bivlife._types import Floats, Indices, Records
+
+def search_type(size: int) -> np.dtype[np.void]: ...
+
+class Profiles:
+    def __init__(
+        self, capsule: object, pairs: Any, offsets: Indices, fixed: Floats, records: Records
+    ) -> None: ...
+    def highest(self, which: Indices, fixed: Floats, leaders: Indices) -> Floats: ...
+    def search(
+        self,
+        which: Indices,
+        roots: Floats,
+        searches: Records,
+        question: tuple[int, int, Floats | None] | None = None,
+        first: Floats | None = None,
+        second: Floats | None = None,
+    ) -> None: ...
+    def advance(
+        self, which: Indices, searches: Records, value: Floats, gradient: Floats, hessian: Floats
+    ) -> None: ...

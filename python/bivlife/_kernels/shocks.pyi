@@ -1,3 +1,0 @@
-from bivlife._types import Floats, Indices
-
-def expected_counts(points: Floats, watches: Floats, spans: Indices) -> Floats: ...

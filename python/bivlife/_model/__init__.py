@@ -1,0 +1,1 @@
+"""A family of distributions: its description, its members, and what they can be asked."""

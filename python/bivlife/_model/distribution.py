@@ -1,0 +1,181 @@
+"""The public interface of a joint distribution."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bivlife._data.censoring import Censoring, Plans, plans_of, require_scheme, stream_keys
+from bivlife._data.pairs import Pairs, require_pairs
+from bivlife._kernels import expectations
+from bivlife._kernels.codes import Life, Topic
+from bivlife._model.information import natural_information
+from bivlife._model.lifetime import Derived, Lifetime
+from bivlife._model.model import MODELS, Model, model_of
+from bivlife._model.parameters import Parameter
+from bivlife._model.points import Points, Question
+from bivlife._model.sampling import draw_pairs
+from bivlife._parallel import pool, positive_integer
+from bivlife._text import brief
+from bivlife._types import Flags, Floats, FrozenMapping, Immutable, Seed, Values, as_floats, unwrap
+
+
+class Distribution(Immutable, ABC):
+    """The joint law of two lifetimes X and Y. Parameters and arguments broadcast."""
+
+    _points: Points
+
+    def __init_subclass__(cls, kernel: str | None = None) -> None:
+        if kernel is not None:
+            declared = [value for base in reversed(cls.__mro__) for value in vars(base).values()]
+            parameters = tuple(value for value in declared if isinstance(value, Parameter))
+            MODELS[cls.__name__] = Model(cls, kernel, parameters, FrozenMapping({}))
+
+    def _initialise(self, *given: ArrayLike) -> None:
+        self._set(_points=Points.of_values(model_of(type(self)), *given))
+
+    @classmethod
+    def _at(cls, points: Points) -> Self:
+        made = cls.__new__(cls)
+        made._set(_points=points)
+        return made
+
+    def _ask(self, topic: Topic, *times: ArrayLike, tail: int = 0) -> Values:
+        return unwrap(self._points.ask(Question(topic), *map(as_floats, times), tail=tail))
+
+    @property
+    def params(self) -> Mapping[str, Values]:
+        """The parameters by name, in order."""
+        return FrozenMapping(self._points.values)
+
+    def logpdf(self, x: ArrayLike, y: ArrayLike) -> Values:
+        """The log of `pdf`."""
+        return self._ask(Topic.JOINT_DENSITY, x, y)
+
+    def pdf(self, x: ArrayLike, y: ArrayLike) -> Values:
+        """The joint density; where both can fail at once, at x = y the density of that time."""
+        return unwrap(np.exp(self.logpdf(x, y)))
+
+    def logsf(self, x: ArrayLike, y: ArrayLike) -> Values:
+        """log P(X > x, Y > y)."""
+        return self._ask(Topic.JOINT_SURVIVAL, x, y, tail=1)
+
+    def sf(self, x: ArrayLike, y: ArrayLike) -> Values:
+        """P(X > x, Y > y)."""
+        return unwrap(np.exp(self.logsf(x, y)))
+
+    def logcdf(self, x: ArrayLike, y: ArrayLike) -> Values:
+        """log P(X <= x, Y <= y)."""
+        return self._ask(Topic.JOINT_FAILURE, x, y, tail=1)
+
+    def cdf(self, x: ArrayLike, y: ArrayLike) -> Values:
+        """P(X <= x, Y <= y), the chance of a claim under a warranty with these limits."""
+        return unwrap(np.exp(self.logcdf(x, y)))
+
+    @property
+    def marginal_x(self) -> Lifetime:
+        """The law of X."""
+        return Derived(self._points, "marginal_x", Life.X_LIFE)
+
+    @property
+    def marginal_y(self) -> Lifetime:
+        """The law of Y."""
+        return Derived(self._points, "marginal_y", Life.Y_LIFE)
+
+    @property
+    def series(self) -> Lifetime:
+        """The life of a system that needs both components, min(X, Y)."""
+        return Derived(self._points, "series", Life.SERIES)
+
+    @property
+    def parallel(self) -> Lifetime:
+        """The life of a system that needs either component, max(X, Y)."""
+        return Derived(self._points, "parallel", Life.PARALLEL)
+
+    def given_x(self, x: ArrayLike) -> Lifetime:
+        """The law of Y, given that X failed at `x`."""
+        return Derived(self._points, "given_x", Life.Y_GIVEN_X, x)
+
+    def given_y(self, y: ArrayLike) -> Lifetime:
+        """The law of X, given that Y failed at `y`."""
+        return Derived(self._points, "given_y", Life.Y_GIVEN_X, y)
+
+    def stress_strength(self) -> Values:
+        """P(X < Y), the chance that X fails first."""
+        return unwrap(np.exp(self._ask(Topic.X_FIRST, tail=1)))
+
+    def moment(self, i: ArrayLike, j: ArrayLike) -> Values:
+        """E[X^i Y^j], for orders of 0 or more."""
+        i, j = as_floats(i), as_floats(j)
+        if not np.all((i >= 0) & (j >= 0) & np.isfinite(i + j)):
+            raise ValueError(f"The orders i and j must be finite and 0 or more, not {i} and {j}.")
+        with np.errstate(over="ignore"):
+            return unwrap(np.exp(self._log_moment(i, j)))
+
+    def correlation(self) -> Values:
+        """Pearson's correlation of X and Y."""
+        orders = ((1, 0), (0, 1), (1, 1), (2, 0), (0, 2))
+        x, y, xy, xx, yy = (self._log_moment(as_floats(i), as_floats(j)) for i, j in orders)
+        return unwrap(np.expm1(xy - x - y) / np.sqrt(np.expm1(xx - 2 * x) * np.expm1(yy - 2 * y)))
+
+    @abstractmethod
+    def kendall_tau(self) -> Values:
+        """Kendall's rank correlation of X and Y."""
+
+    def loglik_terms(self, data: Pairs) -> Floats:
+        """Each row's log-likelihood, before its weight."""
+        require_pairs(data)
+        return self._points.terms(data)
+
+    def expected_information(self, censoring: Censoring | None = None) -> Floats:
+        """Fisher's information in one pair, over all parameters in order, on the last two axes.
+
+        Limits that differ by unit give the mean over those units. At the end of a parameter's
+        range it is the limit from inside, which may be `inf`.
+        """
+        return natural_information(self._points, plans_of(censoring))
+
+    def sample(
+        self,
+        size: int | tuple[int, ...],
+        censoring: Censoring | None = None,
+        rng: Seed = None,
+        *,
+        workers: int = 1,
+    ) -> Pairs:
+        """Draw n pairs, or (m, n) for m samples of n. `rng` is a seed or a NumPy Generator.
+
+        A seed gives the same lifetimes with any censoring and any number of `workers`.
+        """
+        require_scheme(censoring)
+        sizes = size if isinstance(size, tuple | list) else (size,)
+        shape = tuple(positive_integer(length, "size") for length in sizes)
+        if len(shape) not in (1, 2):
+            raise ValueError(f"size must be n or (m, n), not {size!r}.")
+        own = self._points.shape
+        spread = zip(reversed(own), reversed(shape), strict=False)
+        if len(own) > len(shape) or any(length not in (1, wanted) for length, wanted in spread):
+            raise ValueError(f"Parameters of shape {own} do not broadcast to size {shape}.")
+        with pool(workers) as threads:
+            return draw_pairs(self._points, shape, censoring, stream_keys(rng), threads=threads)
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={brief(value)}" for name, value in self._points.values.items())
+        return f"{type(self).__name__}({values})"
+
+    @abstractmethod
+    def _log_moment(self, i: Floats, j: Floats) -> Floats: ...
+
+    def _information(self, plans: Plans, wanted: Flags) -> Floats:
+        """In working coordinates. Only the entries between `wanted` parameters need be right."""
+        table, kernel = self._points.table, self._points.model.kernel
+        found = expectations.expected_information(kernel, table, *plans.for_points(len(table)))
+        return found.reshape(*self._points.shape, *found.shape[1:])
+
+
+def points_of(distribution: Distribution) -> Points:
+    return distribution._points

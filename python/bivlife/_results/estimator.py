@@ -1,0 +1,176 @@
+"""The base of every family's estimator."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bivlife._data.censoring import Censoring, require_scheme
+from bivlife._data.pairs import Pairs, require_pairs
+from bivlife._errors import (
+    DataError,
+    ExtrapolationWarning,
+    FitError,
+    RangeWarning,
+    TiesWarning,
+    warn,
+)
+from bivlife._fitting.batch import Samples, solve_many
+from bivlife._fitting.fitted import Fitted
+from bivlife._fitting.scipy_search import METHODS
+from bivlife._fitting.single import solve
+from bivlife._model.distribution import Distribution
+from bivlife._model.model import Model, model_of
+from bivlife._parallel import pool
+from bivlife._results.fit import Fit
+from bivlife._results.fits import Fits
+from bivlife._types import Immutable
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+class Estimator(Immutable):
+    """Maximum likelihood for one family.
+
+    Parameters
+    ----------
+    optimizer
+        A method of `scipy.optimize.minimize`, or `"newton"` for the compiled loop, which answers
+        soonest.
+    **fixed
+        Parameters to hold at a known value, such as `shape=2`.
+    """
+
+    family: ClassVar[type[Distribution]]
+    optimizer: str
+    _model: Model
+
+    def __init__(self, optimizer: str = "trust-exact", **fixed: float | None) -> None:
+        if not isinstance(optimizer, str) or optimizer.lower() not in ("newton", *METHODS):
+            raise ValueError(
+                f"optimizer must be one of newton, {', '.join(METHODS)}; not {optimizer!r}."
+            )
+        self._set(optimizer=optimizer, _model=model_of(self.family, fixed))
+
+    @property
+    def fixed(self) -> Mapping[str, float]:
+        """The parameters that are held, by name."""
+        return self._model.fixed
+
+    def fit(self, data: Pairs, censoring: Censoring | None = None, *, workers: int = 1) -> Fit:
+        """Fit one sample, or raise FitError if its likelihood has no maximum.
+
+        `censoring` names the scheme, for expected information and the parametric bootstrap.
+        `workers` threads share a very large sample, and do not change the result.
+        """
+        require_pairs(data)
+        require_scheme(censoring)
+        if len(data.shape) == 2:
+            raise DataError(f"The data is a batch of {len(data):,} samples: use fit_many.")
+        with pool(workers) as threads:
+            solution = solve(self._model, data, self.optimizer.lower(), threads)
+        if not solution.found:
+            raise FitError(solution.message)
+        return Fit(with_warnings(Fitted(solution, data, censoring)))
+
+    def fit_many(
+        self,
+        data: Pairs,
+        groups: ArrayLike | None = None,
+        workers: int = 1,
+        executor: Executor | None = None,
+        *,
+        censoring: Censoring | None = None,
+    ) -> Fits:
+        """Fit each row of (m, n) data, or each group of rows that share a label in `groups`.
+
+        The work is shared among `workers` threads (-1 for one a processor) or sent to `executor`;
+        neither changes the result. A sample without a maximum gets NaN and a status that says so.
+        """
+        require_pairs(data)
+        require_scheme(censoring)
+        samples = Samples.of(data, groups)
+        with pool(workers, executor) as runner:
+            solution = solve_many(self._model, samples, runner)
+        return Fits(with_warnings(Fitted(solution, data, censoring, samples)))
+
+    def __repr__(self) -> str:
+        settings = [f"optimizer={self.optimizer!r}"] * (self.optimizer != "trust-exact")
+        settings += [f"{name}={value:g}" for name, value in self.fixed.items()]
+        return f"{type(self).__name__}({', '.join(settings)})"
+
+
+def model_to_fit(estimator: Estimator) -> Model:
+    return estimator._model
+
+
+def with_warnings(fitted: Fitted) -> Fitted:
+    """Warn of a fit that exists but may mislead."""
+    _warn_of_ties(fitted)
+    _warn_of_range(fitted)
+    _warn_of_unseen_lives(fitted)
+    return fitted
+
+
+def _warn_of_ties(fitted: Fitted) -> None:
+    model, solution = fitted.model, fitted.solution
+    if model.joint_failures:
+        return
+    # A few ties come from rounding alone.
+    many = (solution.ties >= 3) & (solution.ties >= 0.05 * solution.both_failed)
+    if not many.any():
+        return
+    if many.ndim:
+        found = f"In {np.count_nonzero(many):,} of {many.size:,} samples, many pairs"
+    else:
+        found = f"{solution.ties:,.12g} of the {solution.both_failed:,.12g} pairs with two failures"
+    warn(
+        TiesWarning(
+            f"{found} failed at exactly the same time, which {model.name} cannot produce. "
+            "If one cause kills both, fit the Marshall-Olkin model (MarshallOlkinEstimator); if "
+            "the times are rounded, fit data.rounded(step)."
+        )
+    )
+
+
+def _warn_of_range(fitted: Fitted) -> None:
+    if fitted.model.clock is None:
+        return
+    factors = fitted.points.unit_factors
+    if ((factors < 1e-300) | (factors > 1e300)).any():
+        warn(
+            RangeWarning(
+                "At this shape the rates are beyond the range of a float in the data's unit of "
+                "time, and read as 0 or inf. Reliabilities, lives and the fitted distribution are "
+                "right. To read the rates, use a unit in which the times are near 1."
+            )
+        )
+
+
+def _warn_of_unseen_lives(fitted: Fitted) -> None:
+    """Of a single fit that rests on the model's form where the data shows nothing."""
+    data = fitted.given
+    if fitted.solution.loglik.ndim or fitted.solution.both_failed or data is None:
+        return
+    if data.kind != "right-censored" or not fitted.model.free.any():
+        return
+    if np.array_equal(data.x, data.y):
+        warn(
+            ExtrapolationWarning(
+                "Only first failures were seen (competing risks). They fix the series life and "
+                "which component fails first; the dependence, the margins and the parallel life "
+                "rest on the model's form alone. Watch the survivors to learn about those."
+            )
+        )
+    for name in "xy":
+        if getattr(fitted.points.distribution, f"marginal_{name}").logcdf(1e300) == -np.inf:
+            warn(
+                ExtrapolationWarning(
+                    f"{name} never failed, so it is estimated to last for ever. Ask for "
+                    'method="profile" to get a bound on anything that depends on its life.'
+                )
+            )

@@ -1,0 +1,161 @@
+"""The result of fitting one sample."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from html import escape
+from typing import Self, TypeAlias, Unpack
+
+from numpy.typing import ArrayLike
+
+from bivlife._intervals.estimate import Estimate, Options, Request
+from bivlife._results import saving
+from bivlife._results.forecast import Forecast, fleet_of, forecast
+from bivlife._results.goodness import goodness_of_fit
+from bivlife._results.hypotheses import Significance
+from bivlife._results.results import Results, fitted_of
+from bivlife._text import percent, table, table_in_html
+from bivlife._types import Seed
+
+# What `confint` gave, or None for its default at the level that goes with it.
+Intervals: TypeAlias = Mapping[str, Estimate] | None
+
+
+class Fit(Results):
+    """A model fitted to one sample; `print` it for a summary. See `Results` for its intervals."""
+
+    @property
+    def message(self) -> str:
+        """The status in words, with a next step if there is no maximum."""
+        return self._fitted.solution.message
+
+    def summary(self, level: float = 0.95) -> str:
+        """The counts, the estimates with their intervals, and the log-likelihood, as text."""
+        return summarise(self, level)
+
+    def to_json(self, *, data: bool = True) -> str:
+        """The fit as standard JSON, which every later release of bivlife reads.
+
+        With `data=False` the text is small and reveals no rows; the fit then keeps its estimates
+        and Wald-type intervals, but not what needs the data, such as profile intervals.
+        """
+        return saving.to_json(self, data)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Self:
+        """The fit that `to_json` saved, or DataError if the text is damaged or too new."""
+        return cls(saving.from_json(text))
+
+    def goodness_of_fit(self, replicates: int = 999, rng: Seed = None) -> Significance:
+        """Test whether the data can have come from this family; a small p-value says not.
+
+        Three things are measured on the data, and on `replicates` samples that are drawn from the
+        fit, censored and rounded as the data was, and fitted again: the distance between
+        Dabrowska's estimate and the fitted survival on the margins; the same inside, less what the
+        margins explain; and, under a family that has no joint failures, their number. The statistic
+        is the largest excess over what is usual in those samples, in standard deviations.
+
+        The censoring is the fit's scheme, or else is estimated from the data. The data must be
+        right-censored or rounded, without late entry.
+
+        >>> from bivlife import DowntonEstimator, MarshallOlkin
+        >>> data = MarshallOlkin(1, 1, 0.1).sample(30, rng=5)
+        >>> DowntonEstimator().fit(data).goodness_of_fit(rng=1).pvalue < 0.05
+        True
+        """
+        return goodness_of_fit(self._fitted, replicates, rng)
+
+    def forecast(
+        self,
+        x_limit: ArrayLike,
+        y_limit: ArrayLike,
+        level: float = 0.95,
+        *,
+        beyond: tuple[ArrayLike, ArrayLike] | None = None,
+        units: ArrayLike | None = None,
+        reached: tuple[ArrayLike, ArrayLike] | None = None,
+        cost: float = 1.0,
+        **options: Unpack[Options],
+    ) -> Forecast:
+        """The number and cost of further first claims until a fleet has reached these limits.
+
+        Parameters
+        ----------
+        x_limit, y_limit
+            The limits of the warranty. Like every limit here, one for all cohorts or one for each.
+        beyond
+            Count only claims outside this pair of limits. With the present warranty here and a
+            longer one as the limits, the forecast is the price of the extension.
+        units
+            The number of units without a claim so far, in each cohort. Without it, the fleet is the
+            cohorts of the fitted claims data.
+        reached
+            The pair of limits within which those `units` have had no claim. Otherwise they are new.
+        cost
+            The cost of one claim.
+        """
+        request = Request(level, **options)
+        fleet = fleet_of(self._fitted, x_limit, y_limit, units, reached, beyond)
+        return forecast(self._fitted, fleet, cost, request)
+
+    def _repr_html_(self) -> str:
+        heading = f"<p><b>{escape(_title(self))}</b><br>{escape(self._fitted.description)}</p>"
+        return f"<div>\n{heading}\n{estimates_in_html(self, 0.95)}\n</div>"
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        return f"<Fit: {self.distribution!r}, loglik={self.loglik:.6g}, {self.status}>"
+
+
+def summarise(fit: Fit, level: float, intervals: Intervals = None) -> str:
+    heading = f"{_title(fit)}\n{fitted_of(fit).description}"
+    if math.isnan(fit.loglik):
+        return f"{heading}\n\n{fit.message}"
+    return "\n".join(
+        [heading, "", table(_estimates(fit, level, intervals)), "", *_remarks(fit, intervals)]
+    )
+
+
+def estimates_in_html(fit: Fit, level: float, intervals: Intervals = None) -> str:
+    """The table of parameters and the remarks under it, or why there are none."""
+    if math.isnan(fit.loglik):
+        return f"<p>{escape(fit.message)}</p>"
+    remarks = "<br>".join(map(escape, _remarks(fit, intervals)))
+    return f"{table_in_html(_estimates(fit, level, intervals))}\n<p>{remarks}</p>"
+
+
+def _title(fit: Fit) -> str:
+    return f"{type(fit.distribution).__name__} model, by maximum likelihood"
+
+
+def _on_boundary(fit: Fit) -> list[str]:
+    return [name for name, se in fit.se.items() if math.isnan(se)]
+
+
+def _estimates(fit: Fit, level: float, intervals: Intervals) -> list[list[str]]:
+    intervals = fit.confint(level) if intervals is None else intervals
+    rows = [["", "estimate", "std. error", f"{percent(level)} lower", f"{percent(level)} upper"]]
+    for name, value in fit.params.items():
+        if name in fit.fixed:
+            rows.append([name, f"{value:.6g}", "fixed", "", ""])
+            continue
+        _, se, *ends = intervals[name]
+        error = "boundary" if name in _on_boundary(fit) else f"{float(f'{se:.4g}'):g}"
+        shown = ["", ""] if any(map(math.isnan, ends)) else [f"{end:.6g}" for end in ends]
+        rows.append([name, f"{value:.6g}", error, *shown])
+    return rows
+
+
+def _remarks(fit: Fit, intervals: Intervals) -> list[str]:
+    lines = [f"log-likelihood {fit.loglik:.4f}, AIC {fit.aic:.3f}, BIC {fit.bic:.3f}; {fit.status}"]
+    if at_end := _on_boundary(fit):
+        # Methods that give such a parameter an interval also let it move in the others.
+        held = intervals is None or any(map(math.isnan, intervals[at_end[0]][2:]))
+        lines.append(
+            f"The maximum is at the end of the range of {' and '.join(at_end)}"
+            + ("; the other intervals take that as known." if held else ".")
+        )
+    return lines

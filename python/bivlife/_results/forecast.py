@@ -1,0 +1,177 @@
+"""Forecasts of further first claims in a fleet, and the warning that they rest on too little."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bivlife._data.columns import non_negative, reject
+from bivlife._data.pairs import Pairs
+from bivlife._errors import DataError, ExtrapolationWarning, FitError, warn
+from bivlife._fitting.fitted import Fitted
+from bivlife._intervals import intervals
+from bivlife._intervals.estimate import PROBABILITY, Estimate, Request
+from bivlife._intervals.quantity import Named
+from bivlife._kernels import functions
+from bivlife._kernels.codes import Topic
+from bivlife._model.points import Question
+from bivlife._types import Floats, as_floats
+
+# With this relative standard error, a 95% interval spans a factor of 3.
+_VAGUE = 0.28
+
+
+class Forecast(NamedTuple):
+    """Further first claims among `units` units.
+
+    `claims` and `cost` have prediction intervals, which hold both the uncertainty of the fit and
+    the luck of the fleet. `probability`, the mean chance of a claim, has a confidence interval.
+    """
+
+    units: float
+    probability: Estimate
+    claims: Estimate
+    cost: Estimate
+
+
+class Fleet(NamedTuple):
+    """Cohorts on the last axis. Each pair of limits has x and y on the first."""
+
+    units: Floats
+    limits: Floats
+    reached: Floats
+    beyond: Floats
+
+    def chance(self, first: ArrayLike, end: ArrayLike) -> Named:
+        """Of a claim that counts, given none so far: the mean over those cohorts' units."""
+        question = Question(Topic.NEW_CLAIM, cohorts=functions.make_cohorts(*self))
+        return Named(question, PROBABILITY, (as_floats(first), as_floats(end)))
+
+
+def _limit_pair(pair: tuple[ArrayLike, ArrayLike] | None, name: str) -> dict[str, Floats]:
+    try:
+        x, y = (0, 0) if pair is None else pair
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} must be a pair of limits, (x, y), not {pair!r}.") from None
+    given = {f"{name}[0]": x, f"{name}[1]": y}
+    return {label: non_negative(limit, label, infinite=True) for label, limit in given.items()}
+
+
+def fleet_of(
+    fitted: Fitted,
+    x_limit: ArrayLike,
+    y_limit: ArrayLike,
+    units: ArrayLike | None,
+    reached: tuple[ArrayLike, ArrayLike] | None,
+    beyond: tuple[ArrayLike, ArrayLike] | None,
+) -> Fleet:
+    if not fitted.solution.found:
+        raise FitError(fitted.solution.message)
+    if units is None:
+        if reached is not None:
+            raise TypeError("reached needs units, the number without a claim in each cohort.")
+        data = fitted.data
+        if data._unclaimed is None:
+            raise DataError(
+                f"{data.kind.capitalize()} data names no fleet to forecast for. Pass units=, and "
+                "reached=(x, y) unless they are new."
+            )
+        cohorts = data[data._unclaimed]
+        units, reached = cohorts.weights, (cohorts.x, cohorts.y)
+    counts = np.atleast_1d(non_negative(np.asanyarray(units), "units"))
+    if counts.ndim > 1 or not counts.any():
+        raise DataError(
+            "The fleet needs units without a claim: one count, or one for each cohort. "
+            "To forecast for new units, pass units=."
+        )
+    limits = {
+        "x_limit": non_negative(x_limit, "x_limit", infinite=True),
+        "y_limit": non_negative(y_limit, "y_limit", infinite=True),
+        **_limit_pair(reached, "reached"),
+        **_limit_pair(beyond, "beyond"),
+    }
+    for name, limit in limits.items():
+        if limit.shape not in ((), counts.shape):
+            raise DataError(
+                f"{name} has shape {limit.shape}, but the fleet has {len(counts):,} cohort(s). "
+                "Give one limit for all, or one for each."
+            )
+    table = np.array([np.broadcast_to(limit, counts.shape) for limit in limits.values()])
+    advice = "Give the age that the cohort has reached."
+    reject(np.isinf(table[2:4]).all(axis=0), "reached", "is infinite twice", advice, table[2])
+    return Fleet(counts[counts > 0], *table[:, counts > 0].reshape(3, 2, -1))
+
+
+def _count_quantile(units: Floats, chances: Floats, bound: float, z: float, share: float) -> float:
+    """A quantile of a sum of binomial counts whose log odds have one normal error.
+
+    The error is as wide as puts the mean chance at `bound` at `z` standard deviations. Given the
+    error, the sum is taken as the one binomial count of the same mean and variance.
+    """
+    from scipy.optimize import brentq
+    from scipy.special import betainc, expit, logit
+
+    total, log_odds = units.sum(), logit(chances)
+
+    def excess(shift: float) -> float:
+        return float(units @ expit(log_odds + shift) / total - bound)
+
+    if not excess(-50) < 0 < excess(50):
+        # Wald's bound may lie outside [0, 1], but no count lies outside the fleet.
+        return float(np.clip(np.round(bound * total), 0, total))
+    spread = abs(brentq(excess, -50, 50) / z) if z else 0
+    knots, errors = np.linspace(-6, 6, 49), np.linspace(-6, 6, 1201)
+    shifted = (expit(log_odds + spread * knot) for knot in knots)
+    moments = np.log(np.maximum([(units @ q, units @ q**2) for q in shifted], 1e-300))
+    mean, squares = (np.exp(np.interp(errors, knots, moment)) for moment in moments.T)
+    chance = np.minimum(squares / mean, 1)
+    trials, weights = mean / chance, np.exp(-(errors**2) / 2)
+
+    def at_most(count: int) -> float:
+        above = betainc(count + 1, np.maximum(trials - count, 1e-300), chance)
+        return float(1 - np.average(np.where(trials > count, above, 0), weights=weights))
+
+    return float(min(bisect_left(range(int(total) + 1), share, key=at_most), total))
+
+
+def _predict(units: Floats, chances: Floats, probability: Estimate, request: Request) -> Estimate:
+    total, z = float(units.sum()), request.normal_quantile
+    lower, upper = 0.0, total
+    if request.side != "upper":
+        lower = _count_quantile(units, chances, probability.lower, z, request.tail)
+    if request.side != "lower":
+        upper = _count_quantile(units, chances, probability.upper, z, 1 - request.tail)
+    se = np.hypot(total * probability.se, np.sqrt(units @ (chances * (1 - chances))))
+    return Estimate(total * probability.value, float(se), lower, upper)
+
+
+def forecast(fitted: Fitted, fleet: Fleet, cost: float, request: Request) -> Forecast:
+    if np.ndim(cost) or not 0 < cost < np.inf:
+        raise ValueError(f"cost must be one positive number, the cost of a claim, not {cost!r}.")
+    cohorts = np.arange(len(fleet.units))
+    (probability,) = intervals(fitted, [fleet.chance(0, len(cohorts))], request)
+    warn_of_extrapolation(fitted.given, fleet.limits[0], fleet.limits[1], probability)
+    chances = fleet.chance(cohorts, cohorts + 1).value(fitted.points)
+    claims = _predict(fleet.units, chances, probability, request)
+    costs = Estimate(*(cost * number for number in claims))
+    return Forecast(float(fleet.units.sum()), probability, claims, costs)
+
+
+def warn_of_extrapolation(
+    data: Pairs | None, x_limit: Floats, y_limit: Floats, chance: Estimate
+) -> None:
+    """Warn if `chance` is of a claim beyond all that claims data covers, and is vague."""
+    if data is None or data.kind != "claims":
+        return
+    outside = (x_limit > data.x.max()) | (y_limit > data.y.max())
+    if np.any(outside & (chance.se > _VAGUE * np.minimum(chance.value, 1 - chance.value))):
+        warn(
+            ExtrapolationWarning(
+                "These limits lie beyond those of the data, and its claims leave the chance of a "
+                "claim there poorly determined. Go by the interval rather than the estimate, "
+                "compare other models, or fix parameters that are known from earlier products."
+            )
+        )

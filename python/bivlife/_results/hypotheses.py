@@ -1,0 +1,147 @@
+"""Likelihood-ratio tests."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from bivlife._errors import IntervalWarning, warn
+from bivlife._fitting.fitted import Fitted
+from bivlife._intervals.profile import highest, inflation
+from bivlife._model.model import Hypothesis, Model
+from bivlife._text import brief
+from bivlife._types import Floats, Values, unwrap
+
+
+class Significance(NamedTuple):
+    """A test's statistic, and the chance of one as large if its hypothesis holds."""
+
+    statistic: Values
+    pvalue: Values
+
+    def __repr__(self) -> str:
+        return f"Significance(statistic={brief(self.statistic)}, pvalue={brief(self.pvalue)})"
+
+
+def independence(fitted: Fitted) -> Significance:
+    return _test(fitted, fitted.model.independence, "independence")
+
+
+def symmetry(fitted: Fitted) -> Significance:
+    # Uncorrected, this test can reject over 6% of samples of 50 at the 5% level.
+    return _test(fitted, fitted.model.symmetry, "symmetry", adjusted=True)
+
+
+def _test(
+    fitted: Fitted, hypothesis: Hypothesis, title: str, adjusted: bool = False
+) -> Significance:
+    """Refit under `hypothesis`, which `title` names, and compare the likelihoods."""
+    model = fitted.model
+    held, ties = _restrict(model, hypothesis, title)
+    if held == dict(model.fixed) and not ties:
+        fixed = " with these fixed parameters" if hypothesis else ""
+        raise ValueError(
+            f"{model.name}{fixed} assumes {title}, so there is nothing to test. Fit a model "
+            "that does not."
+        )
+    leaders = np.array([model.names.index(ties.get(name, name)) for name in model.names])
+    restricted = highest(fitted, model.holding(held).held, leaders)
+    tested = {name: value for name, value in held.items() if name not in model.fixed}
+    factor = inflation(fitted, len(tested) + len(ties)) if adjusted else 1
+    return _significance(fitted, restricted, tested, len(ties), factor)
+
+
+def _restrict(
+    model: Model, hypothesis: Hypothesis, title: str
+) -> tuple[dict[str, float], dict[str, str]]:
+    """The parameters that are held under the hypothesis, and the ties among the others."""
+    held, ties = dict(model.fixed), {}
+    for name, other in hypothesis.items():
+        if not isinstance(other, str):
+            values = {name: other}
+        elif name in held or other in held:
+            values = dict.fromkeys((name, other), held[name if name in held else other])
+        else:
+            values, ties[name] = {}, other
+        for each, value in values.items():
+            if held.setdefault(each, value) != value:
+                raise ValueError(
+                    f"{each} is fixed at {held[each]:g}, which rules out {title}. Leave it free to "
+                    "test that."
+                )
+    return held, ties
+
+
+def nested(restricted: Fitted, full: Fitted) -> Significance:
+    if not _same_data(restricted, full):
+        raise ValueError("The two fits are to different data. Fit both models to the same Pairs.")
+    if not (tested := _further_held(restricted.model, full.model)):
+        if _further_held(full.model, restricted.model):
+            raise ValueError("The restricted fit comes first: exchange the two arguments.")
+        raise ValueError(
+            "The first model is not a special case of the second, with more parameters fixed. "
+            "Use bivlife.compare for models that are not nested."
+        )
+    return _significance(full, restricted.solution.loglik, tested)
+
+
+def _same_data(one: Fitted, other: Fitted) -> bool:
+    def arrays(fitted: Fitted) -> dict[str, Values]:
+        samples = fitted.samples
+        return samples.rows._columns() | {
+            "ends": samples.offsets,
+            "m": np.shape(fitted.solution.loglik),
+        }
+
+    first, second = arrays(one), arrays(other)
+    return first.keys() == second.keys() and all(np.array_equal(first[k], second[k]) for k in first)
+
+
+def _further_held(restricted: Model, full: Model) -> dict[str, float]:
+    """What `restricted` holds and `full` does not; nothing unless the one is within the other."""
+    held = dict(restricted.fixed)
+    if restricted.family is not full.family:
+        margins = tuple(p for p in full.parameters if p.independent is None)
+        if restricted.parameters != margins:
+            return {}
+        held |= {name: float(value) for name, value in full.independence.items()}
+    if not full.fixed.items() <= held.items():
+        return {}
+    return {name: value for name, value in held.items() if name not in full.fixed}
+
+
+def _significance(
+    full: Fitted,
+    restricted: Floats,
+    tested: Mapping[str, float],
+    ties: int = 0,
+    factor: Values = 1,
+) -> Significance:
+    """Chi-squared, or on a boundary half that and half one with a degree of freedom less.
+
+    With several parameters on their boundary, that mixture is an upper bound of the p-value.
+    """
+    if np.any(higher := restricted > full.solution.loglik + 1e-3):
+        warn(
+            IntervalWarning(
+                "The restricted fit has the higher likelihood, so the full fit is at a lesser peak "
+                "and the test gives NaN. Scan the tested parameter with fit.profile."
+            )
+        )
+    statistic = np.where(higher, np.nan, np.maximum(2 * (full.solution.loglik - restricted), 0))
+    if not ties:  # Where the estimate meets the hypothesis, two searches differ only by rounding.
+        met = np.all([full.points.values[name] == value for name, value in tested.items()], axis=0)
+        statistic = np.where(met & (statistic < 1e-3), 0, statistic)
+    freedom = len(tested) + ties
+    pvalue = _chi_squared_tail(statistic / factor, freedom)
+    if any(value == full.model.parameter(name).domain.lower for name, value in tested.items()):
+        pvalue = (pvalue + _chi_squared_tail(statistic / factor, freedom - 1)) / 2
+    return Significance(unwrap(statistic), unwrap(pvalue))
+
+
+def _chi_squared_tail(statistic: Floats, freedom: int) -> Values:
+    from scipy.special import chdtrc
+
+    return chdtrc(freedom, statistic) if freedom else np.heaviside(-statistic, 1)

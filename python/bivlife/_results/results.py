@@ -1,0 +1,290 @@
+"""What a fit and a batch of fits have in common: every name, with floats or arrays for values."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, Literal, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bivlife._data.censoring import Censoring
+from bivlife._data.pairs import Pairs
+from bivlife._fitting.fitted import Fitted
+from bivlife._intervals import intervals
+from bivlife._intervals.estimate import POSITIVE, PROBABILITY, Estimate, Link, Options, Request
+from bivlife._intervals.function import (
+    Function,
+    UserFunction,
+    require_elementwise,
+    require_function,
+)
+from bivlife._intervals.profile import highest
+from bivlife._intervals.quantity import Named, ParameterValue, Quantity, parameter_errors
+from bivlife._kernels.codes import Life, Topic
+from bivlife._model.points import Question
+from bivlife._results import hypotheses
+from bivlife._results.forecast import warn_of_extrapolation
+from bivlife._results.hypotheses import Significance
+from bivlife._types import Floats, FrozenMapping, Immutable, Values, as_floats, read_only, unwrap
+
+System = Literal["series", "parallel"]
+
+
+def _times(values: ArrayLike, name: str) -> Floats:
+    times = as_floats(values)
+    if not (times >= 0).all():
+        raise ValueError(f"{name} must be a time, 0 or more, not {values!r}.")
+    return times
+
+
+def _about(system: System, topic: Topic) -> Question:
+    if system not in ("series", "parallel"):
+        raise ValueError(f'system must be "series" or "parallel", not {system!r}.')
+    return Question(topic, Life.SERIES if system == "series" else Life.PARALLEL)
+
+
+class Results(Immutable):
+    """Maximum-likelihood estimates, and intervals for them and for what follows from them.
+
+    Every interval takes these keywords:
+
+    level
+        The confidence, 0.95 unless given.
+    method
+        `"transformed"`, the default, is Wald's interval on a log or logit scale, always inside the
+        valid range. `"wald"` is the symmetric one. `"profile"` holds the values that a
+        likelihood-ratio test accepts, and is right on a boundary too. `"adjusted"` widens it for
+        small samples, and is best for dependence. `"bootstrap"` refits samples like the data, and
+        gives their bias-corrected percentiles.
+    information
+        `"observed"`, or `"expected"` under the fit's `censoring`, for the standard error.
+    side
+        `"two-sided"`, or `"lower"` or `"upper"` for a bound.
+    resample
+        What the bootstrap draws from: `"model"` or `"pairs"`. By default the model, if the data has
+        no weights and is complete or right-censored under a scheme given to `fit`.
+    replicates, rng
+        The bootstrap's number of samples, 2,000 unless given, and its seed or Generator.
+    """
+
+    _fitted: Fitted
+
+    def __init__(self, fitted: Fitted) -> None:
+        self._set(_fitted=fitted)
+
+    @property
+    def data(self) -> Pairs:
+        """What was fitted, as it was given."""
+        return self._fitted.data
+
+    @property
+    def censoring(self) -> Censoring | None:
+        """The scheme that was named when fitting."""
+        return self._fitted.censoring
+
+    @cached_property
+    def distribution(self) -> Any:
+        """The fitted member of the family."""
+        return self._fitted.points.distribution
+
+    @property
+    def params(self) -> Mapping[str, Values]:
+        """Every parameter by name, the fixed ones too."""
+        return FrozenMapping(self._fitted.points.values)
+
+    @property
+    def fixed(self) -> Mapping[str, float]:
+        """The parameters that were held, by name."""
+        return self._fitted.model.fixed
+
+    @cached_property
+    def se(self) -> Mapping[str, Values]:
+        """The free parameters' standard errors, by observed information; NaN on a boundary."""
+        fitted, model = self._fitted, self._fitted.model
+        errors = read_only(parameter_errors(fitted.points, fitted.solution.covariance))
+        return FrozenMapping(
+            {n: unwrap(errors[..., model.names.index(n)]) for n in model.free_names}
+        )
+
+    @cached_property
+    def cov(self) -> Floats:
+        """The covariance of the free parameters, in order; NaN for one on its boundary."""
+        working, free = self._fitted.solution.covariance, np.flatnonzero(self._fitted.model.free)
+        slopes, matrix = self._fitted.points.covariance_in_units(working)
+        slopes = np.where(np.diagonal(working, axis1=-2, axis2=-1) == 0, np.nan, slopes)
+        with np.errstate(over="ignore", invalid="ignore"):
+            whole = slopes[..., :, None] * slopes[..., None, :] * matrix
+        return read_only(whole[..., free[:, None], free])
+
+    @property
+    def loglik(self) -> Values:
+        """The log-likelihood at the maximum, with all its constants."""
+        return unwrap(self._fitted.solution.loglik.copy())
+
+    @property
+    def aic(self) -> Values:
+        return 2 * len(self._fitted.model.free_names) - 2 * self.loglik
+
+    @property
+    def bic(self) -> Values:
+        """With the number of pairs, weights counted, as the sample size."""
+        with np.errstate(divide="ignore"):
+            penalty = np.log(self._fitted.units) * len(self._fitted.model.free_names)
+        return unwrap(penalty - 2 * self.loglik)
+
+    @property
+    def status(self) -> Values:
+        """`"converged"`, `"boundary"`, `"no_maximum"` or `"failed"`."""
+        return self._fitted.solution.status
+
+    def confint(self, level: float = 0.95, **options: Unpack[Options]) -> Mapping[str, Estimate]:
+        """An interval for each free parameter, by name."""
+        request, model = Request(level, **options), self._fitted.model
+        quantities = [ParameterValue.of(model, name) for name in model.free_names]
+        estimates = intervals(self._fitted, quantities, request)
+        return FrozenMapping(dict(zip(model.free_names, estimates, strict=True)))
+
+    def profile(self, name: str, values: ArrayLike) -> Values:
+        """The greatest log-likelihood with the parameter `name` held at each of `values`."""
+        model = self._fitted.model
+        if name not in model.free_names:
+            free = ", ".join(model.free_names)
+            raise ValueError(f"name must be a free parameter ({free}), not {name!r}.")
+        parameter = model.parameter(name)
+        working = parameter.domain.to_working(parameter.checked(values))
+        held = np.tile(model.held, (*working.shape, 1))
+        held[..., model.names.index(name)] = working
+        return unwrap(highest(self._fitted, held))
+
+    def test_independence(self) -> Significance:
+        """The likelihood-ratio test that X and Y are independent."""
+        return hypotheses.independence(self._fitted)
+
+    def test_symmetry(self) -> Significance:
+        """The likelihood-ratio test that X and Y are alike: their parameters are equal.
+
+        The p-value has the small-sample correction of `method="adjusted"`.
+        """
+        return hypotheses.symmetry(self._fitted)
+
+    def series_reliability(
+        self, t: ArrayLike, level: float = 0.95, **options: Unpack[Options]
+    ) -> Estimate:
+        """The chance that both components outlive `t`."""
+        return self._answer(reliability("series", t), level, options)
+
+    def parallel_reliability(
+        self, t: ArrayLike, level: float = 0.95, **options: Unpack[Options]
+    ) -> Estimate:
+        """The chance that at least one component outlives `t`."""
+        return self._answer(reliability("parallel", t), level, options)
+
+    def hazard(
+        self, t: ArrayLike, system: System, level: float = 0.95, **options: Unpack[Options]
+    ) -> Estimate:
+        """The rate at which `"series"` or `"parallel"` systems that still work at `t` fail."""
+        quantity = Named(_about(system, Topic.HAZARD), POSITIVE, (_times(t, "t"),))
+        return self._answer(quantity, level, options)
+
+    def mean_life(
+        self, system: System, level: float = 0.95, **options: Unpack[Options]
+    ) -> Estimate:
+        """The mean life of the `"series"` or the `"parallel"` system."""
+        return self._answer(Named(_about(system, Topic.MEAN), POSITIVE), level, options)
+
+    def b_life(
+        self,
+        system: System,
+        percent: ArrayLike = 10,
+        level: float = 0.95,
+        **options: Unpack[Options],
+    ) -> Estimate:
+        """The time by which `percent` of `"series"` or `"parallel"` systems fail: B10 for 10."""
+        question, share = _about(system, Topic.QUANTILE), as_floats(percent) / 100
+        if not np.all((share > 0) & (share < 1)):
+            raise ValueError(f"percent must lie between 0 and 100 (10 for B10), not {percent!r}.")
+        return self._answer(Named(question, POSITIVE, (share,)), level, options)
+
+    def stress_strength(self, level: float = 0.95, **options: Unpack[Options]) -> Estimate:
+        """P(X < Y), the chance that X fails first."""
+        return self._answer(Named(Question(Topic.X_FIRST), PROBABILITY), level, options)
+
+    def warranty_probability(
+        self,
+        x_limit: ArrayLike,
+        y_limit: ArrayLike,
+        level: float = 0.95,
+        **options: Unpack[Options],
+    ) -> Estimate:
+        """The chance of a failure within both limits, P(X <= x_limit, Y <= y_limit)."""
+        limits = _times(x_limit, "x_limit"), _times(y_limit, "y_limit")
+        quantity = Named(Question(Topic.JOINT_FAILURE), PROBABILITY, limits)
+        chance = self._answer(quantity, level, options)
+        warn_of_extrapolation(self._fitted.given, *limits, chance)
+        return chance
+
+    def estimate(
+        self,
+        function: Function,
+        level: float = 0.95,
+        *,
+        bounds: tuple[float, float] | None = None,
+        **options: Unpack[Options],
+    ) -> Estimate:
+        """Any smooth `function` of the distribution, such as `lambda d: d.parallel.mean()`.
+
+        `bounds` is the range of its values, such as (0, 1) or (0, inf). Without it, the range is
+        found by trying the function on widely different members of the family.
+        """
+        request, points = Request(level, **options), self._fitted.points
+        require_function(function, "function")
+        if points.shape:
+            require_elementwise(function, points, "function")
+        if bounds is None:
+            quantity: Quantity = UserFunction.of(function, points)
+        else:
+            quantity = UserFunction(function, Link(*bounds))
+            value = quantity.value(points)
+            if not bounds[0] < bounds[1] or np.any((value < bounds[0]) | (value > bounds[1])):
+                raise ValueError(
+                    f"bounds must be (lower, upper) around the estimate, not {bounds!r}."
+                )
+        return intervals(self._fitted, [quantity], request)[0]
+
+    def _answer(self, quantity: Named, level: float, options: Options) -> Estimate:
+        request, samples = Request(level, **options), self._fitted.solution.records.size
+        for argument in quantity.arguments:
+            if samples > 1 and argument.shape[-1:] not in ((), (1,), (samples,)):
+                raise ValueError(
+                    f"An argument of shape {argument.shape} does not broadcast against {samples:,} "
+                    "samples. For k values in every sample, give it the shape (k, 1)."
+                )
+        return intervals(self._fitted, [quantity], request)[0]
+
+
+def reliability(system: System, t: ArrayLike) -> Named:
+    return Named(_about(system, Topic.SURVIVAL), PROBABILITY, (_times(t, "t"),))
+
+
+def fitted_of(results: Results) -> Fitted:
+    return results._fitted
+
+
+def likelihood_ratio_test(restricted: Results, full: Results) -> Significance:
+    """Test the fit `restricted` against `full`, a fit to the same data that contains it.
+
+    `restricted` is of the same family with more parameters fixed, or is the independent model that
+    the family of `full` reduces to. Batches of fits give arrays.
+
+    >>> from bivlife import MarshallOlkinEstimator, datasets
+    >>> data = datasets.load("series_random_censoring")
+    >>> exponential, weibull = (MarshallOlkinEstimator(shape=s).fit(data) for s in (1, None))
+    >>> likelihood_ratio_test(exponential, weibull).pvalue < 0.001
+    True
+    """
+    for name, given in (("restricted", restricted), ("full", full)):
+        if not isinstance(given, Results):
+            raise TypeError(f"{name} must be a Fit or Fits, not {type(given).__name__}.")
+    return hypotheses.nested(restricted._fitted, full._fitted)

@@ -1,0 +1,207 @@
+"""A fit as JSON. docs/saving.md describes the format; every later release must read it."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from bivlife._data import columns
+from bivlife._data.censoring import Censoring, RandomCensoring, TypeI
+from bivlife._data.pairs import Pairs
+from bivlife._errors import DataError, FitError
+from bivlife._fitting.fitted import Fitted
+from bivlife._fitting.solution import Solution
+from bivlife._kernels.codes import Verdict
+from bivlife._model.model import MODELS, Model
+from bivlife._results.results import Results, fitted_of
+from bivlife._types import Floats
+
+FORMAT = "bivlife.fit"
+VERSION = 1
+
+# The attribute of Pairs behind each saved column.
+_COLUMNS = {
+    **{name: name for name in ("x", "y", "x_event", "y_event", "weights", "x_entry", "y_entry")},
+    **{name: f"_{name}" for name in ("x_upper", "y_upper", "unclaimed")},
+}
+
+
+def _plain(values: Any) -> Any:
+    """Numbers or nested lists of them, with null for what JSON cannot hold."""
+    array = np.asarray(values)
+    if array.dtype == bool:
+        return array.astype(int).tolist()
+    return np.where(np.isfinite(array), array.astype(object), np.array(None)).tolist()
+
+
+def _numbers(saved: Any, null: float = math.nan) -> Floats:
+    array = np.array(saved, dtype=float)
+    return np.where(np.isnan(array), null, array)
+
+
+def _checksum(document: Mapping[str, Any]) -> str:
+    """Of the content alone, so that a store may reorder keys or write 1.0 as 1."""
+    from hashlib import sha256
+
+    content = json.dumps({key: value for key, value in document.items() if key != "checksum"})
+    as_floats = json.loads(content, parse_int=float, parse_float=lambda text: float(text) + 0.0)
+    return sha256(json.dumps(as_floats, sort_keys=True).encode()).hexdigest()
+
+
+def _save_censoring(scheme: Censoring | None) -> dict[str, Any] | None:
+    if isinstance(scheme, TypeI):
+        limits = {"x_limit": _plain(scheme.x_limit), "y_limit": _plain(scheme.y_limit)}
+        return {"scheme": "type1", **limits}
+    if isinstance(scheme, RandomCensoring):
+        rates = {"x_rate": scheme.x_rate, "y_rate": scheme.y_rate, "shape": scheme.shape}
+        return {"scheme": "common" if scheme.is_common else "random", **rates}
+    return None
+
+
+def _load_censoring(saved: Any) -> Censoring | None:
+    if saved is None:
+        return None
+    if saved["scheme"] == "type1":
+        return TypeI(_numbers(saved["x_limit"], math.inf), _numbers(saved["y_limit"], math.inf))
+    if saved["scheme"] == "common":
+        return RandomCensoring.common(saved["x_rate"], saved["shape"])
+    if saved["scheme"] == "random":
+        return RandomCensoring(saved["x_rate"], saved["y_rate"], saved["shape"])
+    raise ValueError(f"unknown censoring scheme {saved['scheme']!r}")
+
+
+def _load_pairs(saved: Any) -> Pairs:
+    made: dict[str, Any] = {}
+    for name, values in saved.items():
+        if name.endswith("event") or name == "unclaimed":
+            made[_COLUMNS[name]] = columns.flags(values, name)
+        else:
+            made[_COLUMNS[name]] = columns.non_negative(
+                _numbers(values, math.inf), name, infinite=True
+            )
+    columns.require_same_shape(made)
+    data = Pairs._trusted(**made)
+    if len(data.shape) != 1 or ("_x_upper" in made) != ("_y_upper" in made):
+        raise ValueError("the data is not one sample")
+    # The constructor's checks, on every row but those that stand for a warranty's limits.
+    limits = made.get("_unclaimed", False)
+    ends = [np.where(limits, 1, end) for end in (data.x, data.x_upper, data.y, data.y_upper)]
+    optional: dict[str, Any] = {name: made.get(name) for name in ("weights", "x_entry", "y_entry")}
+    Pairs.from_intervals(*ends, **optional)
+    return data
+
+
+def to_json(fit: Results, with_data: bool) -> str:
+    fitted = fitted_of(fit)
+    solution = fitted.solution
+    if not solution.found:
+        raise FitError(f"There is no estimate to save. {solution.message}")
+    saved_data = None
+    if with_data and fitted.given is not None:
+        present = fitted.given._columns()
+        saved_data = {
+            name: _plain(present[own]) for name, own in _COLUMNS.items() if own in present
+        }
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "model": fitted.model.name,
+        "params": {name: _plain(value) for name, value in fit.params.items()},
+        "se": {name: _plain(value) for name, value in fit.se.items()},
+        "fixed": dict(fit.fixed),
+        "status": fit.status,
+        "loglik": fit.loglik,
+        "units": float(fitted.units),
+        "description": fitted.description,
+        "working": {
+            "coordinates": _plain(solution.working),
+            "log_unit": float(solution.centre),
+            "covariance": _plain(solution.covariance),
+        },
+        "censoring": _save_censoring(fit.censoring),
+        "data": saved_data,
+    }
+    return json.dumps({**document, "checksum": _checksum(document)}, allow_nan=False)
+
+
+def _load_solution(document: Mapping[str, Any], model: Model) -> Solution:
+    solution, saved = Solution.blank(model), document["working"]
+    parts = (
+        (solution.working, saved["coordinates"]),
+        (solution.covariance, saved["covariance"]),
+        (solution.centre, saved["log_unit"]),
+        (solution.loglik, document["loglik"]),
+    )
+    for place, values in parts:
+        numbers = _numbers(values)
+        if numbers.shape != place.shape or not np.isfinite(numbers).all():
+            raise ValueError("the estimate has a missing or misplaced number")
+        place[...] = numbers
+    variances, limits = solution.covariance.diagonal(), model.coordinates
+    outside = (solution.working < limits["lower"]) | (solution.working > limits["upper"])
+    if np.any(variances < 0) or np.any(outside & model.free):
+        raise ValueError("the estimate is out of range")
+    on_boundary = np.flatnonzero(model.free & (variances == 0))
+    solution.verdict[...] = Verdict.BOUNDARY if on_boundary.size else Verdict.CONVERGED
+    solution.culprit[...] = on_boundary.max(initial=-1)
+    return solution
+
+
+def _parse(text: str | bytes) -> dict[str, Any]:
+    if not isinstance(text, str | bytes | bytearray):
+        raise TypeError(
+            f"from_json takes JSON text, not {type(text).__name__}: read the file first."
+        )
+    try:
+        document = json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text)
+    except (ValueError, RecursionError) as error:
+        raise DataError(
+            f"This is not valid JSON ({error}). Pass the whole text that Fit.to_json gave, "
+            "not a file's name."
+        ) from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise DataError("This JSON is not a saved fit. Pass the text that Fit.to_json gave.")
+    version, model = document.get("version"), document.get("model")
+    if isinstance(version, int | float) and version > VERSION:
+        raise DataError(
+            f"This fit was saved in format version {version}, and this bivlife reads up to "
+            f"{VERSION}. Upgrade bivlife to open this newer file."
+        )
+    if isinstance(model, str) and model not in MODELS:
+        raise DataError(f"This bivlife has no model {model!r}. If the file is newer, upgrade.")
+    return document
+
+
+def from_json(text: str | bytes) -> Fitted:
+    document = _parse(text)
+    try:
+        if document["version"] != VERSION or document["checksum"] != _checksum(document):
+            raise ValueError("its content does not match its checksum")
+        model, units = (
+            MODELS[document["model"]].holding(document["fixed"]),
+            float(document["units"]),
+        )
+        if not 0 < units < math.inf:
+            raise ValueError("the number of units is out of range")
+        return Fitted(
+            _load_solution(document, model),
+            None if document["data"] is None else _load_pairs(document["data"]),
+            _load_censoring(document["censoring"]),
+            saved=(units, str(document["description"])),
+        )
+    except (
+        ArithmeticError,
+        AttributeError,
+        LookupError,
+        RecursionError,
+        TypeError,
+        ValueError,
+    ) as error:
+        cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
+        raise DataError(
+            f"The saved fit is damaged: {cause}. Restore the file from a copy, or fit again."
+        ) from None
