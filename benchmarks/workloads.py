@@ -8,6 +8,13 @@ MODELS = {
     "Downton": (bl.Downton(1.5, 1, 0.8, 2, 0.6), (1.15, 2.5)),
     "LoadSharing": (bl.LoadSharing(1.8, 1, 2.5), (0.95, 0.95)),
 }
+FAMILIES = MODELS | {
+    "Freund": (bl.Freund(1, 0.6, 2.2, 3, 1.5), (0.95, 0.95)),
+    "Clayton": (bl.Clayton(1.5, 1, 0.8, 2, 2), (1.15, 2.5)),
+    "Gumbel": (bl.Gumbel(1.5, 1, 0.8, 2, 2), (1.15, 2.5)),
+    "Frank": (bl.Frank(1.5, 1, 0.8, 2, 5), (1.15, 2.5)),
+    "Independent": (bl.Independent(1.5, 1, 0.8, 2), (1.15, 2.5)),
+}
 
 
 def estimator(model, *arguments, **fixed):
@@ -15,7 +22,7 @@ def estimator(model, *arguments, **fixed):
 
 
 def type1_sample(model, size):
-    truth, limits = MODELS[model]
+    truth, limits = FAMILIES[model]
     return truth.sample(size, bl.TypeI(*limits), rng=1)
 
 

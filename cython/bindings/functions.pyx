@@ -13,7 +13,7 @@ from libc.stdint cimport uint64_t
 from .answers cimport answer
 from .arrays cimport columns_of, doubles, family_of, indices, points_of, question_of, writable
 from .family cimport Draws, Family
-from .point cimport JET_SIZE, MAX_PARAMETERS, PADDING, POINT_SIZE, Point
+from .point cimport JET_SIZE, MAX_PARAMETERS, PADDING, POINT_SIZE, Point, packed
 from .prepare cimport complete_point, take_logs
 from .quadrature cimport NODES
 from .question cimport Cohort, Question
@@ -32,6 +32,7 @@ cdef struct Elements:
     const double* first
     const double* second
     int tail
+    int width  # Of a row of answers.
     double* out
 
 
@@ -87,9 +88,9 @@ cdef void answer_elements(
     cdef double jets[JET_SIZE * NODES]
     cdef Py_ssize_t rows[NODES]
     cdef Py_ssize_t which[NODES]
-    cdef Py_ssize_t row = begin, width = 1 + law.order
+    cdef Py_ssize_t row = begin, width = elements.width
     cdef bint known = elements.which != NULL or is_known(law.point), valid
-    cdef int count, node, k
+    cdef int count, node, k, entry
     law.which = <Py_ssize_t*>NULL if elements.which == NULL else &which[0]
     while row < end:
         count = 0
@@ -111,24 +112,27 @@ cdef void answer_elements(
         if elements.tail:
             odds_to_chance(law.order, count, jets)
         for k in range(width):
+            entry = k if k <= law.order else k + MAX_PARAMETERS - law.order
             for node in range(count):
-                elements.out[rows[node] * width + k] = jets[k * NODES + node]
+                elements.out[rows[node] * width + k] = jets[entry * NODES + node]
 
 
 def answers(
-    capsule, question, points, which, first, second, Py_ssize_t count, int tail, bint slopes
+    capsule, question, points, which, first, second, Py_ssize_t count, int tail, int order
 ):
-    """A row for each element: its answer, then with `slopes` the gradient. See engine/answers.pyx.
+    """A row for each element: its answer, at `order` 1 its gradient too, and at 2 its whole jet.
 
-    An argument that is not used may be None. A `tail` of 1 turns log odds into the log probability,
-    and one of -1 into that of the opposite.
+    See engine/answers.pyx. An argument that is not used may be None. A `tail` of 1 turns log odds
+    into the log probability, and one of -1 into that of the opposite.
     """
     cdef Family* family = family_of(capsule)
-    cdef Law law = Law(family, points_of(points), family.size if slopes else 0, NULL, False)
+    cdef Law law = Law(family, points_of(points), family.size if order else 0, NULL, False)
     cdef Question asked = question_of(question)
-    result = np.empty((count, 1 + law.order))
+    asked.hessian = order == 2
+    cdef int width = 1 + law.order + (packed(law.order, 0) if asked.hessian else 0)
+    result = np.empty((count, width))
     cdef Elements elements = Elements(
-        indices(which, count), doubles(first, count), doubles(second, count), tail,
+        indices(which, count), doubles(first, count), doubles(second, count), tail, width,
         writable(result, 0),
     )
     cdef Py_ssize_t begin = 0

@@ -80,8 +80,8 @@ cdef inline Jet log_cdf(Model* m, Jet z_low, Jet z_high) noexcept nogil:
 
 cdef inline Vec log_conditional_cdf(Model* m, Vec z_given, Vec z) noexcept nogil:
     """The cumulative hazard is (1 + 1 / theta) log(1 + exp(-theta u) expm1(theta v))."""
-    cdef Vec theta = positive_theta(m), log_theta = log(theta)
-    cdef Vec log_odds = theta * (exp(z) - exp(z_given)) + log_failed_by(log_theta + z)
+    cdef Vec log_theta = log(maximum(Vec(1e-300), m.expm1[DEPENDENCE]))
+    cdef Vec log_odds = m.expm1[DEPENDENCE] * (exp(z) - exp(z_given)) + log_failed_by(log_theta + z)
     return log_failed_by(m.working[DEPENDENCE] - log_theta + log_softplus(log_odds))
 
 

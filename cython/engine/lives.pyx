@@ -296,18 +296,12 @@ cdef void area_under_reliability(
 ) noexcept nogil:
     """Of log time. Near 1 the reliability needs no relative accuracy here."""
     cdef Lifetime* life = <Lifetime*>context
-    cdef double zeros[NODES]
     cdef int node
-    for node in range(NODES):
-        zeros[node] = LOG_ZERO
-    if life.life == Y_GIVEN_X:
-        log_odds(life, nodes, NODES, jets)
-        odds_to_chance(0, NODES, jets)
+    if life.life == SERIES:
+        terms_at(life.law, NONE_FAILED, nodes, nodes, NODES, jets)
     else:
-        terms_at(
-            life.law, NONE_FAILED, <const double*>zeros if life.life == Y_LIFE else nodes,
-            <const double*>zeros if life.life == X_LIFE else nodes, NODES, jets,
-        )
+        log_odds(life, nodes, NODES, jets)
+        odds_to_chance(life.law.order, NODES, jets)
     for node in range(NODES):
         jets[node] += nodes[node]
 

@@ -217,8 +217,10 @@ cdef int first_panels(
         pieces[0] = Piece(lower, start, start, stretch)
         measure(integrand, &pieces[0], math.exp((lower - start) / stretch), 1, &panels[0])
         lower, count = start, 1
+        # Most of a lower tail's mass is next to its end.
+        cuts[0] = min(cuts[0], upper - spread)
     for k in range(3 if upper == INFINITY else 1):
-        if lower + spread < cuts[k] < upper - spread:
+        if lower + spread < cuts[k] < upper - 0.5 * spread:
             measure(integrand, &pieces[1], lower, cuts[k], &panels[count])
             lower, count = cuts[k], count + 1
     if upper == INFINITY:
@@ -231,8 +233,8 @@ cdef int first_panels(
 
 cdef int worst_panel(Integrand* integrand, Panel* panels, int count, double top) noexcept nogil:
     """The one to split, or -1 if all are within the tolerance."""
-    # A logarithm as large as `top` cannot be known any better than this.
-    cdef double worst_share = integrand.tolerance + 1e-15 * math.fabs(top), whole, error
+    # A logarithm as large as `top` has no more digits. But the peak must be found at any size.
+    cdef double worst_share = integrand.tolerance + min(1e-15 * math.fabs(top), 1e-3), whole, error
     cdef int worst = -1, check, k
     for check in range(1 + (integrand.order if integrand.strict else 0)):
         whole = 0

@@ -17,7 +17,7 @@ Working coordinates: the logs of the four rates in the unit exp(centre), then lo
 from libc cimport math
 
 from .codes cimport CONVERGED, FAILURES_AT_END, FLAT, RUNS_DOWN, Verdict
-from .family cimport MEAN_OF_SERIES, ODDS_X_FIRST
+from .family cimport MEAN_OF_SERIES, MEAN_OF_X, ODDS_X_FIRST
 from .numerics cimport (
     Mask, capped, constant, expm1, log, maximum, mean_decay, minimum, triangle_decay,
 )
@@ -138,13 +138,25 @@ cdef inline Jet both_failed_by(Model* m, Vec log_x, Vec log_y, bint derivatives)
 
 
 cdef inline bint known_constant(Model* m, Constant wanted, Jet* found) noexcept nogil:
-    """The first failure is Weibull, of the total rate."""
-    cdef Jet log_total = log(exp_coordinate(m, RATE1) + exp_coordinate(m, RATE2))
+    """The first failure is Weibull, of the total rate. With r = total / after and p = 1 / shape, a
+    second failure has (1 - r^(1 + p)) / (1 - r) times its mean."""
+    cdef Jet total = exp_coordinate(m, RATE1) + exp_coordinate(m, RATE2), log_total = log(total)
+    cdef Jet power = 1.0 / exp_coordinate(m, SHAPE)
+    cdef Mask of_x = Vec(<double>wanted) == Vec(<double>MEAN_OF_X)
+    cdef Jet log_r = log_total - select(of_x, coordinate(m, AFTER1), coordinate(m, AFTER2))
+    cdef Jet slower = select(log_r.value > 0.0, log_r, constant(Vec(0.0)))
+    cdef Jet gap = 2.0 * slower - log_r
+    # Both parts of the mean are over exp(p slower), which may overflow.
+    cdef Jet first = select(of_x, exp_coordinate(m, RATE1), exp_coordinate(m, RATE2))
+    cdef Jet second = select(of_x, exp_coordinate(m, RATE2), exp_coordinate(m, RATE1))
+    second = second * (1.0 + power) * mean_decay((1.0 + power) * gap) / mean_decay(gap)
+    found[0] = log_weibull_mean(m, SHAPE, -log_total * power)
     if wanted == ODDS_X_FIRST:
         found[0] = coordinate(m, RATE1) - coordinate(m, RATE2)
-    elif wanted == MEAN_OF_SERIES:
-        found[0] = log_weibull_mean(m, SHAPE, -log_total / exp_coordinate(m, SHAPE))
-    return wanted == ODDS_X_FIRST or wanted == MEAN_OF_SERIES
+    elif wanted != MEAN_OF_SERIES:
+        first = first * exp(-(power * slower))
+        found[0] = found[0] + power * slower + log((first + second) / total)
+    return True
 
 
 cdef inline int counterpart(int index) noexcept nogil:

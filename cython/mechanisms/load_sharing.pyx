@@ -10,9 +10,7 @@ from libc cimport math
 
 from .codes cimport CONVERGED, FAILURES_AT_END, FLAT, RUNS_DOWN, Verdict
 from .family cimport MEAN_OF_SERIES, ODDS_X_FIRST
-from .numerics cimport (
-    Mask, constant, expm1, log, log1p, log_failed_by, maximum, mean_decay, minimum, softplus,
-)
+from .numerics cimport Mask, capped, constant, expm1, log, log1p, maximum, mean_decay, minimum
 from .point cimport Constraints, dependence_coordinate, scale_coordinate, shape_coordinate
 from .sample cimport Tally
 from .starts cimport EARLIER, FIRST, LATER, POOLED, Margins, fit_margins
@@ -78,12 +76,15 @@ cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept
 
 
 cdef inline Jet both_failed_by(Model* m, Vec log_x, Vec log_y, bint derivatives) noexcept nogil:
-    """X fails first at x, and Y then gains the hazard H(age) - H(x) = H(x) expm1(growth) by y."""
+    """X fails first at x, and Y then gains the hazard H(age) - H(x) by y."""
     cdef Jet z = log_cumulative_hazard(m, SHAPE, log_x)
-    cdef Vec span = minimum(Vec(1e50), log_y - log_x), log_wait = span + log(-expm1(-span))
-    cdef Jet growth = exp_coordinate(m, SHAPE) * softplus(coordinate(m, LOAD) + log_wait)
-    cdef Jet log_gain = z + growth + log(growth * mean_decay(growth))
-    return coordinate(m, SHAPE) + z - 2.0 * exp(z) + log_failed_by(log_gain)
+    # Beyond this span the age is in proportion to y, and beyond that hazard Y has failed.
+    cdef Vec span = minimum(Vec(1e50), log_y - log_x), near = minimum(Vec(600.0), span)
+    cdef Jet log_ageing = log1p(exp_coordinate(m, LOAD) * expm1(near)) + (span - near)
+    cdef Jet growth = exp_coordinate(m, SHAPE) * log_ageing, z_age = capped(z + growth, Vec(30.0))
+    cdef Jet gained = -expm1(-growth)
+    cdef Jet log_follows = z_age + log(gained * mean_decay(exp(z_age) * gained))
+    return coordinate(m, SHAPE) + z - 2.0 * exp(z) + log_follows
 
 
 cdef inline bint known_constant(Model* m, Constant wanted, Jet* found) noexcept nogil:

@@ -76,7 +76,7 @@ class Named(Quantity):
         return self.link.inverse(points.ask(self.question, *self.arguments))
 
     def delta_method(self, points: Points, covariance: Floats) -> tuple[Floats, Floats, Floats]:
-        jets = points.ask(self.question, *self.arguments, slopes=True)
+        jets = points.ask(self.question, *self.arguments, order=1)
         linked = jets[..., 0]
         return self.link.inverse(linked), linked, standard_errors(points, jets, covariance)
 

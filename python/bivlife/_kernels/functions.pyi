@@ -13,7 +13,7 @@ def answers(
     second: Floats | None,
     count: int,
     tail: int,
-    slopes: bool,
+    order: int,
 ) -> Floats: ...
 def terms(
     capsule: object, points: Floats, which: Indices | None, pairs: Any, scores: bool

@@ -158,17 +158,17 @@ class Points:
         return None if size == 1 else flat(np.arange(size).reshape(self.shape), shape)
 
     def ask(
-        self, question: Question, *arguments: Floats, tail: int = 0, slopes: bool = False
+        self, question: Question, *arguments: Floats, tail: int = 0, order: int = 0
     ) -> Floats:
-        """The answers; with `slopes`, each is followed by its gradient on a last axis."""
+        """The answers; on a last axis, each is followed by its derivatives up to `order`."""
         shapes = {self.shape, *(argument.shape for argument in arguments)}
         shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else self.shape
         first, second = [flat(each, shape) for each in arguments] + [None] * (2 - len(arguments))
         found = functions.answers(
             *(self.model.kernel, question, self.table, self.which(shape), first, second),
-            *(math.prod(shape), tail, slopes),
+            *(math.prod(shape), tail, order),
         )
-        return found.reshape(shape + found.shape[1:] * slopes)
+        return found.reshape(shape + found.shape[1:] * (order > 0))
 
     def terms(self, data: Pairs, scores: bool = False) -> Floats:
         """Each row's log-likelihood; with `scores`, followed by its gradient on a last axis."""
