@@ -5,7 +5,7 @@ import pytest
 
 import baseline
 import bivlife as bl
-from workloads import MODELS, columns, estimator, type1_sample
+from workloads import MODELS, columns, estimator, randomly_censored, type1_sample
 
 TABLE = "Against NumPy and SciPy"
 # The two sides of a ratio run one after the other, so a noisy spell tends to slow both.
@@ -13,12 +13,6 @@ pytestmark = [
     pytest.mark.parametrize("model", MODELS),
     pytest.mark.parametrize("side", ["theirs", "ours"]),
 ]
-
-
-def randomly_censored(model, size):
-    truth = MODELS[model][0]
-    rates = (0.4 / margin.mean() for margin in (truth.marginal_x, truth.marginal_y))
-    return truth.sample(size, bl.RandomCensoring(*rates, 1), rng=1)
 
 
 def race_batch(race, row, model, side, data, shape=None):

@@ -26,5 +26,11 @@ def type1_sample(model, size):
     return truth.sample(size, bl.TypeI(*limits), rng=1)
 
 
+def randomly_censored(model, size):
+    truth = MODELS[model][0]
+    rates = (0.4 / margin.mean() for margin in (truth.marginal_x, truth.marginal_y))
+    return truth.sample(size, bl.RandomCensoring(*rates, 1), rng=1)
+
+
 def columns(data):
     return data.x, data.y, data.x_event, data.y_event

@@ -19,7 +19,7 @@ general_parallel = bl.Distribution.parallel.fget
 def test_closed_forms_agree_with_the_general_path(shape, load):
     law = bl.LoadSharing(shape, 1.5, load)
     closed, general = law.parallel, general_parallel(law)
-    assert type(closed) is not type(general)
+    assert closed._asked.model is not general._asked.model
     for name in ("logsf", "logcdf", "logpdf", "hazard"):
         times = TIMES[:-2] if name == "hazard" else TIMES
         assert_allclose(getattr(closed, name)(times), getattr(general, name)(times), rtol=1e-9)

@@ -79,7 +79,7 @@ def test_warranty_probability(case):
     for law in members(case):
         for limits in [(1e-6, 0.8), (0.9, 0.4), (2.6, 9.0)]:
             question = Question(Topic.JOINT_FAILURE)
-            assert_exact(law, question, limits, lambda s, at=limits: -logit(either_survives(s, *at)))
+            assert_exact(law, question, limits, lambda s, t=limits: -logit(either_survives(s, *t)))
 
 
 @pytest.mark.parametrize("life", [Life.SERIES, Life.PARALLEL], ids=["series", "parallel"])

@@ -3,18 +3,17 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bivlife._families.freund import Freund
+from bivlife._families.independent import Independent
 from bivlife._families.quadrature import integrate
 from bivlife._kernels.codes import Life
 from bivlife._model.distribution import Distribution
-from bivlife._model.lifetime import Derived, Lifetime, Weibull, log_complement
+from bivlife._model.lifetime import Derived, Lifetime, Weibull
+from bivlife._model.model import model_of
 from bivlife._model.parameters import ABOVE_ZERO, Parameter
 from bivlife._model.points import Points
 from bivlife._results.estimator import Estimator
 from bivlife._types import Floats, Values, as_floats, unwrap
-
-
-def _log_scale(points: Points) -> Floats:
-    return points.coordinate("scale") + points.centre
 
 
 class LoadSharing(Distribution, kernel="load_sharing"):
@@ -48,14 +47,25 @@ class LoadSharing(Distribution, kernel="load_sharing"):
 
     @property
     def series(self) -> Weibull:
-        return Weibull(self.shape, _log_scale(self._points) - np.log(2) / self.shape)
+        return Weibull(self.shape, self._log_scale - np.log(2) / self.shape)
 
     @property
     def parallel(self) -> Lifetime:
-        for name, closed_form in (("shape", _ExponentialParallel), ("load", _IndependentParallel)):
-            if not np.any(np.abs(self._points.coordinate(name)) > 0):  # A batch's NaN do not count.
-                return closed_form(self._points, "parallel", Life.PARALLEL)
-        return super().parallel
+        """Park, Yoon and Kim's closed forms are Freund's at shape 1, and independence at load 1."""
+        shape, scale, load = np.moveaxis(self._points.working, -1, 0)
+        if not np.any(np.abs(shape) > 0):  # A batch's NaN do not count.
+            family: type[Distribution] = Freund
+            working = [-scale, -scale, load - scale, load - scale, shape]
+        elif not np.any(np.abs(load) > 0):
+            family, working = Independent, [shape, scale, shape, scale]
+        else:
+            return super().parallel
+        same = Points(model_of(family), np.stack(working, axis=-1), self._points.centre)
+        return Derived(self._points, "parallel", Life.PARALLEL, asked=same)
+
+    @property
+    def _log_scale(self) -> Floats:
+        return self._points.coordinate("scale") + self._points.centre
 
     def stress_strength(self) -> Values:
         return unwrap(np.where(np.isnan(self.load), np.nan, 0.5))
@@ -95,53 +105,8 @@ class LoadSharing(Distribution, kernel="load_sharing"):
             return first**i * second**j + second**i * first**j
 
         shape = np.broadcast_shapes(i.shape, j.shape, self._points.shape)
-        log_stretch = (i + j) * _log_scale(self._points) + gammaln(2 + (i + j) / self.shape)
+        log_stretch = (i + j) * self._log_scale + gammaln(2 + (i + j) / self.shape)
         return as_floats(log_stretch + np.log(integrate(either_order, 0, 0.5, shape)))
-
-
-class _ExponentialParallel(Derived):
-    """At shape 1 the life is two exponential stages, of rates 2 / scale and load / scale.
-
-    R(t) = exp(-slow t) (1 + slow g), where g = (1 - exp(-(fast - slow) t)) / (fast - slow). Unlike
-    the usual difference of two exponentials (Park, Yoon and Kim), it keeps its digits at load 2.
-    """
-
-    def _stages(self, t: Floats) -> tuple[Floats, Floats]:
-        """slow t and slow g."""
-        load = np.exp(self._joint.coordinate("load"))
-        slow, gap = np.minimum(load, 2), np.abs(load - 2)
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            age = np.exp(np.log(np.maximum(t, 0)) - _log_scale(self._joint))
-            return slow * age, slow * np.where(gap == 0, age, -np.expm1(-gap * age) / gap)
-
-    def _logsf(self, t: Floats) -> Floats:
-        hazard, reprieve = self._stages(t)
-        log_sf = np.log1p(np.minimum(reprieve, 1e308)) - hazard
-        # Very early the two terms cancel, and the kernels take over. They skip a NaN.
-        if np.any(early := log_sf > -1e-6):
-            return np.where(early, super()._logsf(np.where(early, t, np.nan)), log_sf)
-        return as_floats(log_sf)
-
-    def _log_hazard(self, t: Floats) -> Floats:
-        log_fast = np.maximum(self._joint.coordinate("load"), np.log(2)) - _log_scale(self._joint)
-        with np.errstate(divide="ignore", over="ignore"):
-            return as_floats(log_fast - np.log1p(1 / self._stages(t)[1]))
-
-
-class _IndependentParallel(Derived):
-    """At load 1 the life is the greater of two Weibull lives: R(t) = 1 - F(t)^2."""
-
-    @property
-    def _component(self) -> Weibull:
-        return Weibull(self._joint.values["shape"], _log_scale(self._joint))
-
-    def _logcdf(self, t: Floats) -> Floats:
-        return 2 * self._component._logcdf(t)
-
-    def _logsf(self, t: Floats) -> Floats:
-        log_sf = self._component._logsf(t)
-        late = log_sf + np.log1p(-np.expm1(log_sf))
-        return np.where(log_sf < -1, late, log_complement(self._logcdf(t)))
 
 
 class LoadSharingEstimator(Estimator):

@@ -20,7 +20,6 @@ Function = Callable[[Any], Any]
 
 # A larger batch is vectorised over its samples already.
 _LARGEST_STACKED = 1 << 10
-_PROFILE_STEP = 2e-3  # Of the differences, in deviations.
 
 
 def require_function(function: object, name: str) -> None:
@@ -62,9 +61,9 @@ class _Evaluator:
     def moved(self, workings: Floats) -> Floats:
         """At each of the coordinates on the first axis, which are otherwise like the points'."""
         points = self._points
-        if points.centre.size > _LARGEST_STACKED or not self._takes_arrays:
+        if points.centre.size > _LARGEST_STACKED or not len(workings) or not self._takes_arrays:
             values = [as_floats(self._function(points.moved(w).distribution)) for w in workings]
-            return np.array([np.broadcast_to(value, self.shape) for value in values])
+            return np.reshape([np.broadcast_to(v, self.shape) for v in values], (-1, *self.shape))
         axes = (1,) * (len(self.shape) - len(points.shape))
         stacked = points.moved(workings.reshape(len(workings), *axes, *workings.shape[1:]))
         value = as_floats(self._function(stacked.distribution))
@@ -114,37 +113,24 @@ class UserFunction(Quantity):
         )
         usual = (PROBABILITY, POSITIVE, Link(upper=0.0), Link(-1.0, 1.0), Link())
         return cls(
-            function, next(u for u in usual if least >= u.lower and most <= u.upper * 1.000000001)
+            function, next(u for u in usual if least >= u.lower and most <= u.upper * (1 + 1e-9))
         )
 
     def value(self, points: Points) -> Floats:
         return as_floats(self.function(points.distribution))
 
     def delta_method(self, points: Points, covariance: Floats) -> tuple[Floats, Floats, Floats]:
-        """By central differences; on a boundary, by one-sided ones."""
-        evaluator, model, at = _Evaluator(self.function, points), points.model, points.working
+        evaluator, model = _Evaluator(self.function, points), points.model
         deviation = np.sqrt(np.diagonal(covariance, axis1=-2, axis2=-1))
         # Beside a held rate the others are in the user's unit of time, and may be of any size.
-        largest = at.max(axis=-1, where=model.closed, initial=0, keepdims=True)
+        largest = points.working.max(axis=-1, where=model.closed, initial=0, keepdims=True)
         step = 3e-4 * np.minimum(deviation, model.coordinates["reach"])
         step = np.where(deviation > 0, step, 1e-6 * np.where(largest > 0, largest, 1))
-        # A logarithm of a coordinate that starts at 0 bends ever more sharply near there.
-        step = np.where(model.closed & (at > 0), np.minimum(step, 1e-3 * at), step)
-        ends = np.where(model.closed, np.maximum(at - step, 0), at - step), at + step
-        axes = np.eye(len(model.free), dtype=bool)[model.free]
-        moved = [np.where(axis, end, at) for axis in axes for end in ends]
-        jets = np.zeros((*evaluator.shape, 1 + len(model.free)))
-        jets[..., 0] = linked = self.link(evaluator.value)
-        if moved:
-            values = np.moveaxis(self.link(evaluator.moved(np.array(moved))), 0, -1)
-            below, above = values[..., ::2], values[..., 1::2]
-            with np.errstate(invalid="ignore", over="ignore"):
-                rise = np.where(above == below, 0, above - below)
-                # The logarithm of what vanishes on the boundary has no slope there.
-                leaps = (np.abs(rise) > 10) & (np.abs(above) < 60)
-                rise = np.where((deviation[..., model.free] == 0) & leaps, np.nan, rise)
-                slopes = rise / (ends[1] - ends[0])[..., model.free]
-            jets[..., 1:][..., model.free] = np.clip(slopes, -1e305, 1e305)
+        stencil, linked = _Stencil(points, step, mixed=False), self.link(evaluator.value)
+        gradient, _ = stencil.derivatives(linked, self.link(evaluator.moved(stencil.workings)))
+        # The logarithm of what vanishes on a boundary has no slope there, whatever rounding leaves.
+        gradient[(deviation == 0) & (np.abs(gradient) > 1e4 / step)] = np.nan
+        jets = np.concatenate([linked[..., None], np.clip(gradient, -1e305, 1e305)], axis=-1)
         return evaluator.value, linked, standard_errors(points, jets, covariance)
 
     def elements(self, points: Points) -> Elements:
@@ -161,8 +147,14 @@ class UserFunction(Quantity):
             while len(going := np.flatnonzero(found["finished"] == 0)):
                 part, own = found[going], samples[chosen[going]]
                 trials = points.moved(part["working"], points.centre.ravel()[own])
-                jets = _differences(at, chosen[going], trials, part)
-                profiles.advance(own, part, *map(np.ascontiguousarray, jets))
+                stencil = _Stencil(trials, 2e-3 * part["deviation"], mixed=True)
+                values = at(
+                    trials.moved(np.vstack([[trials.working], stencil.workings])), chosen[going]
+                )
+                # So close to the end of the range that is sought, the value has rounded to it.
+                unbounded = np.copysign(np.inf, part["root"])
+                value = np.where((values == unbounded).any(axis=0), unbounded, values[0])
+                profiles.advance(own, part, value, *stencil.derivatives(values[0], values[1:]))
                 found[going] = part
             return self.link.inverse(found["end"])
 
@@ -183,34 +175,50 @@ def _probes(points: Points) -> list[Points]:
     return shifted + [Points(model, working, points.centre) for working in moved]
 
 
-def _differences(
-    linked: Callable[[Points, Indices], Floats], chosen: Indices, trials: Points, searches: Records
-) -> tuple[Floats, Floats, Floats]:
-    """The value, gradient and Hessian at each search's trial; one-sided next to a boundary."""
-    at, closed, free = trials.working, trials.model.closed, np.flatnonzero(trials.model.free)
-    ahead = _PROFILE_STEP * searches["deviation"]
-    ahead = np.where(closed & (at > ahead / 10), np.minimum(ahead, at / 100), ahead)
-    other = np.where(closed & (at < ahead), 2 * ahead, -ahead)
-    axes, (rows, columns) = np.eye(at.shape[1])[free, None], np.tril_indices(len(free), -1)
-    moves = [0 * ahead[None], axes * ahead, axes * other, (axes[rows] + axes[columns]) * ahead]
-    values = linked(trials.moved(at + np.concatenate(moves)), chosen)
-    ahead, other = ahead.T[free], other.T[free]
-    gradient, hessian = np.zeros(at.shape), np.zeros((*at.shape, at.shape[1]))
-    with np.errstate(all="ignore"):
-        changes = np.where(values[1:] == values[0], 0, values[1:] - values[0])
-        # Near an end of its range the link leaps, and the distance from that end does not.
-        leap = changes[np.abs(changes).argmax(axis=0), np.arange(len(at))]
-        changes = np.where(np.abs(changes) < 1e-8 * np.abs(leap), 0, changes)  # Rounding alone.
-        side = np.where((np.abs(leap) > 0.1) & (np.abs(values[0]) < 60), np.sign(leap), 0)
-        changes = np.where(side != 0, side * np.expm1(side * changes), changes)
-        first, second, mixed = np.split(changes, [len(free), 2 * len(free)])
-        curvature = 2 * (first / ahead - second / other) / (ahead - other)
-        cross = (mixed - first[rows] - first[columns]) / (ahead[rows] * ahead[columns])
-        gradient[:, free] = (first / ahead - curvature * ahead / 2).T
-        hessian[:, free, free] = curvature.T
-        hessian[:, free[rows], free[columns]] = hessian[:, free[columns], free[rows]] = cross.T
-        bent = side[:, None, None] * gradient[:, :, None] * gradient[:, None, :]
-        hessian -= np.where(side[:, None, None] != 0, bent, 0)
-    # So close to the end of the range that is sought, the value has rounded to it.
-    unbounded = np.copysign(np.inf, searches["root"])
-    return np.where((values == unbounded).any(axis=0), unbounded, values[0]), gradient, hessian
+class _Stencil:
+    """Steps around points: to either side along each free coordinate, or twice to one side next to
+    a boundary. If `mixed`, there is one along each pair of them too."""
+
+    def __init__(self, points: Points, step: Floats, mixed: bool) -> None:
+        at, closed, free = points.working, points.model.closed, np.flatnonzero(points.model.free)
+        # A logarithm of a coordinate that starts at 0 bends ever more sharply near there.
+        ahead = np.where(
+            closed & (at > step / 10), np.minimum(step, at * (1e-2 if mixed else 1e-3)), step
+        )
+        other = np.where(closed & (at < ahead), 2 * ahead, -ahead)
+        self._pairs = rows, columns = np.tril_indices(len(free) * mixed, -1)
+        axes = np.eye(len(closed))[free].reshape(len(free), *[1] * len(points.shape), len(closed))
+        moves = axes * ahead, axes * other, (axes[rows] + axes[columns]) * ahead
+        self.workings = at + np.concatenate(moves)
+        self._free, self._size, self._steps = (
+            free,
+            len(closed),
+            (ahead[..., free], other[..., free]),
+        )
+
+    def derivatives(self, centre: Floats, values: Floats) -> tuple[Floats, Floats]:
+        """The gradient and the Hessian, from the values at the points and at the `workings`."""
+        free, (rows, columns), (ahead, other) = self._free, self._pairs, self._steps
+        gradient = np.zeros((*centre.shape, self._size))
+        hessian = np.zeros((*gradient.shape, self._size))
+        with np.errstate(all="ignore"):
+            changes = np.moveaxis(np.where(values == centre, 0, values - centre), 0, -1)
+            rise, fall = (each.max(-1, initial=0, keepdims=True) for each in (changes, -changes))
+            leap = np.maximum(rise, fall)
+            changes = np.where(np.abs(changes) < 1e-8 * leap, 0, changes)  # Rounding alone.
+            # Near an end of its range the link leaps, and the distance from that end does not.
+            side = np.where(
+                (leap > 0.1) & (np.abs(centre[..., None]) < 60), np.sign(rise - fall), 0
+            )
+            changes = np.where(side != 0, side * np.expm1(side * changes), changes)
+            first, second, mixed = np.split(changes, [len(free), 2 * len(free)], axis=-1)
+            curvature = 2 * (first / ahead - second / other) / (ahead - other)
+            gradient[..., free] = (first * other / ahead - second * ahead / other) / (other - ahead)
+            cross = mixed - first[..., rows] - first[..., columns]
+            cross /= ahead[..., rows] * ahead[..., columns]
+            hessian[..., free, free] = curvature
+            hessian[..., free[rows], free[columns]] = hessian[..., free[columns], free[rows]] = (
+                cross
+            )
+            outer = (side * gradient)[..., None] * gradient[..., None, :]
+            return gradient, hessian - np.where(side[..., None] != 0, outer, 0)

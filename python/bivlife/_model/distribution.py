@@ -102,7 +102,7 @@ class Distribution(Immutable, ABC):
 
     def given_y(self, y: ArrayLike) -> Lifetime:
         """The law of X, given that Y failed at `y`."""
-        return Derived(self._points, "given_y", Life.Y_GIVEN_X, y)
+        return Derived(self._points, "given_y", Life.Y_GIVEN_X, y, asked=self._points.mirrored())
 
     def stress_strength(self) -> Values:
         """P(X < Y), the chance that X fails first."""

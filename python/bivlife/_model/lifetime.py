@@ -41,9 +41,8 @@ class Lifetime(Immutable, ABC):
     def mean(self) -> Values:
         """The expected life."""
 
-    def _logpdf(self, t: Floats) -> Floats:
-        with np.errstate(invalid="ignore"):
-            return np.where(np.isposinf(t), -np.inf, self._log_hazard(t) + self._logsf(t))
+    @abstractmethod
+    def _logpdf(self, t: Floats) -> Floats: ...
 
     def logsf(self, t: ArrayLike) -> Values:
         """log P(T > t)."""
@@ -84,7 +83,10 @@ class Lifetime(Immutable, ABC):
 
 
 class Derived(Lifetime):
-    """A time that the kernels derive from the joint law. `name` is the attribute that gave it."""
+    """A time that the kernels derive from the joint law. `name` is the attribute that gave it.
+
+    They may be `asked` about other points with the same law of this time.
+    """
 
     _joint: Points
     _name: str
@@ -92,12 +94,13 @@ class Derived(Lifetime):
     _asked: Points
     _given: tuple[Floats, ...]  # The other component's time of failure, or nothing.
 
-    def __init__(self, joint: Points, name: str, life: Life, *given: ArrayLike) -> None:
+    def __init__(
+        self, joint: Points, name: str, life: Life, *given: ArrayLike, asked: Points | None = None
+    ) -> None:
         times = tuple(map(as_floats, given))
         if any(np.any((time < 0) | np.isinf(time)) for time in times):
             raise ValueError(f"{name} needs a finite failure time, 0 or more, not {given[0]!r}.")
-        asked = joint.mirrored() if name == "given_y" else joint
-        self._set(_joint=joint, _name=name, _life=life, _asked=asked)
+        self._set(_joint=joint, _name=name, _life=life, _asked=asked or joint)
         # The limit at 0 stands for the law there.
         self._set(_given=tuple(np.array(np.maximum(time, 1e-300)) for time in times))
 
@@ -164,6 +167,10 @@ class Weibull(Lifetime):
         return np.where(
             never, -np.inf, np.log(self.shape) + growth - np.where(never, 0, self._log_scale)
         )
+
+    def _logpdf(self, t: Floats) -> Floats:
+        with np.errstate(invalid="ignore"):
+            return np.where(np.isposinf(t), -np.inf, self._log_hazard(t) + self._logsf(t))
 
     def _ppf(self, q: Floats) -> Floats:
         return as_floats(np.exp(self._log_scale + np.log(-np.log1p(-q)) / self.shape))

@@ -157,9 +157,7 @@ class Points:
         size = self.centre.size
         return None if size == 1 else flat(np.arange(size).reshape(self.shape), shape)
 
-    def ask(
-        self, question: Question, *arguments: Floats, tail: int = 0, order: int = 0
-    ) -> Floats:
+    def ask(self, question: Question, *arguments: Floats, tail: int = 0, order: int = 0) -> Floats:
         """The answers; on a last axis, each is followed by its derivatives up to `order`."""
         shapes = {self.shape, *(argument.shape for argument in arguments)}
         shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else self.shape
