@@ -51,7 +51,7 @@ cdef inline Question question_of(object question) except *:
     topic, subject, cohorts = question
     cdef Py_ssize_t count = 0 if cohorts is None else len(cohorts)
     cdef const double* table = doubles(cohorts, count * (sizeof(Cohort) // sizeof(double)))
-    return Question(<Topic><int>topic, subject, <Cohort*>table, count, False)
+    return Question(<Topic><int>topic, subject, <Cohort*>table, count, 0, False)
 
 
 cdef inline Columns columns_of(object pairs) except *:

@@ -7,8 +7,9 @@ is one row.
 import numpy as np
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY, NAN, fabs, isfinite, sqrt
+from libc.math cimport INFINITY, NAN, fabs, isfinite, isnan, sqrt
 from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
 
 from .answers cimport answer
 from .arrays cimport columns_of, doubles, family_of, indices, points_of, question_of, writable
@@ -19,7 +20,6 @@ from .quadrature cimport NODES
 from .question cimport Cohort, Question
 from .rows cimport MOST_ROWS, row_terms
 from .sample cimport Columns
-from .tails cimport negate, odds_to_chance
 from .terms cimport Law
 
 cdef enum:
@@ -31,7 +31,6 @@ cdef struct Elements:
     Py_ssize_t* which
     const double* first
     const double* second
-    int tail
     int width  # Of a row of answers.
     double* out
 
@@ -79,6 +78,17 @@ cdef inline bint is_known(Point* point) noexcept nogil:
     return probe == probe
 
 
+cdef inline bint is_plain_block(Elements* elements, Py_ssize_t row, Py_ssize_t end) noexcept nogil:
+    """Whether a whole block of values at one point can be answered where it lies."""
+    cdef bint plain = elements.which == NULL and elements.width == 1 and row + NODES <= end
+    cdef int node
+    if not (plain and elements.first != NULL and elements.second != NULL):
+        return False
+    for node in range(NODES):
+        plain &= not isnan(elements.first[row + node] + elements.second[row + node])
+    return plain
+
+
 cdef void answer_elements(
     Law* law, Question* question, Elements* elements, Py_ssize_t begin, Py_ssize_t end
 ) noexcept nogil:
@@ -93,6 +103,11 @@ cdef void answer_elements(
     cdef int count, node, k, entry
     law.which = <Py_ssize_t*>NULL if elements.which == NULL else &which[0]
     while row < end:
+        if known and is_plain_block(elements, row, end):
+            answer(law, question, elements.first + row, elements.second + row, NODES, jets)
+            memcpy(elements.out + row, jets, NODES * sizeof(double))
+            row += NODES
+            continue
         count = 0
         while row < end and count < NODES:
             first[count] = 1 if elements.first == NULL else elements.first[row]
@@ -107,10 +122,6 @@ cdef void answer_elements(
         if count == 0:
             continue
         answer(law, question, first, second, count, jets)
-        if elements.tail < 0:
-            negate(law.order, count, jets)
-        if elements.tail:
-            odds_to_chance(law.order, count, jets)
         for k in range(width):
             entry = k if k <= law.order else k + MAX_PARAMETERS - law.order
             for node in range(count):
@@ -122,17 +133,16 @@ def answers(
 ):
     """A row for each element: its answer, at `order` 1 its gradient too, and at 2 its whole jet.
 
-    See engine/answers.pyx. An argument that is not used may be None. A `tail` of 1 turns log odds
-    into the log probability, and one of -1 into that of the opposite.
+    See engine/answers.pyx. An argument that is not used may be None.
     """
     cdef Family* family = family_of(capsule)
     cdef Law law = Law(family, points_of(points), family.size if order else 0, NULL, False)
     cdef Question asked = question_of(question)
-    asked.hessian = order == 2
+    asked.tail, asked.hessian = tail, order == 2
     cdef int width = 1 + law.order + (packed(law.order, 0) if asked.hessian else 0)
     result = np.empty((count, width))
     cdef Elements elements = Elements(
-        indices(which, count), doubles(first, count), doubles(second, count), tail, width,
+        indices(which, count), doubles(first, count), doubles(second, count), width,
         writable(result, 0),
     )
     cdef Py_ssize_t begin = 0

@@ -14,4 +14,6 @@ cdef struct Question:
     int subject  # The Life, or the number of a PARAMETER.
     Cohort* cohorts
     Py_ssize_t cohort_count
+    # In place of log odds: 1 for the log chance, and -1 for that of a SURVIVAL's opposite.
+    int tail
     bint hessian  # Whether it is wanted, for a topic where it costs more than the gradient.

@@ -32,7 +32,7 @@ from .prepare cimport take_logs
 from .quadrature cimport (
     NODES, Integrand, LogSum, add_integral, clear, integrand_of, read_node, take_log, write_node,
 )
-from .tails cimport chance_to_odds, log_odds_both_fail, log_odds_both_survive, negate, set_constant
+from .tails cimport chance_to_odds, negate, odds_to_chance, quadrant, set_constant
 from .terms cimport law_of_node, terms_at
 
 
@@ -171,6 +171,13 @@ cdef void rate_at_any_time(
                 set_constant(jets, node, law.order, growth * INFINITY)
 
 
+cdef void to_tail(Law* law, Question* question, int count, double* jets) noexcept nogil:
+    if question.tail < 0:
+        negate(law.order, count, jets)
+    if question.tail:
+        odds_to_chance(law.order, count, jets)
+
+
 cdef void answer(
     Law* law, Question* question, const double* first, const double* second, int count, double* jets
 ) noexcept nogil:
@@ -188,6 +195,7 @@ cdef void answer(
                 own = law_of_node(law, node)
                 answer_alone(&own, question, first[node], second[node], &found)
             write_node(jets, node, law.order, &found)
+        to_tail(law, question, count, jets)
         return
     for node in range(count):
         log_x[node], log_y[node] = max(first[node], 0.0), max(second[node], 0.0)
@@ -195,11 +203,12 @@ cdef void answer(
         log_x[node], log_y[node] = log_x[0], log_y[0]
     take_logs(log_x, log_y, padded(count))
     if topic == JOINT_SURVIVAL:
-        log_odds_both_survive(law, log_x, log_y, count, jets)
+        quadrant(law, False, question.tail == 0, log_x, log_y, count, jets)
     elif topic == JOINT_FAILURE:
-        log_odds_both_fail(law, log_x, log_y, count, jets)
+        quadrant(law, True, question.tail == 0, log_x, log_y, count, jets)
     elif topic == SURVIVAL:
         log_odds(&life, log_x, count, jets)
+        to_tail(law, question, count, jets)
     elif topic == QUANTILE:
         log_quantile(&life, first, count, jets)
     else:

@@ -21,9 +21,7 @@ from .quadrature cimport (
     NODES, Integrand, LogSum, add_integral, add_term, clear, integrand_of, read_node, take_log,
     write_node,
 )
-from .tails cimport (
-    log_odds_both_fail, log_odds_both_survive, log_odds_given_x, negate, odds_to_chance,
-)
+from .tails cimport log_odds_given_x, negate, odds_to_chance, quadrant
 from .terms cimport law_of_node, terms_at
 
 cdef enum:
@@ -49,14 +47,14 @@ cdef void log_odds(Lifetime* life, const double* log_t, int count, double* jets)
     if life.life == Y_GIVEN_X:
         log_odds_given_x(life.law, life.log_given, log_t, count, jets)
     elif life.life == PARALLEL:
-        log_odds_both_fail(life.law, log_t, log_t, count, jets)
+        quadrant(life.law, True, True, log_t, log_t, count, jets)
         negate(life.law.order, count, jets)
     elif life.life == X_LIFE:
-        log_odds_both_survive(life.law, log_t, zeros, count, jets)
+        quadrant(life.law, False, True, log_t, zeros, count, jets)
     elif life.life == Y_LIFE:
-        log_odds_both_survive(life.law, zeros, log_t, count, jets)
+        quadrant(life.law, False, True, zeros, log_t, count, jets)
     else:
-        log_odds_both_survive(life.law, log_t, log_t, count, jets)
+        quadrant(life.law, False, True, log_t, log_t, count, jets)
 
 
 cdef void extent(Lifetime* life, int node, double* bulk, double* spread) noexcept nogil:

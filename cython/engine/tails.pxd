@@ -1,11 +1,9 @@
 from .terms cimport Law
 
 
-cdef void log_odds_both_survive(
-    Law* law, const double* log_x, const double* log_y, int count, double* jets
-) noexcept nogil
-cdef void log_odds_both_fail(
-    Law* law, const double* log_x, const double* log_y, int count, double* jets
+cdef void quadrant(
+    Law* law, bint lower, bint as_odds, const double* log_x, const double* log_y, int count,
+    double* jets,
 ) noexcept nogil
 cdef void log_odds_given_x(
     Law* law, const double* log_x, const double* log_y, int count, double* values

@@ -92,7 +92,7 @@ cdef void log_quadrant(
     cdef bint empty[NODES]
     cdef bint whole[NODES]
     cdef bint special = False
-    cdef double least, most
+    cdef double least, most, cheapest = INFINITY if lower else LOG_ZERO
     cdef int node
     for node in range(padded(count)):
         least, most = min(log_x[node], log_y[node]), max(log_x[node], log_y[node])
@@ -100,7 +100,7 @@ cdef void log_quadrant(
         whole[node] = least == INFINITY if lower else most <= LOG_ZERO
         special |= empty[node] | whole[node]
         times[0][node] = LOG_ZERO if empty[node] | whole[node] else log_x[node]
-        times[1][node] = LOG_ZERO if empty[node] | whole[node] else log_y[node]
+        times[1][node] = cheapest if empty[node] | whole[node] else log_y[node]
     if lower:
         lower_quadrants_at(law, times[0], times[1], count, jets)
     else:
@@ -110,14 +110,18 @@ cdef void log_quadrant(
             set_constant(jets, node, law.order, -INFINITY if empty[node] else 0)
 
 
-cdef void log_odds_of_quadrant(
-    Law* law, bint lower, const double* log_x, const double* log_y, int count, double* jets
+cdef void quadrant(
+    Law* law, bint lower, bint as_odds, const double* log_x, const double* log_y, int count,
+    double* jets,
 ) noexcept nogil:
+    """The log odds, or else the log chance, that both have failed if `lower`, or both survive."""
     cdef double parts[3][JET_SIZE * NODES]
     cdef double times[3][NODES]
     cdef bint near_one[NODES]
     cdef bint redone = False, alike = law.family.exchangeable
     cdef bint precise
+    # An integral has fewer digits to lose than a formula.
+    cdef double limit = -0.01 if law.family.ordered_terms else -0.002
     # A component has outlived time 0, and has failed by infinity.
     cdef double always = LOG_ZERO if lower else INFINITY, never = INFINITY if lower else LOG_ZERO
     cdef int node, k
@@ -126,9 +130,10 @@ cdef void log_odds_of_quadrant(
         # On a shared clock, log S(t, t) is the first failure's cumulative hazard and nothing more.
         precise = law.family.shared_clock and log_x[node] == log_y[node]
         precise = (precise or law.family.precise_near_one) and not lower
-        near_one[node] = jets[node] > (-1e-290 if precise else -0.01)
+        near_one[node] = jets[node] > (-1e-290 if precise else limit)
         redone |= near_one[node]
-    chance_to_odds(law.order, count, jets)
+    if as_odds:
+        chance_to_odds(law.order, count, jets)
     if redone:
         for node in range(padded(count)):
             times[0][node] = log_x[node] if node < count and near_one[node] else never
@@ -143,9 +148,12 @@ cdef void log_odds_of_quadrant(
         log_quadrant(law, not lower, times[0], times[1], count, parts[2])
         apply(log_union, law.order, count, parts[0], parts[1], parts[2])
         chance_to_odds(law.order, count, parts[0])
+        negate(law.order, count, parts[0])
+        if not as_odds:
+            odds_to_chance(law.order, count, parts[0])
         for node in range(count):
             for k in range((JET_SIZE if law.order else 1) if near_one[node] else 0):
-                jets[k * NODES + node] = -parts[0][k * NODES + node]
+                jets[k * NODES + node] = parts[0][k * NODES + node]
     for node in range(count if law.order else 0):
         if is_certain(lower, log_x[node], log_y[node], jets[node]):
             set_constant(jets, node, law.order, jets[node])
@@ -156,18 +164,6 @@ cdef inline bint is_certain(bint lower, double log_x, double log_y, double log_o
     if fabs(log_odds) < INFINITY:
         return False
     return min(log_x, log_y) <= LOG_ZERO or max(log_x, log_y) == INFINITY or lower == (log_odds > 0)
-
-
-cdef void log_odds_both_survive(
-    Law* law, const double* log_x, const double* log_y, int count, double* jets
-) noexcept nogil:
-    log_odds_of_quadrant(law, False, log_x, log_y, count, jets)
-
-
-cdef void log_odds_both_fail(
-    Law* law, const double* log_x, const double* log_y, int count, double* jets
-) noexcept nogil:
-    log_odds_of_quadrant(law, True, log_x, log_y, count, jets)
 
 
 cdef void log_odds_given_x(

@@ -22,7 +22,8 @@ from .codes cimport (
 )
 from .family cimport MEAN_OF_X, MEAN_OF_Y
 from .numerics cimport (
-    absolute, capped, compose, constant, log, maximum, mean_decay, minimum, softplus,
+    absolute, any_lane, capped, compose, constant, log, log_failed_by, maximum, mean_decay, minimum,
+    softplus,
 )
 from .point cimport Constraints, scale_coordinate, shape_coordinate
 from .sample cimport Tally
@@ -111,6 +112,8 @@ cdef inline Jet both_failed_by(Model* m, Vec log_x, Vec log_y, bint derivatives)
     """A component with a cumulative hazard of exp(4.5) = 90 has failed, to the last digit."""
     cdef Jet z1 = capped(z_of_x(m, log_x), Vec(4.5)), z2 = capped(z_of_y(m, log_y), Vec(4.5))
     cdef Jet low = select(z1.value < z2.value, z1, z2), high = select(z1.value < z2.value, z2, z1)
+    if not any_lane(high.value < 4.5):
+        return log_failed_by(low)
     if not derivatives:
         return log_cdf(m, constant(low.value), constant(high.value))
     return on_margins(m, log_cdf(m, variable(0, low.value), variable(1, high.value)), low, high)

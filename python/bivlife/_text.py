@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from html import escape
 
 import numpy as np
 
@@ -51,6 +50,12 @@ def table(rows: Sequence[Sequence[str]]) -> str:
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
     )
     return "\n".join(line.rstrip() for line in lines)
+
+
+def escape(text: str) -> str:
+    import html  # Its table of entities would slow every `import bivlife`.
+
+    return html.escape(text)
 
 
 def table_in_html(rows: Sequence[Sequence[str]]) -> str:

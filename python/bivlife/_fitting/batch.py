@@ -113,5 +113,6 @@ def solve_many(model: Model, samples: Samples, executor: Executor | None = None)
     solution = Solution.blank(model, len(samples))
     results = in_order(partial(_fit_task, model), tasks, executor)
     for first, records in zip(cuts, results, strict=False):
-        solution.records[first : first + len(records)] = records
+        # As bytes, because NumPy copies records field by field.
+        solution.records[first : first + len(records)].view(np.uint8)[:] = records.view(np.uint8)
     return solution

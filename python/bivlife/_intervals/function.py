@@ -203,7 +203,8 @@ class _Stencil:
         hessian = np.zeros((*gradient.shape, self._size))
         with np.errstate(all="ignore"):
             changes = np.moveaxis(np.where(values == centre, 0, values - centre), 0, -1)
-            rise, fall = (each.max(-1, initial=0, keepdims=True) for each in (changes, -changes))
+            finite = np.where(np.isfinite(changes), changes, 0)
+            rise, fall = (each.max(-1, initial=0, keepdims=True) for each in (finite, -finite))
             leap = np.maximum(rise, fall)
             changes = np.where(np.abs(changes) < 1e-8 * leap, 0, changes)  # Rounding alone.
             # Near an end of its range the link leaps, and the distance from that end does not.

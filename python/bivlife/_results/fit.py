@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from html import escape
 from typing import Self, TypeAlias, Unpack
 
 from numpy.typing import ArrayLike
 
 from bivlife._intervals.estimate import Estimate, Options, Request
-from bivlife._results import saving
 from bivlife._results.forecast import Forecast, fleet_of, forecast
-from bivlife._results.goodness import goodness_of_fit
 from bivlife._results.hypotheses import Significance
 from bivlife._results.results import Results, fitted_of
-from bivlife._text import percent, table, table_in_html
+from bivlife._text import escape, percent, table, table_in_html
 from bivlife._types import Seed
 
 # What `confint` gave, or None for its default at the level that goes with it.
@@ -40,11 +37,15 @@ class Fit(Results):
         With `data=False` the text is small and reveals no rows; the fit then keeps its estimates
         and Wald-type intervals, but not what needs the data, such as profile intervals.
         """
+        from bivlife._results import saving
+
         return saving.to_json(self, data)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
         """The fit that `to_json` saved, or DataError if the text is damaged or too new."""
+        from bivlife._results import saving
+
         return cls(saving.from_json(text))
 
     def goodness_of_fit(self, replicates: int = 999, rng: Seed = None) -> Significance:
@@ -64,6 +65,8 @@ class Fit(Results):
         >>> DowntonEstimator().fit(data).goodness_of_fit(rng=1).pvalue < 0.05
         True
         """
+        from bivlife._results.goodness import goodness_of_fit
+
         return goodness_of_fit(self._fitted, replicates, rng)
 
     def forecast(
