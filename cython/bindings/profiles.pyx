@@ -3,14 +3,14 @@
 import numpy as np
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport NAN, fmax
+from libc.math cimport INFINITY, NAN, copysign, fmax
 from libc.string cimport memcpy, memset
 
 from .answers cimport answer_at
 from .arrays cimport columns_of, constraints_of, doubles, family_of, indices, question_of, writable
 from .box cimport Box
 from .cholesky cimport jet_length
-from .codes cimport FAILED
+from .codes cimport FAILED, PARAMETER
 from .constrained cimport (
     Search, advance, begin, search_length, set_deviations, step_space, trial_of,
 )
@@ -193,6 +193,9 @@ cdef class Profiles:
         while not search.finished:
             point = self.evaluate(search, loglik)
             answer_at(&law, question, first, second, &total)
+            # Beyond this logarithm, a float has reached the end of its range.
+            if question.topic != PARAMETER and copysign(1, search.root) * total.value > 750:
+                total.value = copysign(INFINITY, search.root)
             flatten(&total, self.family.size, quantity)
             self.step(search, loglik, quantity)
 

@@ -27,6 +27,7 @@ cdef struct Search:
     int start  # The number of the one under way, 0 being the estimate.
     bint scouting  # On the way to that start, for which the quantity is not needed.
     int steps_before  # Those of the earlier legs.
+    bint stalled  # No start has found an end yet.
     double furthest  # The end that the earlier starts have found.
 
 

@@ -402,8 +402,12 @@ cdef void advance(
     take_step(search, box, loglik, quantity, space)
     if not search.finished or isinf(search.end) or search.steps <= search.patience:
         return
-    if search.start == 0 or (search.end - search.furthest) * search.root > 0:
-        search.furthest = search.end
+    if search.start == 0 and isnan(search.end) and search.started:
+        # It has stalled. Another start's end stands only if it is at least as far.
+        search.furthest = copysign(1, search.root) * height_of(search, box.size)[0]
+        search.stalled = True
+    elif search.start == 0 or (search.end - search.furthest) * search.root > 0:
+        search.furthest, search.stalled = search.end, False
         memcpy(furthest_of(search, box.size), trial_of(search), length)
     # A shape is at its extremes where its scale is.
     while search.start < 2 * box.size and not isnan(search.furthest):
@@ -413,5 +417,5 @@ cdef void advance(
             search.scouting = True
             begin_leg(search)
             return
-    search.end = search.furthest
+    search.end = NAN if search.stalled else search.furthest
     memcpy(trial_of(search), furthest_of(search, box.size), length)

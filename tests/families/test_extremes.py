@@ -117,6 +117,24 @@ def test_frank_kendall_tau(theta):
     assert bl.Frank(1, 1, 1, 1, theta).kendall_tau() == pytest.approx(exact, rel=1e-13, abs=0)
 
 
+@pytest.mark.parametrize(
+    "law",
+    [bl.Downton(11, 44.6, 8.1, 42, 0.9998), bl.Clayton(0.26, 0.34, 0.31, 0.96, 1100)],
+    ids=repr,
+)
+def test_integrals_along_the_diagonal_where_it_crosses_a_narrow_ridge(law):
+    logs = law.shape1 * np.log(law.scale1) - law.shape2 * np.log(law.scale2)
+    crossing, widths = logs / (law.shape1 - law.shape2), np.geomspace(1e-4, 40, 50) / law.shape1
+    edges = np.r_[0, np.exp(crossing + np.r_[-widths[::-1], widths])]
+
+    def total(function):
+        return integrate.tanhsinh(function, edges[:-1], edges[1:], rtol=1e-12).integral.sum()
+
+    x_first = total(lambda t: law.marginal_x.pdf(t) * law.given_x(t).sf(t))
+    assert law.stress_strength() == pytest.approx(x_first, rel=1e-9)
+    assert law.series.mean() == pytest.approx(total(law.series.sf), rel=1e-9)
+
+
 ORDERS = np.array([(1e-3, 2e-3), (0.1, 6), (0.7, 0.4), (1, 1), (2, 0.5), (5, 8)]).T
 
 

@@ -71,3 +71,16 @@ def test_a_function_reaches_the_same_extremes_as_the_named_answer():
     named = fits.b_life("parallel", method="profile")
     own = fits.estimate(lambda d: d.parallel.ppf(0.1), bounds=(0, np.inf), method="profile")
     assert_allclose(np.log(own[2:]), np.log(named[2:]), atol=1e-4)
+
+
+def test_every_end_is_found_on_small_and_extreme_samples():
+    rng = np.random.default_rng(3)
+    truth = bl.Clayton(*np.exp(rng.uniform([-1, -3, -1, -3, 0], [2, 3, 2, 3, 5], (150, 1, 5))).T.mT)
+    limits = bl.TypeI(truth.marginal_x.ppf(0.7), truth.marginal_y.ppf(0.7))
+    fits = bl.ClaytonEstimator().fit_many(truth.sample((150, 15), limits, rng=rng))
+    for answer in (
+        fits.stress_strength(method="profile"),
+        fits.b_life("parallel", method="profile"),
+    ):
+        value, _, lower, upper = np.array(answer)[:, ~np.isnan(fits.loglik)]
+        assert np.all((lower <= value) & (value <= upper))
