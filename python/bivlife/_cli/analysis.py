@@ -1,0 +1,276 @@
+"""Fit the models of a plan, to the whole file or to each group, and answer the questions."""
+
+from __future__ import annotations
+
+import math
+import unicodedata
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bivlife._cli import source
+from bivlife._cli.arguments import Options
+from bivlife._cli.console import Exit, Notes, printable, with_flags
+from bivlife._cli.models import Plan
+from bivlife._cli.output import Record
+from bivlife._cli.questions import Interval, Question
+from bivlife._data.pairs import Pairs
+from bivlife._errors import BivlifeWarning, FitError
+from bivlife._fitting.batch import Samples
+from bivlife._fitting.single import solve
+from bivlife._inference.fit import Fit
+from bivlife._inference.intervals import UNKNOWN, Estimate, estimate_columns
+from bivlife._report.sentences import Answer
+from bivlife._selection.compare import compare
+from bivlife._selection.comparison import Comparison, Step
+from bivlife._types import Indices
+
+Names = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`fit` may be one without a maximum; `intervals` are those of its free parameters."""
+
+    model: str | None  # None if it stands for a choice in which no model had a fit.
+    fit: Fit
+    interval: Interval
+    intervals: Mapping[str, Estimate]
+    estimates: Mapping[Question, Estimate]
+
+    @property
+    def found(self) -> bool:
+        return not math.isnan(self.fit.loglik)
+
+    @property
+    def answers(self) -> list[Answer]:
+        kind = self.interval.level, self.interval.side
+        asked = self.estimates.items() if self.found else ()
+        return [Answer(*question, estimate, *kind) for question, estimate in asked]
+
+    def record(self) -> Record:
+        fixed = self.fit.fixed
+        parameters = {
+            name: {**estimate._asdict(), "fixed": name in fixed}
+            for name, estimate in self._parameters().items()
+        }
+        answers = [q.record() | estimate._asdict() for q, estimate in self.estimates.items()]
+        return self._outcome() | {"parameters": parameters, "answers": answers}
+
+    def row(self, ranking: Record | None = None) -> Record:
+        row = self._outcome() | (ranking or {})
+        for question, estimate in self.estimates.items():
+            row |= estimate_columns(question.name, estimate)
+        for name, estimate in self._parameters().items():
+            row |= estimate_columns(name, estimate)
+        return row
+
+    def _outcome(self) -> Record:
+        fit = self.fit
+        reason = None if self.found else with_flags(fit.message)
+        scores = {"loglik": fit.loglik, "aic": fit.aic, "bic": fit.bic}
+        return {"model": self.model, "status": fit.status, "reason": reason, **scores}
+
+    def _parameters(self) -> dict[str, Estimate]:
+        if self.model is None:
+            return {}
+        held = {name: UNKNOWN._replace(value=value) for name, value in self.fit.fixed.items()}
+        known = {**self.intervals, **held}
+        return {p.name: known.get(p.name, UNKNOWN) for p in self.fit._problem.family._parameters}
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Of the whole file, or of the group `label`: each model's finding, the best first."""
+
+    label: str | None
+    findings: list[Finding]
+    comparison: Comparison | None = None
+    step: Step | None = None
+
+    @property
+    def best(self) -> Finding:
+        first = self.findings[0]
+        return first if first.found or self.comparison is None else replace(first, model=None)
+
+    @property
+    def as_given(self) -> Fit:
+        """The best fit with the times that the reader knows, which a ranking may have rounded."""
+        fit, comparison = self.best.fit, self.comparison
+        return fit if comparison is None else Fit(fit._problem, fit._solution, comparison.data)
+
+    @property
+    def subject(self) -> str:
+        """How a message names it."""
+        return "" if self.label is None else f"Group {printable(self.label)}"
+
+    @property
+    def reason(self) -> str:
+        """Why there is no fit."""
+        return with_flags(" ".join(dict.fromkeys(each.fit.message for each in self.findings)))
+
+    def record(self) -> Record:
+        return {"group": self.label, "data": self._data()}
+
+    def row(self) -> Record:
+        return ({} if self.label is None else {"group": self.label}) | self._data()
+
+    def ranking(self, finding: Finding) -> Record:
+        assert self.comparison is not None
+        assert finding.model is not None
+        candidate = self.comparison[finding.model]
+        return {name: getattr(candidate, name) for name in ("delta_aic", "weight", "kendall_tau")}
+
+    def ranked_records(self) -> list[Record]:
+        return [each.record() | self.ranking(each) for each in self.findings]
+
+    def _data(self) -> Record:
+        data = self.best.fit.data
+        x_step, y_step = self.step if isinstance(self.step, tuple) else (self.step, self.step)
+        flags = {"units": None, "x_failed": data.x_event, "y_failed": data.y_event}
+        counts = {name: data._count(each) for name, each in flags.items()}
+        counts = {name: int(count) if count % 1 == 0 else count for name, count in counts.items()}
+        return counts | {"x_step": x_step, "y_step": y_step}
+
+
+# Standard error is no place for thousands of lines; the results name every such group.
+_MOST_GROUPS_NAMED = 10
+
+
+def analyse(
+    plan: Plan, data: Pairs, labels: NDArray[np.object_] | None, notes: Notes
+) -> list[Analysis]:
+    """One analysis, or one for each label in the order of the file."""
+    if labels is None:
+        one = _compare if plan.compares else _fit
+        analyses = [one(plan, data, None, notes)]
+        if not analyses[0].best.found:
+            raise FitError(analyses[0].reason)
+        return analyses
+    positions = {label: position for position, label in enumerate(dict.fromkeys(labels))}
+    _note_lookalikes(positions, notes)
+    groups = np.fromiter(map(positions.__getitem__, labels), np.intp, len(labels))
+    if plan.compares:
+        samples = Samples.of(data, groups)
+        analyses = [_compare(plan, samples[at], label, notes) for label, at in positions.items()]
+    else:
+        analyses = _fit_groups(plan, data, groups, list(positions), notes)
+    _note_failures(analyses, notes)
+    return analyses
+
+
+def analyse_file(plan: Plan, options: Options, notes: Notes) -> tuple[list[Analysis], Names]:
+    """The analyses, and the names of the two components."""
+    table = source.read_pairs(options)
+    assert table.pairs is not None
+    # Groups are sorted, and their rows no longer count as the file's.
+    with source.naming(options.file), table.naming_lines() if options.by is None else nullcontext():
+        return analyse(plan, table.pairs, table.labels, notes), table.names
+
+
+def exit_code(analyses: Sequence[Analysis]) -> Exit:
+    found = [each.best.found for each in analyses]
+    return Exit.DONE if all(found) else Exit.SOME_GROUPS if any(found) else Exit.NO_FIT
+
+
+def _rounded(data: Pairs, step: Step | None) -> Pairs:
+    return data if step is None else data.rounded(step)
+
+
+def _finding(plan: Plan, model: str, fit: Fit) -> Finding:
+    if np.isnan(fit.loglik):
+        return Finding(model, fit, plan.interval, {}, dict.fromkeys(plan.questions, UNKNOWN))
+    estimates = {question: question.put_to(fit, plan.interval) for question in plan.questions}
+    return Finding(model, fit, plan.interval, fit.confint(**plan.interval.keywords), estimates)
+
+
+def _fit(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analysis:
+    ((model, estimator),) = plan.estimators.items()
+    with notes.collecting():
+        fit = estimator.fit(_rounded(data, plan.step), plan.scheme_of(data))
+        return Analysis(label, [_finding(plan, model, fit)], step=plan.step)
+
+
+def _fit_groups(
+    plan: Plan, data: Pairs, groups: Indices, labels: Sequence[str], notes: Notes
+) -> list[Analysis]:
+    ((model, estimator),) = plan.estimators.items()
+    with notes.collecting():
+        fits = estimator.fit_many(_rounded(data, plan.step), groups, censoring=plan.scheme_of(data))
+        intervals = fits.confint(**plan.interval.keywords)
+        estimates = {question: question.put_to(fits, plan.interval) for question in plan.questions}
+    findings = (
+        Finding(model, fit, plan.interval, _pick(intervals, at), _pick(estimates, at))
+        for at, fit in enumerate(fits)
+    )
+    return [
+        Analysis(label, [finding], step=plan.step)
+        for label, finding in zip(labels, findings, strict=True)
+    ]
+
+
+def _pick(estimates: Mapping[Any, Estimate], at: int) -> dict[Any, Estimate]:
+    return {key: Estimate(*(float(a[at]) for a in each)) for key, each in estimates.items()}
+
+
+def _compare(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analysis:
+    subject = Analysis(label, []).subject
+    with notes.collecting(subject):
+        ranking = compare(data, plan.estimators, step=plan.step)
+    if ranking._step_inferred and plan.interval.information == "expected":
+        raise ValueError(
+            "With joint failures, models are compared on rounded times, for which there is no "
+            "expected information. Leave --information out, or fit one --model."
+        )
+    fitted, scheme = _rounded(data, ranking.step), plan.scheme_of(data)
+    findings: list[Finding] = []
+    for model, candidate in ranking.items():
+        problem = plan.estimators[model]._problem
+        solution = candidate.fit._solution if candidate.fit else solve(problem, fitted, "newton")
+        # The best model's warnings are about the result; the others' would bury them.
+        with _unheeded() if findings else notes.collecting(subject):
+            findings.append(_finding(plan, model, Fit(problem, solution, fitted, scheme)))
+    answered = (
+        replace(
+            candidate,
+            fit=each.fit if each.found else None,
+            targets={question.title: answer for question, answer in each.estimates.items()},
+        )
+        for candidate, each in zip(ranking.values(), findings, strict=True)
+    )
+    shown = Comparison(answered, data, plan.interval.level, ranking.step, ranking._step_inferred)
+    return Analysis(label, findings, shown, ranking.step)
+
+
+@contextmanager
+def _unheeded() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", BivlifeWarning)
+        yield
+
+
+def _note_lookalikes(labels: Iterable[str], notes: Notes) -> None:
+    """A slip of the finger would split a group without a word."""
+    firsts: dict[str, str] = {}
+    for label in labels:
+        plain = unicodedata.normalize("NFKC", label).casefold()
+        key = "".join(filter(str.isprintable, " ".join(plain.split()))).rstrip(".")
+        if (first := firsts.setdefault(key, label)) != label:
+            notes.add(
+                f"The labels {first!r} and {label!r} look alike, but are taken as two groups. If "
+                "they are one, spell them alike, and look for other such labels."
+            )
+            return
+
+
+def _note_failures(analyses: Sequence[Analysis], notes: Notes) -> None:
+    failures = [each for each in analyses if not each.best.found]
+    for each in failures[:_MOST_GROUPS_NAMED]:
+        notes.add(f"{each.subject} has no fit. {each.reason}")
+    if len(failures) > _MOST_GROUPS_NAMED:
+        notes.add(f"In all, {len(failures):,} of the {len(analyses):,} groups have no fit.")
