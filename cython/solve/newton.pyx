@@ -4,7 +4,7 @@ It tells apart a maximum inside the range, one on a closed boundary, and a likel
 rising or stays level as a coordinate runs off. The caller gives the workspace.
 """
 
-from libc.math cimport INFINITY, fabs, isfinite
+from libc.math cimport INFINITY, exp, fabs, isfinite
 from libc.string cimport memcpy, memset
 
 from .box cimport longest_share, move, presses_outwards
@@ -12,12 +12,16 @@ from .cholesky cimport (
     Factors, choose_moving, factorise, factorise_damped, factors_in, factors_space, jet_length,
     solve,
 )
-from .codes cimport BOUNDARY, CONVERGED, FAILED, FLAT, IMPOSSIBLE, PLAIN_RATE, RUNS_DOWN, RUNS_UP
-from .point cimport Coordinate
+from .codes cimport (
+    BOUNDARY, CONVERGED, FAILED, FLAT, IMPOSSIBLE, LOG_SCALE, LOG_SHAPE, PLAIN_RATE, RUNS_DOWN,
+    RUNS_UP,
+)
+from .point cimport Coordinate, packed
 
 cdef enum:
     MAX_PASSES = 500
     MAX_HALVINGS = 40
+    STRAIGHT_PASSES = 10  # An ordinary search has ended by then.
 
 cdef struct Step:
     double* change
@@ -27,7 +31,7 @@ cdef struct Step:
 
 
 cdef Py_ssize_t search_space(int size) noexcept nogil:
-    return 3 * size + 2 * jet_length(size) + factors_space(size)
+    return 4 * size + 2 * jet_length(size) + factors_space(size)
 
 
 cdef bint is_finite(const double* jet, int size) noexcept nogil:
@@ -61,6 +65,42 @@ cdef void find_step(
                 step.decrement += step.change[k] * gradient[k]
                 stopped[k] = presses_outwards(&box.coordinates[k], at[k], step.change[k])
                 again |= stopped[k]
+
+
+cdef inline bint follows_shape(Box* box, const double* at, int k) noexcept nogil:
+    """Whether k is a scale that can move, and its shape too."""
+    cdef Coordinate* own = &box.coordinates[k]
+    if own.kind != LOG_SCALE or box.coordinates[k - 1].kind != LOG_SHAPE:
+        return False
+    return box.free[k - 1] and box.free[k] and own.lower < at[k] < own.upper
+
+
+cdef void curve_hessian(Box* box, const double* start, const double* at, double* jet) noexcept nogil:
+    """Make it the Hessian along the paths of `curve_move`."""
+    cdef double* hessian = jet + 1 + box.size
+    cdef int k
+    for k in range(1, box.size):
+        if follows_shape(box, at, k):
+            hessian[packed(k - 1, k - 1)] -= jet[1 + k] * (at[k] - start[k])
+            hessian[packed(k, k - 1)] -= jet[1 + k]
+
+
+cdef void curve_move(
+    Box* box, const double* start, const double* at, double* moved
+) noexcept nogil:
+    """Bend a move so that it is straight in log shape and shape log(scale / starting scale).
+
+    Data that shows only the hazard near one age, as after late entry, leaves a ridge on which the
+    log scale goes as log(shape) / shape. Straight steps follow it a hundredth at a time. The
+    starting scale is near the data, so the ridge is nearly straight in these coordinates.
+    """
+    cdef double rise, distance
+    cdef int k
+    for k in range(1, box.size):
+        if follows_shape(box, at, k):
+            rise, distance = moved[k - 1] - at[k - 1], at[k] - start[k]
+            moved[k] = start[k] + (moved[k] - start[k] + distance * rise) * exp(-rise)
+            moved[k] = min(max(moved[k], box.coordinates[k].lower), box.coordinates[k].upper)
 
 
 cdef int longest_move(Box* box, Step* step, double threshold) noexcept nogil:
@@ -129,11 +169,13 @@ cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexce
     cdef double* at = working_of(outcome)
     cdef double* trial = space
     cdef Step step = Step(space + size, <bint*>(space + 2 * size), 0, -1)
-    cdef double* jet = space + 3 * size
+    cdef double* start = space + 3 * size
+    cdef double* jet = space + 4 * size
     cdef double* tried = jet + jet_length(size)
     cdef Factors factors = factors_in(tried + jet_length(size), size)
-    cdef bint accepted
+    cdef bint accepted, curved
 
+    memcpy(start, at, size * sizeof(double))
     memset(covariance_of(outcome, size), 0, size * size * sizeof(double))
     outcome.verdict, outcome.culprit, outcome.passes, outcome.loglik = FAILED, -1, 1, -INFINITY
     if not objective.evaluate(objective.context, at, jet):
@@ -144,6 +186,9 @@ cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexce
 
     while outcome.passes < MAX_PASSES:
         outcome.loglik = jet[0]
+        curved = outcome.passes > STRAIGHT_PASSES
+        if curved:
+            curve_hessian(box, start, at, jet)
         find_step(box, at, jet, &factors, &step)
         share = longest_share(box, at, step.change)
         runaway = longest_move(box, &step, 1e-3)
@@ -165,6 +210,8 @@ cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexce
         noise = 1e-14 * (fabs(jet[0]) + 100 * objective.failures)
         for _halving in range(MAX_HALVINGS):
             move(box, at, step.change, share, trial)
+            if curved:
+                curve_move(box, start, at, trial)
             outcome.passes += 1
             if not objective.evaluate(objective.context, trial, tried):
                 return
