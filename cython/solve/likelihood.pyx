@@ -1,18 +1,19 @@
 """The log-likelihood of a prepared sample, and its maximum from each of the family's starts."""
 
-from libc.math cimport INFINITY, exp
+from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
 from .box cimport Box
 from .codes cimport (
-    BOTH_FAILED, CONVERGED, FAILURES_AT_END, FLAT, LOG_SHAPE, NONE_FAILED, NO_FAILURE, ONE_TIME,
-    PLAIN_RATE, RUNS_DOWN, Y_FAILURES_AT_END, Verdict,
+    BOTH_FAILED, CONVERGED, FAILURES_AT_END, FLAT, NONE_FAILED, NO_FAILURE, ONE_TIME, PLAIN_RATE,
+    RUNS_DOWN, Y_FAILURES_AT_END, Verdict,
 )
 from .family cimport point_of
 from .newton cimport keep_better, maximise, record_length, search_space, working_of
-from .point cimport Coordinate, add_total, packed
+from .point cimport add_total, packed
 from .prepare cimport complete_point
 from .regions cimport region_term
+from .restarts cimport MAX_MOVES, Move, list_moves
 from .sample cimport ENTRIES, UNSEEN, Span, Tally, failures_of
 from .terms cimport Law, add_rows
 
@@ -109,41 +110,25 @@ cdef bint rule_out(
     return outcome.verdict != CONVERGED
 
 
-cdef bint hides_peaks(Sample* sample) noexcept nogil:
-    """Claims do not say which limit spared the other units, nor late entry what came before it.
-
-    With thousands of cohorts a search takes too long to repeat.
-    """
-    cdef Py_ssize_t row
-    for row in range(sample.region_count if sample.region_count < 3000 else 0):
-        if sample.regions[row].outside:
-            return True
-    return sample.groups[ENTRIES].count > 0 and sample.tally.both_failed < 100
-
-
-cdef void displace(Coordinate* limits, double strides, double* working) noexcept nogil:
-    if limits.kind == PLAIN_RATE:
-        working[0] *= exp(2 * strides)
-    else:
-        # The data fixes a shape best.
-        working[0] += strides * (0.5 if limits.kind == LOG_SHAPE else 2)
-
-
 cdef bint start_point(
     Family* family, Sample* sample, Constraints* held, int attempt, Point* point
 ) noexcept nogil:
-    """The family's starts; where peaks may hide, also its first moved each way along each axis."""
-    cdef int k, moved = -1
-    cdef double strides = (1 if attempt & 1 else -1) * (1 if attempt & 2 else 2.5)
-    for k in range(family.size if attempt and hides_peaks(sample) else 0):
+    """The family's first start, each move of it that may find another peak, then its others."""
+    cdef Move moves[MAX_MOVES]
+    cdef Move move = Move(1, 0)
+    cdef int k, count, moved = -1
+    for k in range(family.size if sample.region_count or sample.groups[ENTRIES].count else 0):
         if held.free[k] and attempt:
-            moved, attempt = k if attempt <= 4 else -1, max(attempt - 4, 0)
+            count = list_moves(family, sample, k, moves)
+            if attempt <= count:
+                moved, move = k, moves[attempt - 1]
+            attempt = max(attempt - count, 0)
     memset(point, 0, sizeof(Point))
     if not family.start(sample, held, attempt, point):
         return False
     for k in range(family.size):
         if k == moved:
-            displace(&family.coordinates[k], strides, &point.working[k])
+            point.working[k] = move.factor * point.working[k] + move.shift
         if held.free[k]:
             point.working[k] = max(point.working[k], family.coordinates[k].lower)
             point.working[k] = min(point.working[k], family.coordinates[k].upper)

@@ -13,8 +13,8 @@ from .cholesky cimport (
     solve,
 )
 from .codes cimport (
-    BOUNDARY, CONVERGED, FAILED, FLAT, IMPOSSIBLE, LOG_SCALE, LOG_SHAPE, PLAIN_RATE, RUNS_DOWN,
-    RUNS_UP,
+    ASSOCIATION, BOUNDARY, CONVERGED, FAILED, FLAT, IMPOSSIBLE, LOG_SCALE, LOG_SHAPE, PLAIN_RATE,
+    RUNS_DOWN, RUNS_UP,
 )
 from .point cimport Coordinate, packed
 
@@ -75,7 +75,9 @@ cdef inline bint follows_shape(Box* box, const double* at, int k) noexcept nogil
     return box.free[k - 1] and box.free[k] and own.lower < at[k] < own.upper
 
 
-cdef void curve_hessian(Box* box, const double* start, const double* at, double* jet) noexcept nogil:
+cdef void curve_hessian(
+    Box* box, const double* start, const double* at, double* jet
+) noexcept nogil:
     """Make it the Hessian along the paths of `curve_move`."""
     cdef double* hessian = jet + 1 + box.size
     cdef int k
@@ -126,6 +128,10 @@ cdef int greatest_gain(Box* box, const double* at, const double* jet, Step* step
     return found
 
 
+cdef inline bint has_run_off(Coordinate* limits, double at) noexcept nogil:
+    return at >= limits.upper or (at <= limits.lower and not limits.closed)
+
+
 cdef void conclude(
     Objective* objective, Factors* factors, double* unit, Outcome* outcome
 ) noexcept nogil:
@@ -140,7 +146,7 @@ cdef void conclude(
         if not objective.box.free[k]:
             continue
         limits, at = &objective.box.coordinates[k], working_of(outcome)[k]
-        if at >= limits.upper or (at <= limits.lower and not limits.closed):
+        if has_run_off(limits, at):
             outcome.verdict, outcome.culprit = RUNS_UP if at >= limits.upper else RUNS_DOWN, k
             return
         if at <= limits.lower:
@@ -152,6 +158,12 @@ cdef void conclude(
         if covariance[k * size + k] * objective.failures > 1e9 * limits.reach * limits.reach:
             outcome.verdict, outcome.culprit = FLAT, k
             return
+        # Close to the limit of dependence, rounding makes peaks on a slope that has all but
+        # levelled off. A true one there is narrower than two steps.
+        if limits.kind == ASSOCIATION and 0 < 0.9 * limits.upper < at:
+            if covariance[k * size + k] > 4 * limits.reach * limits.reach:
+                outcome.verdict, outcome.culprit = RUNS_UP, k
+                return
     for k in range(size):
         for j in range(k):
             covariance[j * size + k] = covariance[k * size + j]
@@ -164,7 +176,7 @@ cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexce
     about the tolerance, and the covariance one of about its square root.
     """
     cdef Box* box = &objective.box
-    cdef int size = box.size, _halving, runaway, idle = 0
+    cdef int size = box.size, k, _halving, runaway, idle = 0
     cdef double tolerance = objective.tolerance * objective.failures, share, noise, previous = 0
     cdef double* at = working_of(outcome)
     cdef double* trial = space
@@ -231,6 +243,12 @@ cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexce
             outcome.culprit = runaway
         elif step.weak >= 0:
             outcome.verdict, outcome.culprit = FLAT, step.weak
+    # At the end of a range rounding can keep the other coordinates from settling.
+    if outcome.verdict == FAILED and step.decrement < 1:
+        for k in range(size):
+            if box.free[k] and step.stopped[k] and has_run_off(&box.coordinates[k], at[k]):
+                outcome.verdict = RUNS_UP if at[k] >= box.coordinates[k].upper else RUNS_DOWN
+                outcome.culprit = k
 
 
 cdef void keep_better(Outcome* challenger, Outcome* holder, int size, bint first) noexcept nogil:
