@@ -5,8 +5,8 @@ from libc.string cimport memcpy, memset
 
 from .box cimport Box
 from .codes cimport (
-    BOTH_FAILED, CONVERGED, FAILURES_AT_END, FLAT, NONE_FAILED, NO_FAILURE, ONE_TIME, PLAIN_RATE,
-    RUNS_DOWN, Y_FAILURES_AT_END, Verdict,
+    BOTH_FAILED, CONVERGED, FAILURES_AT_END, FLAT, NONE_FAILED, NO_FAILURE, ONE_TIME, RUNS_DOWN,
+    Y_FAILURES_AT_END, Verdict,
 )
 from .family cimport point_of
 from .newton cimport keep_better, maximise, record_length, search_space, working_of

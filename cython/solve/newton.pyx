@@ -188,7 +188,8 @@ cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexce
         outcome.verdict = IMPOSSIBLE if jet[0] == -INFINITY else FAILED
         return
 
-    while outcome.passes < MAX_PASSES:
+    # A remote start can use up its passes on the way to the highest ridge, so there it gets more.
+    while outcome.passes < MAX_PASSES * (4 if step.decrement < 1 else 1):
         outcome.loglik = jet[0]
         curved = outcome.passes > STRAIGHT_PASSES
         if curved:
