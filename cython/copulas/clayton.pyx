@@ -97,7 +97,9 @@ cdef bint start_dependence(
 ) noexcept nogil:
     if attempt:
         return restart_dependence(tally, attempt, 0, 2, 5, working)
-    # Censoring hides the late failures, which carry most of the correlation.
+    # With r the correlation of u and v, log(1 + theta) / -log(1 - r) falls from 0.85 at a theta of
+    # 0.2 to 0.54 at 30, and 0.68 is its value near 1. Censoring hides the late failures, which
+    # carry most of the correlation; the floor of 0.3 keeps the correction from magnifying noise.
     cdef double either_failed = tally.failures[0] + tally.failures[1] - tally.both_failed
     cdef double seen = tally.both_failed / either_failed
     working[0] = -0.68 / max(seen, 0.3) * math.log1p(-min(max(correlation, 0.0), 0.99))

@@ -134,6 +134,7 @@ cdef bint start_dependence(
 ) noexcept nogil:
     if attempt:
         return restart_dependence(tally, attempt, 0, 2, 6, log_k)
+    # rho is the correlation of u and v. The cap keeps a few pairs from starting on a narrow ridge.
     log_k[0] = -math.log1p(-min(max(correlation, 0.0), 0.999))
     return True
 

@@ -137,6 +137,8 @@ cdef bint start_dependence(
 ) noexcept nogil:
     if attempt:
         return restart_dependence(tally, attempt, -3, 0, 3, working)
+    # With r the correlation of u and v, asinh(theta / 4) / atanh(r) lies between 1.78 and 1.96 for
+    # a theta from 1 to 40, and is somewhat greater for a negative one.
     working[0] = 1.85 * math.atanh(min(max(correlation, -0.99), 0.99))
     return True
 

@@ -106,6 +106,8 @@ cdef bint start_dependence(
 ) noexcept nogil:
     if attempt:
         return restart_dependence(tally, attempt, 0, 1.5, 4, log_theta)
+    # With r the correlation of u and v, log(theta) / -log(1 - r) falls from 0.97 at a theta of 1.1
+    # to 0.63 at 15, and 0.8 is its value near 2.
     log_theta[0] = -0.8 * math.log1p(-min(max(correlation, 0.0), 0.99))
     return True
 

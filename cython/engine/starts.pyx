@@ -68,7 +68,8 @@ cdef double guess_shape(Tally* tally, int first, int last) noexcept nogil:
             lead += failures * (tally.latest[axis] - tally.origin[axis]) - tally.log_sum[axis]
     if not lead > 0:
         return 1
-    # The estimate is never below count / lead, and seldom far above.
+    # 1.15 is a tenth below 1.28, to allow for moderate censoring. The estimate is never below
+    # count / lead, and seldom far above: the cap is for a few failures that happen to be close.
     return max(count / lead, min(1.15 * math.sqrt(count / max(squares, 1e-300)), 8 * count / lead))
 
 

@@ -163,7 +163,10 @@ cdef inline bint restart_dependence(
 ) noexcept nogil:
     """Attempts from 1 on of start_dependence: few complete pairs can leave several peaks.
 
-    With none, as under competing risks, peaks can lie anywhere, so a wider range is swept too.
+    The three values are independence, a Kendall's tau of about 0.7 and one of 0.9 or more, or for
+    dependence of either sign that last on both sides. With no complete pair, as under competing
+    risks, peaks can lie anywhere, so eight more sweep a range 1.7 times as wide: for Clayton, all
+    but the last half unit before its limit.
     """
     if attempt > 3:
         working[0] = 1.7 * (low + (high - low) * (attempt - 4) / 7)

@@ -143,11 +143,12 @@ cdef bint start(Sample* sample, Constraints* held, int attempt, Point* point) no
     fit_margins(sample, FIRST if from_firsts else POOLED, held, SHAPE, SCALE, &margins)
     point.working[SHAPE], point.working[SCALE] = margins.log_shape[0], margins.log_scale[0]
     if attempt:
-        point.working[LOAD] = 3 * (attempt - 2)
+        point.working[LOAD] = 3 * (attempt - 2)  # Loads of about 1 / 20, 1 and 20.
         return True
     cdef double exposure = math.exp(margins.log_sums[LATER] - margins.log_sums[EARLIER]) - 1
     cdef double speed_up = 2 * (seconds + 0.5) / ((firsts + 0.5) * max(exposure, 1e-9))
-    # The hazard grows by the load at first, and by load^shape in the end.
+    # The hazard grows by the load at first, and by load^shape in the end. Most survivors fail
+    # early in that change, so the power lies nearer to 1 than to the shape.
     point.working[LOAD] = math.log(speed_up) / (0.7 + 0.3 * math.exp(margins.log_shape[0]))
     return True
 
