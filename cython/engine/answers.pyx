@@ -59,6 +59,8 @@ cdef void log_odds_x_first(Law* law, Total* found) noexcept nogil:
         return
     for k in range(2):
         law.family.extent(law.point, k, &bulk[k], &spread[k])
+    # Under strong dependence the order changes abruptly where the two cumulative hazards cross.
+    integrand.edge = (bulk[0] * spread[1] - bulk[1] * spread[0]) / (spread[1] - spread[0])
     for k in range(2):
         race.first = own = (bulk[1] > bulk[0]) != k
         other = 1 - own

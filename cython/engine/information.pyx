@@ -139,7 +139,7 @@ cdef void add_path(
 ) noexcept nogil:
     """Add the integral over `part`, cut at `ridge` and at `kink`, either of which may be NaN."""
     cdef Integrand integrand = Integrand(
-        at_nodes, e, e.law.order, part.bulk, part.spread, 0, 1e-8, True
+        at_nodes, e, e.law.order, part.bulk, part.spread, 0, NAN, 1e-8, True
     )
     cdef double lower = part.lower, upper
     while lower < part.upper:

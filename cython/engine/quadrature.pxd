@@ -1,3 +1,5 @@
+from libc.math cimport NAN
+
 from .point cimport JET_SIZE, Total
 
 
@@ -28,13 +30,14 @@ cdef struct Integrand:
     # The tails are integrated over s, at the log time stretch * log(s) from their start. With 0, it
     # is six spreads, which makes a Weibull tail s^5.
     double stretch
+    double edge  # A log time next to which a narrow peak may hide, or NaN.
     double tolerance
     # Whether the tolerance holds for the second derivatives too, which must then be positive.
     bint strict
 
 
 cdef inline Integrand integrand_of(AtNodes at_nodes, const void* context, int order) noexcept nogil:
-    return Integrand(at_nodes, context, order, 0, 1, 0, 1e-11, False)
+    return Integrand(at_nodes, context, order, 0, 1, 0, NAN, 1e-11, False)
 
 
 cdef inline void read_node(const double* jets, int node, int order, Total* term) noexcept nogil:

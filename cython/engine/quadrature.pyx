@@ -202,6 +202,11 @@ cdef void measure(
         panel.errors[1 + i] = error_of(nodes, width, checked_sum(&panel.integral, 1 + i))
 
 
+cdef void split(Integrand* integrand, Panel* panel, double cut, Panel* upper_part) noexcept nogil:
+    measure(integrand, panel.piece, cut, panel.upper, upper_part)
+    measure(integrand, panel.piece, panel.lower, cut, panel)
+
+
 cdef int first_panels(
     Integrand* integrand, double lower, double upper, Piece* pieces, Panel* panels
 ) noexcept nogil:
@@ -254,12 +259,18 @@ cdef void add_integral(
     """Add exp(log_factor) times the integral. The ends may be LOG_ZERO and INFINITY."""
     cdef Panel panels[MAX_PANELS]
     cdef Piece pieces[3]
-    cdef Panel* split
+    cdef Piece* piece
     cdef double top = -INFINITY, previous, cut
     cdef int count, worst = -1, k
     if not lower < upper:
         return
     count = first_panels(integrand, lower, upper, pieces, panels)
+    for k in range(count if lower < integrand.edge < upper else 0):
+        piece, cut = panels[k].piece, integrand.edge
+        cut = math.exp((cut - piece.anchor) / piece.stretch) if piece.stretch else cut
+        if panels[k].lower < cut < panels[k].upper:
+            split(integrand, &panels[k], cut, &panels[count])
+            count += 1
     while count < MAX_PANELS:
         previous, top = top, -INFINITY
         for k in range(count):
@@ -270,9 +281,7 @@ cdef void add_integral(
         worst = worst_panel(integrand, panels, count, top) if top > -INFINITY else -1
         if worst < 0 or not panels[worst].lower < panels[worst].cut < panels[worst].upper:
             break
-        split, cut = &panels[worst], panels[worst].cut
-        measure(integrand, split.piece, cut, split.upper, &panels[count])
-        measure(integrand, split.piece, split.lower, cut, split)
+        split(integrand, &panels[worst], panels[worst].cut, &panels[count])
         count += 1
     for k in range(count):
         panels[k].integral.scale += log_factor

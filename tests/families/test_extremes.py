@@ -119,7 +119,11 @@ def test_frank_kendall_tau(theta):
 
 @pytest.mark.parametrize(
     "law",
-    [bl.Downton(11, 44.6, 8.1, 42, 0.9998), bl.Clayton(0.26, 0.34, 0.31, 0.96, 1100)],
+    [
+        bl.Downton(11, 44.6, 8.1, 42, 0.9998),
+        bl.Clayton(0.26, 0.34, 0.31, 0.96, 1100),
+        bl.Clayton(10.8, 3.22, 2.345, 1.114, 440),
+    ],
     ids=repr,
 )
 def test_integrals_along_the_diagonal_where_it_crosses_a_narrow_ridge(law):
@@ -131,7 +135,7 @@ def test_integrals_along_the_diagonal_where_it_crosses_a_narrow_ridge(law):
         return integrate.tanhsinh(function, edges[:-1], edges[1:], rtol=1e-12).integral.sum()
 
     x_first = total(lambda t: law.marginal_x.pdf(t) * law.given_x(t).sf(t))
-    assert law.stress_strength() == pytest.approx(x_first, rel=1e-9)
+    assert law.stress_strength() == pytest.approx(x_first, rel=1e-9, abs=0)
     assert law.series.mean() == pytest.approx(total(law.series.sf), rel=1e-9)
 
 
