@@ -15,6 +15,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 import tomllib
 import venv
 from pathlib import Path
@@ -24,7 +25,8 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / (".venv-lanes" if sys.argv[1:2] == ["lanes"] else ".venv")
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 # All other tests run under each instruction set. Those in numerics try every set by themselves.
-RUN_ONCE = ["cli", "files", "numerics", "plot", "report", "test_package.py"]
+RUN_ONCE = ["cli", "files", "numerics", "plot", "report", "simulation/test_executors.py"]
+RUN_ONCE += ["test_docs.py", "test_package.py"]
 EVERY_TEST = ["-q", "-n", "auto", "--maxprocesses=8"]
 NUMERICAL = [*EVERY_TEST, *(f"--ignore=tests/{name}" for name in RUN_ONCE)]
 
@@ -73,9 +75,12 @@ def test(arguments):
         return
     question = "from bivlife._kernels import available; print(*available)"
     *narrower, widest = python("-c", question, capture=True).split()
-    for name in (*narrower, widest):
-        print(f"Instruction set: {name}", flush=True)
-        python("-m", "pytest", *(EVERY_TEST if name == widest else NUMERICAL), BIVLIFE_SIMD=name)
+    # What mpmath has computed for the first instruction set serves the others.
+    with tempfile.TemporaryDirectory() as answers:
+        for name in (*narrower, widest):
+            print(f"Instruction set: {name}", flush=True)
+            chosen = EVERY_TEST if name == widest else NUMERICAL
+            python("-m", "pytest", *chosen, BIVLIFE_SIMD=name, BIVLIFE_EXACT_ANSWERS=answers)
 
 
 def lanes(arguments):

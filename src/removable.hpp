@@ -21,11 +21,11 @@ BIVLIFE_INLINE Jet mean_decay(const Jet& a) {
                  select(near, near_curvature, (2.0 * far_fall - decay) * inverse));
 }
 
-// The integral of exp(-s p - t q) over the triangle s, t > 0, s + t < 1, for p, q >= 0. It is
-// (mean_decay(p) - mean_decay(q)) / (q - p).
-BIVLIFE_INLINE Jet triangle_decay(const Jet& a, const Jet& b) {
-    const Mask a_less = a.value < b.value;
-    const Jet p = variable(0, minimum(a.value, b.value)), q = variable(1, maximum(a.value, b.value));
+namespace detail {
+
+// The value and the five derivatives of triangle_decay, for p <= q. Out of line, as it is long.
+__attribute__((noinline)) inline void triangle_decay_at(const Vec& less, const Vec& more, Vec* out) {
+    const Jet p = variable(0, less), q = variable(1, more);
     const Jet far = (mean_decay(p) - exp(-p) * mean_decay(q - p)) / q;
     // Horner's rule twice gives the divided difference of mean_decay's Taylor series.
     const Jet zero = bivariate(0.0, 0.0, 0.0, 0.0, 0.0, 0.0);
@@ -36,8 +36,26 @@ BIVLIFE_INLINE Jet triangle_decay(const Jet& a, const Jet& b) {
         near = inner - near * p;
         inner.live = near.live = zero.live;  // Keeps the marks constant across the loop.
     }
-    return compose(select(q.value < 0.75, near, far), select(a_less, a, b), select(a_less, b, a),
-                   constant(0.0));
+    const Jet result = select(q.value < 0.75, near, far);
+    out[0] = result.value;
+    out[1] = derivative(result, 0);
+    out[2] = derivative(result, 1);
+    out[3] = derivative(result, 0, 0);
+    out[4] = derivative(result, 0, 1);
+    out[5] = derivative(result, 1, 1);
+}
+
+}  // namespace detail
+
+// The integral of exp(-s p - t q) over the triangle s, t > 0, s + t < 1, for p, q >= 0. It is
+// (mean_decay(p) - mean_decay(q)) / (q - p).
+BIVLIFE_INLINE Jet triangle_decay(const Jet& p, const Jet& q) {
+    const Mask swap = q.value < p.value;
+    Vec f[6];
+    detail::triangle_decay_at(minimum(p.value, q.value), maximum(p.value, q.value), f);
+    const Jet local = bivariate(f[0], select(swap, f[2], f[1]), select(swap, f[1], f[2]),
+                                select(swap, f[5], f[3]), f[4], select(swap, f[3], f[5]));
+    return compose(local, p, q, constant(0.0));
 }
 
 // log(1 - exp(-exp(z))), the chance of a failure by a log cumulative hazard of z.

@@ -1,7 +1,12 @@
 """Each family's survival function in mpmath, and rectangles and derivatives by differences."""
 
-from functools import cache
+import hashlib
+import os
+import pickle
+from collections import Counter
+from functools import cache, wraps
 from itertools import combinations_with_replacement
+from pathlib import Path
 
 import mpmath as mp
 import numpy as np
@@ -110,6 +115,25 @@ def log_unclaimed(law, x_limit, y_limit):
         return float(mp.log(x + y - both))
 
 
+def shared_between_runs(function):
+    """Keep a test's n-th answer in the folder BIVLIFE_EXACT_ANSWERS, which run.py makes afresh."""
+    calls = Counter()
+
+    @wraps(function)
+    def remembered(term, working):
+        if not (folder := os.environ.get("BIVLIFE_EXACT_ANSWERS")):
+            return function(term, working)
+        calls[test := os.environ["PYTEST_CURRENT_TEST"]] += 1
+        key = f"{test} {calls[test]} {[float(w) for w in working]}"
+        path = Path(folder, hashlib.sha256(key.encode()).hexdigest())
+        if not path.exists():
+            path.write_bytes(pickle.dumps(function(term, working)))
+        return pickle.loads(path.read_bytes())
+
+    return remembered
+
+
+@shared_between_runs
 def exact_jet(term, working):
     """By differences so short that only digits beyond a double's are wrong."""
     step, size = mp.mpf("1e-32"), len(working)

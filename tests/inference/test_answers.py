@@ -127,13 +127,14 @@ def test_load_sharing_against_quadrature(shape, load, t):
 
     law = bl.LoadSharing(shape, 1, load)
     found = kernel_jet(law, Question(Topic.SURVIVAL, Life.PARALLEL), t)
-    with mp.workdps(25):
-        at = [mp.mpf(w) for w in points_of(law).working]
-        wanted = [
-            mp.diff(log_odds, at, orders, h=mp.mpf("1e-7"), addprec=0)
-            for orders in [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (2, 0, 0)]
-        ]
-    ours = [found[0], *found[1], found[2][0, 2], found[2][0, 0]]
+    with mp.workdps(30):
+        step, at = mp.mpf("1e-7"), np.array([mp.mpf(w) for w in points_of(law).working])
+        up, down = (
+            np.array([log_odds(*at + s * axis) for axis in np.eye(3)]) for s in (step, -step)
+        )
+        value = log_odds(*at)
+        wanted = [value, *(up - down) / (2 * step), *(up - 2 * value + down) / step**2]
+    ours = [found[0], *found[1], *found[2].diagonal()]
     assert_allclose(ours, np.array(wanted, float), rtol=1e-8, atol=1e-9)
 
 
