@@ -12,7 +12,8 @@ import bivlife as bl
 PACKAGE = Path(bl.__file__).parent
 # Each may import only from itself and from those before it.
 LAYERS = [
-    *("_errors", "_types", "_parallel", "_kernels", "_data", "datasets", "_files", "_distribution"),
+    *("_errors", "_types", "_spelling", "_durations", "_parallel", "_tables"),
+    *("_kernels", "_data", "datasets", "_files", "_distribution"),
     *("_fitting", "_inference", "nonparametric", "_families", "_selection", "_simulation"),
     *("plot", "_report", "_cli", "__main__"),
 ]

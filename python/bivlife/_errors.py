@@ -16,6 +16,8 @@ class DataError(ValueError):
     row: int | None = None
     count: int | None = None
     problem: str | None = None
+    # The first such value and the advice, for a caller that knows the row by another name.
+    _detail: tuple[object, str] | None = None
 
 
 class FitError(RuntimeError):
@@ -24,6 +26,10 @@ class FitError(RuntimeError):
 
 class BivlifeWarning(UserWarning):
     """Base of every warning that bivlife gives."""
+
+
+class DataWarning(BivlifeWarning):
+    """The data was read, but may not mean what it was taken to mean."""
 
 
 class TiesWarning(BivlifeWarning):

@@ -31,10 +31,17 @@ def positive_integer(value: object, name: str) -> int:
     return int(value)
 
 
+def _processors() -> int:
+    """Those that this process may use, which taskset or a cluster's scheduler can restrict."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 @contextmanager
 def pool(workers: int, executor: Executor | None = None) -> Iterator[Executor | None]:
     """`executor` if given, else threads (one a processor for -1), or None for this thread alone."""
-    count = (os.cpu_count() or 1) if workers == -1 else positive_integer(workers, "workers")
+    count = _processors() if workers == -1 else positive_integer(workers, "workers")
     if executor is not None:
         if hasattr(executor, "get_executor"):  # A Dask client.
             executor = executor.get_executor(pure=False)

@@ -1,6 +1,7 @@
 """Type names and small bases that every layer uses."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from types import EllipsisType
 from typing import Any, NoReturn, TypeAlias, TypeVar
 
 import numpy as np
@@ -12,6 +13,8 @@ Indices: TypeAlias = NDArray[np.intp]
 # A float for scalar arguments and an array otherwise, which no annotation can tell apart.
 Values: TypeAlias = Any
 Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | None"
+# A name, None for "there is none", or ... for "the option's own name, if the table has it".
+ColumnName: TypeAlias = str | EllipsisType | None
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
 _Value = TypeVar("_Value")
@@ -20,6 +23,11 @@ _Value = TypeVar("_Value")
 def read_only(array: _Array) -> _Array:
     array.flags.writeable = False
     return array
+
+
+def is_null(value: object) -> bool:
+    """None, or pandas' NA or NaT."""
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
 
 
 def unwrap(array: Any) -> Values:
@@ -47,22 +55,25 @@ class Immutable:
         self.__setattr__(name, None)
 
 
-class FrozenMapping(Mapping[str, _Value]):
-    """A mapping by name that cannot change, and that unlike a mapping proxy can be pickled."""
+class FrozenMapping(dict[str, _Value]):
+    """A mapping by name that cannot change. It is a dict because pandas and json know no other."""
 
-    def __init__(self, items: Mapping[str, _Value]) -> None:
-        self._items = dict(items)
+    def __missing__(self, name: str) -> NoReturn:
+        raise KeyError(f"{name!r} is not one of {', '.join(self)}")
 
-    def __getitem__(self, name: str) -> _Value:
-        if name not in self._items:
-            raise KeyError(f"{name!r} is not one of {', '.join(self._items)}")
-        return self._items[name]
+    def _refuse(self, *arguments: Any, **keywords: Any) -> NoReturn:
+        raise TypeError(f"{type(self).__name__} is immutable: change a copy, made with dict()")
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._items)
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
-    def __len__(self) -> int:
-        return len(self._items)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _frozen, (type(self), dict(self)), vars(self) or None
 
-    def __repr__(self) -> str:
-        return repr(self._items)
+
+def _frozen(
+    kind: type[FrozenMapping[_Value]], items: Mapping[str, _Value]
+) -> FrozenMapping[_Value]:
+    """Unpickling would otherwise set the items one by one."""
+    mapping = dict.__new__(kind)
+    dict.update(mapping, items)
+    return mapping

@@ -141,3 +141,43 @@ def test_times_an_ulp_apart_are_not_a_tie():
 def test_unknown_sample_lists_the_names():
     with pytest.raises(ValueError, match="parallel_type1"):
         bl.datasets.load("iris")
+
+
+def test_one_age_at_entry_for_all():
+    assert bl.Pairs(X, Y, x_entry=0.5).x_entry.tolist() == [0.5] * 4
+    assert bl.Pairs.from_intervals([0], [2], [1], [3], y_entry=0.5).y_entry.tolist() == [0.5]
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        list,
+        lambda v: np.array(v, float),
+        lambda v: np.ma.masked_invalid(np.array(v, float)),
+        lambda v: pd.Series(v, dtype="Int64"),
+        pl.Series,
+        lambda v: pa.chunked_array([pa.array(v).dictionary_encode()]),
+    ],
+)
+def test_a_null_is_an_open_end_and_never_a_value(form):
+    data = bl.Pairs.from_intervals(form([None, 4]), form([2, None]), [1, 1], [2, 2])
+    assert (data.x_lower.tolist(), data.x_upper.tolist()) == ([0, 4], [2, np.inf])
+    with pytest.raises(bl.DataError, match="x_lower and x_upper are missing"):
+        bl.Pairs.from_intervals(form([None, 4]), form([None, 5]), [1, 1], [2, 2])
+    with pytest.raises(bl.DataError, match="first in row 1"):
+        bl.Pairs(form([1, None, 3]), [1, 2, 3])
+
+
+def test_series_in_another_order():
+    x = pd.Series(X, index=list("abcd"))
+    with pytest.warns(bl.DataWarning, match="paired by position"):
+        bl.Pairs(x, x[::-1])
+    assert bl.Pairs(x, pd.Series(Y, index=list("efgh"))).y.tolist() == Y
+
+
+def test_claims_in_completed_months():
+    months, cohorts = np.array([0, 7, 36]), {"unclaimed": 90, "x_limit": 36, "y_limit": 60}
+    with pytest.raises(bl.DataError, match="x_upper="):
+        bl.Pairs.from_claims(months, [1, 9, 50], **cohorts)
+    data = bl.Pairs.from_claims(months, [1, 9, 50], x_upper=months + 1, **cohorts)
+    assert (data.kind, data.x_upper.tolist()) == ("claims", [1, 8, 36, np.inf])

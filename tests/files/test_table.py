@@ -8,6 +8,7 @@ from numpy.testing import assert_array_equal
 
 from bivlife import DataError, Pairs
 from bivlife._files import read, read_table
+from bivlife._spelling import as_flags
 
 
 def test_labels_stay_text():
@@ -26,14 +27,13 @@ def test_labels_stay_text():
     ],
 )
 def test_messages_for_the_command_line(content, message):
-    with pytest.raises(DataError, match=message):
-        read_table(io.BytesIO(content), by="lot", as_flags=True)
+    with pytest.raises(DataError, match=message), as_flags():
+        read_table(io.BytesIO(content), by="lot")
 
 
 def test_cohorts_and_their_lines():
     content = "Cohorts\nUnclaimed;X limit;Y limit\n98;2,5;inf\n\n-1;3;60\n-2;3;60\n"
     table = read_table(io.StringIO(content), numbers=["unclaimed", "x_limit", "y_limit"])
-    assert table.pairs is None
     assert table.numbers["x_limit"].tolist() == [2.5, 3, 3]
     assert table.numbers["y_limit"].tolist() == [np.inf, 60, 60]
     message = r"Line 5, column 'Unclaimed': unclaimed is negative: -1.0 \(the first of 2"

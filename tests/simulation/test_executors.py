@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import bivlife as bl
+from bivlife._parallel import pool
 
 TRUTH = bl.Downton(1.5, 1, 0.8, 2, 0.6)
 
@@ -48,3 +49,10 @@ def test_dask_with_a_worker_killed_in_mid_run(tmp_path):
         fits = bl.DowntonEstimator().fit_many(data, executor=client)
     assert victim.exists()
     assert_array_equal(fits.loglik, bl.DowntonEstimator().fit_many(data).loglik)
+
+
+def test_all_workers_are_those_that_the_process_may_use(monkeypatch):
+    monkeypatch.setattr("os.cpu_count", lambda: 64)
+    monkeypatch.setattr("os.sched_getaffinity", lambda process: {1, 4, 5}, raising=False)
+    with pool(-1) as threads:
+        assert threads._max_workers == 3

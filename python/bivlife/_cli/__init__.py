@@ -1,5 +1,7 @@
 """The `bivlife` command."""
 
+import os
+import signal
 import sys
 from collections.abc import Sequence
 
@@ -11,6 +13,7 @@ from bivlife._cli.fit import add_compare, add_fit
 from bivlife._cli.simulate import add_sample, add_simulate
 from bivlife._cli.warranty import add_warranty
 from bivlife._errors import DataError, FitError
+from bivlife._spelling import as_flags
 
 _EXAMPLES = """\
 bivlife fit log.csv --series 1000
@@ -20,11 +23,17 @@ bivlife fit --help
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command, and give its exit code."""
+    """Run the command, and give its exit code. Without `arguments`, it is the whole process."""
     try:
-        return int(_run(sys.argv[1:] if arguments is None else arguments))
+        with as_flags():
+            return int(_run(sys.argv[1:] if arguments is None else arguments))
     except KeyboardInterrupt:
-        return _stop(Exit.INTERRUPTED, "Interrupted.")
+        code = _stop(Exit.INTERRUPTED, "Interrupted.")
+        if arguments is None and os.name == "posix":
+            # A shell stops its script only if the child died of the signal.
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+            signal.raise_signal(signal.SIGINT)
+        return code
     except BrokenPipeError:
         return int(Exit.PIPE_CLOSED)
     except DataError as error:

@@ -19,7 +19,9 @@ from bivlife._cli.console import Exit, Notes, printable, with_flags
 from bivlife._cli.models import Plan
 from bivlife._cli.output import Record
 from bivlife._cli.questions import Interval, Question
+from bivlife._data.censoring import Censoring
 from bivlife._data.pairs import Pairs
+from bivlife._data.rounding import Digits, Step
 from bivlife._errors import BivlifeWarning, FitError
 from bivlife._fitting.batch import Samples
 from bivlife._fitting.single import solve
@@ -27,7 +29,7 @@ from bivlife._inference.fit import Fit
 from bivlife._inference.intervals import UNKNOWN, Estimate, estimate_columns
 from bivlife._report.sentences import Answer
 from bivlife._selection.compare import compare
-from bivlife._selection.comparison import Comparison, Step
+from bivlife._selection.comparison import Comparison
 from bivlife._types import Indices
 
 Names = tuple[str, str]
@@ -92,6 +94,7 @@ class Analysis:
     findings: list[Finding]
     comparison: Comparison | None = None
     step: Step | None = None
+    digits: Digits | None = None
 
     @property
     def best(self) -> Finding:
@@ -131,11 +134,16 @@ class Analysis:
 
     def _data(self) -> Record:
         data = self.best.fit.data
-        x_step, y_step = self.step if isinstance(self.step, tuple) else (self.step, self.step)
+        precision = {
+            f"{side}_{name}": size[at] if isinstance(size, tuple) else size
+            for name, size in (("step", self.step), ("digits", self.digits))
+            for at, side in enumerate("xy")
+            if name == "step" or size is not None
+        }
         flags = {"units": None, "x_failed": data.x_event, "y_failed": data.y_event}
         counts = {name: data._count(each) for name, each in flags.items()}
         counts = {name: int(count) if count % 1 == 0 else count for name, count in counts.items()}
-        return counts | {"x_step": x_step, "y_step": y_step}
+        return counts | precision
 
 
 # Standard error is no place for thousands of lines; the results name every such group.
@@ -166,8 +174,7 @@ def analyse(
 
 def analyse_file(plan: Plan, options: Options, notes: Notes) -> tuple[list[Analysis], Names]:
     """The analyses, and the names of the two components."""
-    table = source.read_pairs(options)
-    assert table.pairs is not None
+    table = source.read_pairs(options, notes)
     # Groups are sorted, and their rows no longer count as the file's.
     with source.naming(options.file), table.naming_lines() if options.by is None else nullcontext():
         return analyse(plan, table.pairs, table.labels, notes), table.names
@@ -178,8 +185,10 @@ def exit_code(analyses: Sequence[Analysis]) -> Exit:
     return Exit.DONE if all(found) else Exit.SOME_GROUPS if any(found) else Exit.NO_FIT
 
 
-def _rounded(data: Pairs, step: Step | None) -> Pairs:
-    return data if step is None else data.rounded(step)
+def _rounded(data: Pairs, known: Plan | Comparison, scheme: Censoring | None = None) -> Pairs:
+    if known.step is None and known.digits is None:
+        return data
+    return data.rounded(known.step, digits=known.digits, censoring=scheme)
 
 
 def _finding(plan: Plan, model: str, fit: Fit) -> Finding:
@@ -192,8 +201,9 @@ def _finding(plan: Plan, model: str, fit: Fit) -> Finding:
 def _fit(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analysis:
     ((model, estimator),) = plan.estimators.items()
     with notes.collecting():
-        fit = estimator.fit(_rounded(data, plan.step), plan.scheme_of(data))
-        return Analysis(label, [_finding(plan, model, fit)], step=plan.step)
+        scheme = plan.scheme_of(data)
+        fit = estimator.fit(_rounded(data, plan, scheme), scheme)
+        return Analysis(label, [_finding(plan, model, fit)], step=plan.step, digits=plan.digits)
 
 
 def _fit_groups(
@@ -201,7 +211,8 @@ def _fit_groups(
 ) -> list[Analysis]:
     ((model, estimator),) = plan.estimators.items()
     with notes.collecting():
-        fits = estimator.fit_many(_rounded(data, plan.step), groups, censoring=plan.scheme_of(data))
+        scheme = plan.scheme_of(data)
+        fits = estimator.fit_many(_rounded(data, plan, scheme), groups, censoring=scheme)
         intervals = fits.confint(**plan.interval.keywords)
         estimates = {question: question.put_to(fits, plan.interval) for question in plan.questions}
     findings = (
@@ -209,7 +220,7 @@ def _fit_groups(
         for at, fit in enumerate(fits)
     )
     return [
-        Analysis(label, [finding], step=plan.step)
+        Analysis(label, [finding], step=plan.step, digits=plan.digits)
         for label, finding in zip(labels, findings, strict=True)
     ]
 
@@ -221,13 +232,13 @@ def _pick(estimates: Mapping[Any, Estimate], at: int) -> dict[Any, Estimate]:
 def _compare(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analysis:
     subject = Analysis(label, []).subject
     with notes.collecting(subject):
-        ranking = compare(data, plan.estimators, step=plan.step)
+        ranking = compare(data, plan.estimators, step=plan.step, digits=plan.digits)
     if ranking._step_inferred and plan.interval.information == "expected":
         raise ValueError(
             "With joint failures, models are compared on rounded times, for which there is no "
             "expected information. Leave --information out, or fit one --model."
         )
-    fitted, scheme = _rounded(data, ranking.step), plan.scheme_of(data)
+    fitted, scheme = _rounded(data, ranking), plan.scheme_of(data)
     findings: list[Finding] = []
     for model, candidate in ranking.items():
         problem = plan.estimators[model]._problem
@@ -243,8 +254,10 @@ def _compare(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analys
         )
         for candidate, each in zip(ranking.values(), findings, strict=True)
     )
-    shown = Comparison(answered, data, plan.interval.level, ranking.step, ranking._step_inferred)
-    return Analysis(label, findings, shown, ranking.step)
+    shown = Comparison(
+        answered, data, plan.interval.level, ranking.step, ranking.digits, ranking._step_inferred
+    )
+    return Analysis(label, findings, shown, ranking.step, ranking.digits)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from typing import Any, NoReturn, TypeAlias
 from bivlife._cli import console
 from bivlife._cli.console import MEANINGS, Exit
 from bivlife._data.censoring import Censoring, RandomCensoring, TypeI
-from bivlife._files.header import fold
+from bivlife._tables.header import fold
 
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
 Group: TypeAlias = argparse._ArgumentGroup
@@ -115,9 +115,14 @@ def settings_by_name(settings: Sequence[tuple[str, float]]) -> dict[str, float]:
     return named
 
 
-def step(text: str) -> float | tuple[float, float]:
-    x, colon, y = text.partition(":")
-    return (positive(x), positive(y)) if colon else positive(x)
+def one_or_two(convert: Callable[[str], float]) -> Callable[[str], float | tuple[float, float]]:
+    """One number for both components, or X:Y."""
+
+    def convert_each(text: str) -> float | tuple[float, float]:
+        x, colon, y = text.partition(":")
+        return (convert(x), convert(y)) if colon else convert(x)
+
+    return convert_each
 
 
 def scheme(text: str) -> Censoring:

@@ -39,11 +39,11 @@ def add_fit(commands: Commands) -> None:
     add_file_options(parser)
 
 
-def add_file_options(parser: Parser, *, of_fit: bool = True) -> None:
+def add_file_options(parser: Parser, *, of_fit: bool = True, long: bool = True) -> None:
     """What every command that fits a file takes last."""
     add_bootstrap(add_intervals(parser))
     add_output(parser, of_fit=of_fit)
-    source.add_source(parser)
+    source.add_source(parser, long=long)
 
 
 def add_one_model(group: Group) -> None:

@@ -12,10 +12,10 @@ from bivlife._cli.arguments import Group, Options
 from bivlife._cli.questions import Interval, Question
 from bivlife._data.censoring import Censoring, RandomCensoring
 from bivlife._data.pairs import Pairs
+from bivlife._data.rounding import Digits, Step
 from bivlife._distribution.base import Distribution
 from bivlife._families import ESTIMATORS
 from bivlife._inference.estimator import Estimator
-from bivlife._selection.comparison import Step
 
 
 def add_model(group: Group, purpose: str, flag: str = "--model", **settings: Any) -> None:
@@ -108,13 +108,23 @@ def _require_known(model: str, values: Mapping[str, float]) -> None:
 _ESTIMATED: Final = "random"
 
 
-def add_study_design(group: Group) -> None:
-    group.add_argument("--by", metavar="COLUMN", help="a result for each label in this column")
+def add_precision(group: Group) -> None:
     group.add_argument(
         "--step",
-        type=arguments.step,
+        type=arguments.one_or_two(arguments.positive),
         help="failure times were recorded to the nearest STEP, or X_STEP:Y_STEP",
     )
+    group.add_argument(
+        "--digits",
+        type=arguments.one_or_two(arguments.whole(1)),
+        metavar="N",
+        help="or to N significant figures, or X_N:Y_N",
+    )
+
+
+def add_study_design(group: Group) -> None:
+    group.add_argument("--by", metavar="COLUMN", help="a result for each label in this column")
+    add_precision(group)
     group.add_argument(
         "--censoring",
         type=lambda text: _ESTIMATED if text == _ESTIMATED else arguments.scheme(text),
@@ -133,6 +143,7 @@ class Plan:
     questions: Sequence[Question]
     interval: Interval
     step: Step | None
+    digits: Digits | None
     censoring: Censoring | Literal["random"] | None
 
     def scheme_of(self, data: Pairs) -> Censoring | None:
@@ -140,10 +151,18 @@ class Plan:
 
     @classmethod
     def of(cls, options: Options, estimators: Mapping[str, Estimator], *, compares: bool) -> Plan:
-        step, scheme, by = (getattr(options, name, None) for name in ("step", "censoring", "by"))
+        scheme, by = (getattr(options, name, None) for name in ("censoring", "by"))
         if scheme == _ESTIMATED and by is not None:
             raise ValueError("With --by, give the rates: --censoring random:X_RATE:Y_RATE.")
-        return cls(estimators, compares, options.questions, Interval.of(options), step, scheme)
+        return cls(
+            estimators,
+            compares,
+            options.questions,
+            Interval.of(options),
+            options.step,
+            options.digits,
+            scheme,
+        )
 
     @classmethod
     def of_one_model(cls, options: Options, candidates: Iterable[str]) -> Plan:

@@ -11,7 +11,9 @@ import os
 import re
 import secrets
 import shutil
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePath
@@ -175,11 +177,12 @@ class Destination:
     @contextmanager
     def _draft(self) -> Iterator[Path]:
         draft = self.path.with_name(f".bivlife-{secrets.token_hex(8)}.tmp")
-        try:
-            draft.touch(exist_ok=False)
-            yield draft
-        finally:
-            draft.unlink(missing_ok=True)
+        with _removed_on_termination(draft):
+            try:
+                draft.touch(exist_ok=False)
+                yield draft
+            finally:
+                draft.unlink(missing_ok=True)
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
@@ -205,6 +208,31 @@ def destinations(names: Mapping[str, str], inputs: Iterable[str] = ()) -> dict[s
                 raise ValueError(f"--{other} and --{option} both name {name!r}. Give each its own.")
         found[option] = destination
     return found
+
+
+@contextmanager
+def _removed_on_termination(draft: Path) -> Iterator[None]:
+    """These signals would end the process without running any `finally`. They still end it."""
+
+    def remove(number: int, frame: object) -> None:
+        draft.unlink(missing_ok=True)
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    fatal = [
+        number
+        for number in signal.Signals
+        if number.name in ("SIGTERM", "SIGHUP", "SIGQUIT")
+        and signal.getsignal(number) == signal.SIG_DFL
+        and threading.current_thread() is threading.main_thread()
+    ]
+    for number in fatal:
+        signal.signal(number, remove)
+    try:
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def _is_stream(path: Path, stream: IO[Any] | None) -> bool:

@@ -5,11 +5,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from bivlife._cli import arguments
 from bivlife._cli.arguments import Options, Parser
-from bivlife._cli.console import printable, tell
+from bivlife._cli.console import Notes, printable, tell
+from bivlife._data.pairs import Pairs
+from bivlife._durations import UNITS
 from bivlife._errors import DataError
-from bivlife._files import Table, read_table
-from bivlife._files.request import ROLES
+from bivlife._files import read_table
+from bivlife._tables.request import DATE_ORDERS, LONG_ROLES, ROLES
+from bivlife._tables.table import Table
 
 _COLUMNS = {
     "x": "times of failure or censoring; 16.5+ and 16.5* are censored",
@@ -18,17 +22,28 @@ _COLUMNS = {
     "x_lower": "the last inspection passed, in place of a time",
     "x_upper": "the first inspection failed, or inf",
     "x_entry": "ages at late entry",
+    "x_start": "dates in service, when the times are dates",
+    "start": "dates in service of both components",
     "weights": "how many units each row stands for",
+    "id": "the unit that a row belongs to",
+    "component": "which of the two components it is",
+    "time": "as --x, for that component",
 }
-_NOTATION = {
-    "sheet": ("NAME", "the sheet of a workbook"),
+# What holds for every file of a command.
+_NOTATION: dict[str, tuple[str, str]] = {
     "encoding": ("NAME", "a code page, such as cp1252"),
     "delimiter": ("CHAR", "the separator of cells, or 'tab'"),
     "decimal": ("CHAR", "the decimal mark: . or ,"),
+    "date_order": ("ORDER", f"{', '.join(DATE_ORDERS)}: for dates such as 01/02/2024"),
+}
+_FIRST_FILE = {
+    "sheet": ("NAME", "the sheet of a workbook"),
+    "unit": ("UNIT", f"what turns dates and durations into numbers: {', '.join(UNITS)}"),
+    "as_of": ("DATE", "when the data was drawn: an empty date of failure is censored there"),
 }
 
 
-def add_source(parser: Parser) -> None:
+def add_source(parser: Parser, *, long: bool) -> None:
     parser.add_argument(
         "file", metavar="FILE", help="CSV, TSV, xlsx or Parquet; - is standard input"
     )
@@ -38,33 +53,52 @@ def add_source(parser: Parser) -> None:
         "another to choose it, or 'none' to say that there is none.",
     )
     for role in ROLES:
-        purpose = _COLUMNS.get(role, "the same for the second component")
-        group.add_argument(f"--{role.replace('_', '-')}", metavar="COLUMN", help=purpose)
-    for name, (metavar, purpose) in _NOTATION.items():
-        group.add_argument(f"--{name}", metavar=metavar, help=purpose)
+        if role not in LONG_ROLES:
+            purpose = _COLUMNS.get(role, "the same for the second component")
+            group.add_argument(_flag(role), metavar="COLUMN", help=purpose)
+    for name, (metavar, purpose) in (_FIRST_FILE | _NOTATION).items():
+        kind = arguments.one_of(DATE_ORDERS) if name == "date_order" else str
+        group.add_argument(_flag(name), type=kind, metavar=metavar, help=purpose)
+    if long:
+        group = parser.add_argument_group("a file with one row a component")
+        for role in LONG_ROLES:
+            group.add_argument(
+                _flag(role), metavar="COLUMN", help=_COLUMNS.get(role, f"as --x-{role}")
+            )
+        purpose = "the components that are x and y; by default, in sorted order"
+        group.add_argument("--labels", nargs=2, metavar=("X", "Y"), help=purpose)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def name_of(file: str) -> str:
     return "standard input" if file == "-" else printable(file)
 
 
-def read_pairs(options: Options) -> Table:
-    given = {role: name for role in ROLES if (name := getattr(options, role)) is not None}
-    columns: dict[str, Any] = {
-        role: None if name.lower() == "none" else name for role, name in given.items()
-    }
-    notation = {name: getattr(options, name) for name in _NOTATION}
-    with _reading(options.file):
-        by = getattr(options, "by", None)
-        return read_table(options.file, by=by, as_flags=True, **notation, **columns)
+def columns_of(options: Options, roles: Sequence[str]) -> dict[str, str | None]:
+    given = {role: name for role in roles if (name := getattr(options, role, None)) is not None}
+    return {role: None if name.lower() == "none" else name for role, name in given.items()}
 
 
-def read_numbers(file: str, names: Sequence[str], options: Options, sheet: str | None) -> Table:
-    """Columns of a second file, written in the same way as the first."""
-    notation = {name: getattr(options, name) for name in _NOTATION}
-    notation["sheet"] = sheet
-    with _reading(file):
-        return read_table(file, numbers=names, as_flags=True, **notation)
+def read_pairs(options: Options, notes: Notes, **settings: Any) -> Table[Pairs]:
+    step = options.step
+    settings |= {name: getattr(options, name, None) for name in (*_FIRST_FILE, "by", "labels")}
+    settings["steps"] = step if step is None or isinstance(step, tuple) else (step, step)
+    return read_file(options.file, options, notes, **settings, **columns_of(options, ROLES))
+
+
+def read_file(file: str, options: Options, notes: Notes, **settings: Any) -> Table[Pairs]:
+    if file == "-" and sys.stdin is not None and sys.stdin.isatty():
+        tell("note", "Reading the table from the keyboard. End it with Ctrl-D.")
+    try:
+        with naming(file), notes.collecting(name_of(file)):
+            return read_table(
+                file, **settings, **{name: getattr(options, name) for name in _NOTATION}
+            )
+    except OSError as error:
+        raise OSError(f"Cannot read {file!r}: {error.strerror or error}.") from error
 
 
 @contextmanager
@@ -74,14 +108,3 @@ def naming(file: str) -> Iterator[None]:
         yield
     except DataError as error:
         raise DataError(f"{name_of(file)}: {error}") from error
-
-
-@contextmanager
-def _reading(file: str) -> Iterator[None]:
-    if file == "-" and sys.stdin is not None and sys.stdin.isatty():
-        tell("note", "Reading the table from the keyboard. End it with Ctrl-D.")
-    try:
-        with naming(file):
-            yield
-    except OSError as error:
-        raise OSError(f"Cannot read {file!r}: {error.strerror or error}.") from error

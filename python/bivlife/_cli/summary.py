@@ -12,6 +12,7 @@ from bivlife._inference.digits import percent, rounded
 from bivlife._inference.summary import WIDTH, summarise, table_in_html
 from bivlife._report.page import bullets, join_sections, page, paragraphs, sections
 from bivlife._report.sentences import sentence
+from bivlife._selection.comparison import precision_in_words
 
 
 def describe_fit(analysis: Analysis, names: Names, conclusions: Sequence[str] = ()) -> str:
@@ -49,7 +50,11 @@ def _choice(analysis: Analysis) -> str:
 
 
 def _rounding(analysis: Analysis) -> str:
-    if analysis.step is None or analysis.comparison is not None:  # A comparison tells it itself.
+    if analysis.comparison is not None:  # It tells that itself.
+        return ""
+    if analysis.digits is not None:
+        return precision_in_words(analysis.step, analysis.digits)
+    if analysis.step is None:
         return ""
     steps = analysis.step if isinstance(analysis.step, tuple) else (analysis.step,)
     return f"Failure times are taken to the nearest {' and '.join(f'{s:g}' for s in steps)}."

@@ -22,6 +22,9 @@ bivlife warranty claims.csv --x years --y km --sold 20000 \\
     --warranty 3 60000 --extend-to 5 100000 --cost 450
 bivlife warranty claims.csv --cohorts cohorts.csv --warranty 3 60000 \\
     --extend-to 5 100000 --cost 450 --new-units 50000 --report warranty.html
+bivlife warranty claims.csv --start sold --x claimed --y km --unit years \\
+    --sales sales.csv --as-of 2024-12-31 --warranty 3 60000
+bivlife warranty vehicles.csv --x days --y km --x-event claim --warranty 730 inf
 """
 
 
@@ -32,11 +35,12 @@ def add_warranty(commands: Commands) -> None:
         help="forecast claims, and price a longer warranty",
         description=(
             "Forecast first claims under a warranty with two limits. FILE has a row for each\n"
-            "first claim: x is the age, and y the usage."
+            "first claim: x is the age or the date, and y the usage. It may also list the units\n"
+            "without a claim, flagged as censored; if not, an option says how many there are."
         ),
         usage=(
             "bivlife warranty FILE --warranty X_LIMIT Y_LIMIT\n"
-            "         (--sold N | --unclaimed N | --cohorts FILE) [options]"
+            "         [--sold N | --unclaimed N | --cohorts FILE | --sales FILE] [options]"
         ),
         examples=_EXAMPLES,
         exit_codes=True,
@@ -62,8 +66,10 @@ def add_warranty(commands: Commands) -> None:
         metavar="N",
         help="forecast for N units yet to be sold, not for those in the data",
     )
-    fit.add_one_model(parser.add_argument_group("model"))
-    fit.add_file_options(parser)
+    group = parser.add_argument_group("model")
+    fit.add_one_model(group)
+    models.add_precision(group)
+    fit.add_file_options(parser, long=False)
 
 
 def run_warranty(options: Options) -> Exit:
@@ -71,7 +77,7 @@ def run_warranty(options: Options) -> Exit:
     limits = filter(None, (options.warranty, options.extend_to))
     options.questions = [Question("warranty_probability", tuple(each)) for each in limits]
     plan = Plan.of_one_model(options, models.with_two_scales())
-    output = Output(options, options.file, options.cohorts)
+    output = Output(options, options.file, options.cohorts, options.sales)
     if options.model not in (None, *models.with_two_scales()):
         output.notes.add(
             f"The model {options.model} puts x and y on one scale of time. If they are age "
@@ -181,10 +187,10 @@ def _in_sentences(forecasts: list[_NamedForecast], options: Options, names: Name
             f"The present warranty of {terms(present.limits)} {verb} "
             + _claims_and_cost(present, fleet, options)
         )
-    if options.cohorts is None:
+    if options.sold is not None or options.unclaimed is not None:
         sentences.append(
             "This takes every unit in the data to have reached the end of its warranty; if some "
-            "have not, use --cohorts."
+            "have not, use --sales or --cohorts."
         )
     return sentences
 

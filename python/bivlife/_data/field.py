@@ -1,18 +1,16 @@
-"""Columns for data from the field: weights, late entry, inspections, rounding and claims."""
+"""Columns for data from the field: weights, late entry, inspections and claims."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bivlife._data.columns import lifetimes, non_negative, reject, require_same_shape
+from bivlife._data.columns import lifetimes, non_negative, open_ended, reject, require_same_shape
+from bivlife._data.round_off import mend_ties
 from bivlife._errors import DataError
 from bivlife._types import Floats
-
-if TYPE_CHECKING:
-    from bivlife._data.pairs import Pairs
 
 
 def weights_and_entries(
@@ -25,6 +23,11 @@ def weights_and_entries(
     """The optional columns, checked against the times `x` and `y`."""
     optional = {"weights": weights, "x_entry": x_entry, "y_entry": y_entry}
     given = {name: non_negative(raw, name) for name, raw in optional.items() if raw is not None}
+    if not given:
+        return given
+    given = {
+        name: np.full(x.shape, each) if each.ndim == 0 else each for name, each in given.items()
+    }
     require_same_shape({"x": x, **given})
     if "weights" in given and not given["weights"].any():
         raise DataError("weights are all 0, which leaves no rows. Give at least one pair a weight.")
@@ -36,9 +39,12 @@ def weights_and_entries(
 
 
 def _interval(lower: ArrayLike, upper: ArrayLike, name: str) -> dict[str, Any]:
-    low = non_negative(lower, f"{name}_lower")
-    high = non_negative(upper, f"{name}_upper", infinite=True)
+    low, no_low = open_ended(lower, f"{name}_lower", 0)
+    high, no_high = open_ended(upper, f"{name}_upper", np.inf)
     require_same_shape({f"{name}_lower": low, f"{name}_upper": high})
+    advice = "Give at least one: a survivor's lower end is the time at which it was last seen."
+    missing = np.asarray(np.nan)
+    reject(no_low & no_high, f"{name}_lower", f"and {name}_upper are missing", advice, missing)
     advice = "The order is x_lower, x_upper, y_lower, y_upper; a survivor's upper end is inf."
     reject(high < low, f"{name}_upper", f"is below {name}_lower", advice, high)
     advice = "Give the time of the first inspection that found it failed."
@@ -47,11 +53,11 @@ def _interval(lower: ArrayLike, upper: ArrayLike, name: str) -> dict[str, Any]:
 
 
 def intervals(
+    weights: ArrayLike | None,
     x_lower: ArrayLike,
     x_upper: ArrayLike,
     y_lower: ArrayLike,
     y_upper: ArrayLike,
-    weights: ArrayLike | None,
     x_entry: ArrayLike | None,
     y_entry: ArrayLike | None,
 ) -> dict[str, Any]:
@@ -68,28 +74,7 @@ def intervals(
             made[name] = np.maximum(lower, entry)
     if all(np.all((made[n] == made[f"_{n}_upper"]) | ~made[f"{n}_event"]) for n in "xy"):
         del made["_x_upper"], made["_y_upper"]
-    return made
-
-
-def rounded(pairs: Pairs, step: float | tuple[float, float]) -> dict[str, Any]:
-    """The columns that change when exact failures widen to intervals of `step`."""
-    steps = np.asarray(step, dtype=float)
-    if steps.shape not in ((), (2,)) or not np.all((steps > 0) & np.isfinite(steps)):
-        raise ValueError(f"step must be a positive number, or one for x and one for y: {step!r}.")
-    widths, made = np.broadcast_to(steps, 2), {}
-    # A component censored at the other's failure outlived it. An interval around that time would
-    # lose the order, and with it the difference between a lone failure and a joint one.
-    ordered = (pairs.x == pairs.y) & (pairs.x_event != pairs.y_event) & (widths[0] == widths[1])
-    for name, width in zip("xy", widths, strict=True):
-        lower, upper = getattr(pairs, name), getattr(pairs, f"{name}_upper")
-        entry = getattr(pairs, f"{name}_entry")
-        half = np.where((lower == upper) & ~ordered, width / 2, 0)
-        made[name] = np.maximum(lower - half, 0 if entry is None else entry)
-        upper = upper + half
-        if (cohorts := pairs._unclaimed) is not None:
-            limit = lower.max(axis=-1, where=cohorts, initial=0, keepdims=True)
-            upper = np.where(cohorts | (limit == 0), upper, np.minimum(upper, limit))
-        made[f"_{name}_upper"] = upper
+        mend_ties(made["x"], made["y"])
     return made
 
 
@@ -102,11 +87,28 @@ def _greatest_y_limit(x: Floats, x_limits: Floats, y_limits: Floats) -> Floats:
     return limits[..., x_limits.shape[-1] :]
 
 
+def _claim(lower: ArrayLike, upper: ArrayLike | None, name: str) -> tuple[Floats, Floats]:
+    """The ends of the intervals in which claims lie."""
+    if upper is None:
+        times = lifetimes(lower, None, name)[0]
+        return times, times
+    made = _interval(lower, upper, name)
+    advice = "A claim lies within the warranty: give its limit, if nothing closer is known."
+    reject(~made[f"{name}_event"], f"{name}_upper", "is open", advice, made[f"_{name}_upper"])
+    return made[name], made[f"_{name}_upper"]
+
+
 def claims(
-    x: ArrayLike, y: ArrayLike, unclaimed: ArrayLike, x_limit: ArrayLike, y_limit: ArrayLike
+    unclaimed: ArrayLike,
+    x: ArrayLike,
+    y: ArrayLike,
+    x_limit: ArrayLike,
+    y_limit: ArrayLike,
+    x_upper: ArrayLike | None,
+    y_upper: ArrayLike | None,
 ) -> dict[str, Any]:
     """The columns of warranty data: a row for each claim, then a weighted row for each cohort."""
-    (x, _), (y, _) = lifetimes(x, None, "x"), lifetimes(y, None, "y")
+    (x, x_end), (y, y_end) = _claim(x, x_upper, "x"), _claim(y, y_upper, "y")
     require_same_shape({"x": x, "y": y})
     cohort = {
         "unclaimed": non_negative(unclaimed, "unclaimed"),
@@ -128,14 +130,15 @@ def claims(
     too_old = x > x_limits.max(axis=-1, keepdims=True)
     advice = "Check the units of the limits, and leave out claims that were paid as goodwill."
     reject(too_old, "x", "is beyond x_limit", advice, x)
-    reject(y > _greatest_y_limit(x, x_limits, y_limits), "y", "is beyond y_limit", advice, y)
+    y_reach = _greatest_y_limit(x, x_limits, y_limits)
+    reject(y > y_reach, "y", "is beyond y_limit", advice, y)
 
     def joined(of_claims: ArrayLike, of_cohorts: ArrayLike) -> Any:
         parts = np.broadcast_to(of_claims, x.shape), np.broadcast_to(of_cohorts, shape)
         return np.ascontiguousarray(np.concatenate(parts, axis=-1))
 
     claimed = joined(True, False)
-    return {
+    made = {
         "x": joined(x, x_limits),
         "y": joined(y, y_limits),
         "x_event": claimed,
@@ -143,3 +146,7 @@ def claims(
         "weights": joined(1.0, counts),
         "_unclaimed": ~claimed,
     }
+    if (x < x_end).any() or (y < y_end).any():
+        made["_x_upper"] = joined(np.minimum(x_end, x_limits.max(axis=-1, keepdims=True)), np.inf)
+        made["_y_upper"] = joined(np.minimum(y_end, y_reach), np.inf)
+    return made

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bivlife._data import columns, field
-from bivlife._data.frames import ColumnName, frame_columns
+from bivlife._data.round_off import mend_ties
+from bivlife._data.rounding import Digits, Step, precisions, widened
 from bivlife._errors import DataError
-from bivlife._types import Flags, Floats, Immutable, Seed, Values, unwrap
+from bivlife._types import ColumnName, Flags, Floats, Immutable, Seed, Values, unwrap
 
 if TYPE_CHECKING:
     from bivlife._data.censoring import Censoring
@@ -35,9 +36,13 @@ class Pairs(Immutable):
     weights
         How many units each row stands for.
     x_entry, y_entry
-        The age at which each component came under watch, if later than 0 (left truncation).
+        The age at which each component came under watch, if later than 0 (left truncation). One
+        number serves for all.
+    unit
+        What turns durations into numbers: "hours", "days", "years" and so on.
 
-    The arguments are copied, and become read-only attributes.
+    The arguments are copied, and become read-only attributes. Where only round-off parts x from y,
+    they are made equal.
 
     >>> Pairs([5, 8, 9], [7, 3, 11], x_event=[1, 0, 0], y_event=[0, 1, 1])
     <Pairs: 3 pairs; x 1 failed, 2 censored; y 2 failed, 1 censored>
@@ -66,10 +71,14 @@ class Pairs(Immutable):
         weights: ArrayLike | None = None,
         x_entry: ArrayLike | None = None,
         y_entry: ArrayLike | None = None,
+        unit: str | None = None,
     ) -> None:
+        columns.warn_of_other_order(x, y, x_event, y_event, weights, x_entry, y_entry)
+        x, y, x_entry, y_entry = columns.in_unit(unit, x, y, x_entry, y_entry)
         x, x_event = columns.lifetimes(x, x_event, "x")
         y, y_event = columns.lifetimes(y, y_event, "y")
         columns.require_same_shape({"x": x, "y": y})
+        mend_ties(x, y)
         self._set(x=x, y=y, x_event=x_event, y_event=y_event)
         self._set(**field.weights_and_entries(x, y, weights, x_entry, y_entry))
 
@@ -79,6 +88,17 @@ class Pairs(Immutable):
         pairs = cls.__new__(cls)
         pairs._set(**arrays)
         return pairs
+
+    @classmethod
+    def _from_columns(cls, **arrays: Any) -> Self:
+        return cls.from_intervals(**arrays) if "x_upper" in arrays else cls(**arrays)
+
+    @classmethod
+    def _from_frame(cls, arguments: dict[str, Any]) -> Self:
+        from bivlife._tables.table import frame_pairs
+
+        options = {name: value for name, value in arguments.items() if name not in ("cls", "frame")}
+        return frame_pairs(arguments["frame"], options, cls._from_columns)
 
     @classmethod
     def from_frame(
@@ -92,20 +112,77 @@ class Pairs(Immutable):
         weights: ColumnName = ...,
         x_entry: ColumnName = ...,
         y_entry: ColumnName = ...,
+        x_censored: ColumnName = ...,
+        y_censored: ColumnName = ...,
+        x_lower: ColumnName = ...,
+        x_upper: ColumnName = ...,
+        y_lower: ColumnName = ...,
+        y_upper: ColumnName = ...,
+        start: ColumnName = ...,
+        x_start: ColumnName = ...,
+        y_start: ColumnName = ...,
+        unit: str | None = None,
+        as_of: object = None,
+        date_order: str | None = None,
+        decimal: str | None = None,
     ) -> Self:
-        """Take the named columns of a pandas, Polars or Arrow frame.
+        """Take the columns of a pandas, Polars or Arrow frame, as `read` takes those of a file.
 
-        An optional column is used when it bears the argument's own name; None leaves it out.
+        A column is used when it bears the argument's own name. Give another name to choose it, or
+        None to say that there is none. An unused column that looks like flags, counts or ages at
+        entry gets a `DataWarning`.
+
+        >>> import pyarrow
+        >>> fleet = pyarrow.table({"start": ["2024-01-01"], "x": ["2024-01-11"], "y": [None]})
+        >>> Pairs.from_frame(fleet, unit="days", as_of="2024-02-01").y
+        array([31.])
         """
-        wanted = {"x": x, "y": y, "x_event": x_event, "y_event": y_event}
-        wanted |= {"weights": weights, "x_entry": x_entry, "y_entry": y_entry}
-        try:
-            return cls(**frame_columns(frame, wanted))
-        except DataError as error:
-            name = wanted.get(error.column or "")
-            if isinstance(name, str) and name != error.column:
-                error.args = (f"In column {name!r}: {error}",)
-            raise
+        # The usual names make no choice, and so leave room for intervals.
+        return cls._from_frame(
+            locals() | {"x": ... if x == "x" else x, "y": ... if y == "y" else y}
+        )
+
+    @classmethod
+    def from_long(
+        cls,
+        frame: Any,
+        *,
+        id: str = "id",
+        component: str = "component",
+        time: ColumnName = ...,
+        event: ColumnName = ...,
+        censored: ColumnName = ...,
+        labels: Sequence[object] | None = None,
+        lower: ColumnName = ...,
+        upper: ColumnName = ...,
+        entry: ColumnName = ...,
+        weights: ColumnName = ...,
+        start: ColumnName = ...,
+        unit: str | None = None,
+        as_of: object = None,
+        date_order: str | None = None,
+        decimal: str | None = None,
+    ) -> Self:
+        """Take a frame with one row a component. Units keep the order of their first rows.
+
+        Parameters
+        ----------
+        id, component
+            The columns that name each row's unit and its component. A unit needs exactly one row
+            for each of the two components.
+        time, event, censored, lower, upper, entry
+            As `x`, `x_event` and so on in `from_frame`.
+        labels
+            The components that are X and Y; by default, in sorted order.
+
+        The other arguments are those of `from_frame`.
+
+        >>> import pyarrow
+        >>> rows = {"id": [7, 7], "part": ["pump", "motor"], "time": [5, 8], "event": [1, 0]}
+        >>> Pairs.from_long(pyarrow.table(rows), component="part", labels=("pump", "motor"))
+        <Pairs: 1 pairs; x 1 failed, 0 censored; y 0 failed, 1 censored>
+        """
+        return cls._from_frame(locals())
 
     @classmethod
     def from_intervals(
@@ -118,18 +195,19 @@ class Pairs(Immutable):
         weights: ArrayLike | None = None,
         x_entry: ArrayLike | None = None,
         y_entry: ArrayLike | None = None,
+        unit: str | None = None,
     ) -> Self:
         """Failures known to lie after `lower` and no later than `upper`.
 
         A lower end of 0 is left censoring, an upper end of `inf` right censoring, and equal
-        ends are an exact time.
+        ends are an exact time. A missing end is open: 0 below, and `inf` above.
 
         >>> Pairs.from_intervals([0, 2], [1, 2], [3, 1], [np.inf, 4]).kind
         'intervals'
         """
-        return cls._trusted(
-            **field.intervals(x_lower, x_upper, y_lower, y_upper, weights, x_entry, y_entry)
-        )
+        times = x_lower, x_upper, y_lower, y_upper, x_entry, y_entry
+        columns.warn_of_other_order(*times, weights)
+        return cls._trusted(**field.intervals(weights, *columns.in_unit(unit, *times)))
 
     @classmethod
     def from_claims(
@@ -140,24 +218,48 @@ class Pairs(Immutable):
         unclaimed: ArrayLike,
         x_limit: ArrayLike,
         y_limit: ArrayLike,
+        x_upper: ArrayLike | None = None,
+        y_upper: ArrayLike | None = None,
+        unit: str | None = None,
     ) -> Self:
         """Age and usage at each claim under a two-dimensional warranty, and the units without one.
 
         `unclaimed` counts the units that had no failure within both `x_limit` and `y_limit`.
-        The three may be arrays, one entry a cohort.
+        The three may be arrays, one entry a cohort. With `x_upper`, a claim lies between `x` and
+        that: for ages in completed months, it is `x + 1`. The same goes for `y_upper`.
 
         >>> Pairs.from_claims([1.2, 2.5], [30, 41], unclaimed=98, x_limit=3, y_limit=60)
         <Pairs: 100 units; 2 claims, 98 without a claim>
         """
-        return cls._trusted(**field.claims(x, y, unclaimed, x_limit, y_limit))
+        columns.warn_of_other_order(x, y, x_upper, y_upper)
+        columns.warn_of_other_order(unclaimed, x_limit, y_limit)
+        times = columns.in_unit(unit, x, y, x_limit, y_limit, x_upper, y_upper)
+        return cls._trusted(**field.claims(unclaimed, *times))
 
-    def rounded(self, step: float | tuple[float, float]) -> Pairs:
-        """Declare failure times known only to the nearest `step`, or (x step, y step).
+    def rounded(
+        self,
+        step: Step | None = None,
+        *,
+        digits: Digits | None = None,
+        censoring: Censoring | None = None,
+    ) -> Pairs:
+        """Declare failure times known only to the nearest `step`, or to significant `digits`.
 
-        Each exact failure becomes an interval of that width; censoring times stay as they are.
-        So does a failure at the very time that the other component is censored, to keep its order.
+        Either may be a pair, for x and y; with both, the coarser holds at each time. Each exact
+        failure becomes an interval, and censoring times stay as they are. So does a failure that
+        ends the watch on the other component, to keep its order.
+
+        An interval ends at its type I limit. One that all units share is read from the data; for
+        limits that differ by unit, pass their `TypeI` as `censoring`.
+
+        >>> data = Pairs([47, 230], [5.1, 1000]).rounded(digits=2)
+        >>> data.y_lower, data.y_upper
+        (array([  5.05, 995.  ]), array([   5.15, 1050.  ]))
         """
-        return self._trusted(**self._columns() | field.rounded(self, step))
+        limits = None
+        if hasattr(censoring, "x_limit"):
+            limits = {name: getattr(censoring, f"{name}_limit") for name in "xy"}
+        return self._trusted(**self._columns() | widened(self, *precisions(step, digits), limits))
 
     def censor(self, scheme: Censoring, rng: Seed = None) -> Pairs:
         """The same units, watched only as long as `scheme` allows."""

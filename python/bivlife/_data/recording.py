@@ -10,27 +10,30 @@ import numpy as np
 from bivlife._data.censoring import TypeI
 from bivlife._data.joint_survival import joint_survival
 from bivlife._data.pairs import Pairs
-from bivlife._data.step import recording_step
+from bivlife._data.rounding import Precision
+from bivlife._data.step import recording_precision
 from bivlife._types import Flags, Floats
 
 
 @dataclass(frozen=True)
 class Scale:
-    """The times step * (k + phase), for whole k, to which one component's failures are rounded."""
+    """The times to which one component's failures are rounded: (k + phase) steps, for whole k."""
 
-    step: float
+    precision: Precision
     phase: float
 
     @classmethod
-    def through(cls, failures: Floats, step: float) -> Scale:
+    def through(cls, failures: Floats, precision: Precision) -> Scale:
         """The scale that holds `failures`, or that starts at 0 if none does."""
-        direction = np.exp(2j * np.pi * (failures / step % 1)).sum()
-        aligned = abs(direction) > 0.9 * len(failures)
-        return cls(step, round(np.angle(direction) / (2 * np.pi), 3) % 1 if aligned else 0.0)
+        direction = np.exp(2j * np.pi * (failures / precision.step % 1)).sum()
+        aligned = precision.digits is None and abs(direction) > 0.9 * len(failures)
+        return cls(precision, round(np.angle(direction) / (2 * np.pi), 3) % 1 if aligned else 0.0)
 
     def read(self, times: Floats, failed: Flags) -> Floats:
-        marks = np.maximum(np.rint(times / self.step - self.phase), 0 if self.phase else 1)
-        return np.where(failed, (marks + self.phase) * self.step, times)
+        step, width = self.precision.step, self.precision.width(times)
+        marks = np.maximum(np.rint(times / width - self.phase), 0 if self.phase else 1)
+        # In whole steps, so that a power of ten is the same float from above and from below.
+        return np.where(failed, (marks + self.phase) * np.rint(width / step) * step, times)
 
 
 @dataclass(frozen=True)
@@ -44,42 +47,62 @@ class Rounding:
         times = {"x": self.x.read(data.x, data.x_event), "y": self.y.read(data.y, data.y_event)}
         return Pairs._trusted(**times, x_event=data.x_event, y_event=data.y_event)
 
+    def apart(self, data: Pairs) -> Flags:
+        """Where x and y differ by more than rounding can explain."""
+        widths = self.x.precision.width(data.x), self.y.precision.width(data.y)
+        return np.asarray(np.abs(data.x - data.y) > 0.51 * np.maximum(*widths))
+
 
 def as_recorded(data: Pairs) -> tuple[Pairs, Rounding] | None:
     """Unweighted pairs with failures as right-censored ones, and their rounding.
 
-    Intervals of one width are taken as rounding to that step. Any others give None.
+    Intervals that `rounded` can have made are taken as that rounding. Any others give None.
     """
-    if data.kind == "right-censored":
-        steps = [recording_step(data)] * 2
-    else:
+    declared: dict[str, Precision | None] = {"x": None, "y": None}
+    if data.kind == "intervals":
         # `rounded` leaves a failure exact if the other component is censored at that very time.
-        kept = (data.x == data.y) & (data.x_event != data.y_event)
-        x_spread = data.x_event & ~(kept & (data.x == data.x_upper))
-        y_spread = data.y_event & ~(kept & (data.y == data.y_upper))
-        steps = [
-            _width(data.x[x_spread], data.x_upper[x_spread]),
-            _width(data.y[y_spread], data.y_upper[y_spread]),
-        ]
-        if np.isnan(steps).any():
-            return None
-        if math.isclose(steps[0], steps[1], rel_tol=1e-5):
-            steps = [steps[0]] * 2
-        x = np.where(x_spread, data.x_upper - steps[0] / 2, data.x)
-        y = np.where(y_spread, data.y_upper - steps[1] / 2, data.y)
-        data = Pairs._trusted(x=x, y=y, x_event=data.x_event, y_event=data.y_event)
-        steps = [step or recording_step(data) for step in steps]
-    x_scale = Scale.through(data.x[data.x_event], steps[0])
-    rounding = Rounding(x_scale, Scale.through(data.y[data.y_event], steps[1]))
+        kept, times = (data.x == data.y) & (data.x_event != data.y_event), {}
+        for name in "xy":
+            if (found := _before_widening(data, name, kept)) is None:
+                return None
+            times[name], declared[name] = found
+        data = Pairs._trusted(**times, x_event=data.x_event, y_event=data.y_event)
+    x, y = (each or recording_precision(data) for each in declared.values())
+    if x.digits == y.digits and (x.digits or math.isclose(x.step, y.step, rel_tol=1e-5)):
+        x = y = min(x, y)
+    rounding = Rounding(
+        Scale.through(data.x[data.x_event], x), Scale.through(data.y[data.y_event], y)
+    )
     return rounding(data), rounding
 
 
-def _width(lower: Floats, upper: Floats) -> float:
-    """The width that the intervals share, or NaN. One that starts at 0 may be cut short."""
-    widths, from_zero = upper - lower, lower == 0
-    width = float(widths.max(initial=0))
-    alike = np.all(from_zero | (widths >= 0.9999 * width)) and not from_zero.all()
-    return width if alike else np.nan
+def _before_widening(data: Pairs, name: str, kept: Flags) -> tuple[Floats, Precision | None] | None:
+    """One component's times, and the precision that makes its intervals of them."""
+    times, upper, failed = (getattr(data, name + part) for part in ("", "_upper", "_event"))
+    exact, times = times == upper, times.copy()
+    spread = failed & ~exact
+    low, high = times[spread], upper[spread]
+    if exact.any() and not low.any() and np.all(high <= times[exact].min()):
+        times[spread] = high / 2  # Exact times, but for failures on the first day.
+        return times, None
+    if not low.any() or np.any(exact & ~kept):
+        return None
+    # The watch may have ended inside the last interval, and 0 may lie inside the first.
+    cut = np.isin(high, times[~failed]) & (low > 0)
+    width = (high - low).max()
+    for widths in (width, 10 ** np.rint(np.log10(high - low))):
+        middles = np.where(cut, low + widths / 2, high - widths / 2)
+        precision = Precision(float(width))
+        if np.ndim(widths):
+            spans = np.floor(np.log10(middles) + 1e-7) - np.rint(np.log10(widths))
+            precision = Precision(float(widths.min()), int(spans.max()) + 1)
+        below, above = precision.interval(middles)
+        slack = 1e-4 * (above - below)
+        ends_fit = np.where(cut, above > high - slack, np.abs(above - high) < slack)
+        if np.all(ends_fit & ((np.abs(below - low) < slack) | (low == 0))):
+            times[spread] = middles
+            return times, precision
+    return None
 
 
 class _Watch:
@@ -108,8 +131,8 @@ class ObservedCensoring:
 
     def __init__(self, data: Pairs, rounding: Rounding) -> None:
         # A failure shows that the watch lasted until the earliest time that rounds to it.
-        x = np.where(data.x_event, np.maximum(data.x - rounding.x.step / 2, 0), data.x)
-        y = np.where(data.y_event, np.maximum(data.y - rounding.y.step / 2, 0), data.y)
+        x = np.where(data.x_event, rounding.x.precision.interval(data.x)[0], data.x)
+        y = np.where(data.y_event, rounding.y.precision.interval(data.y)[0], data.y)
         if np.all(data.x_event | (y <= x)) and np.all(data.y_event | (x <= y)):
             self._watches = [_Watch(np.maximum(x, y), ~(data.x_event & data.y_event))]
         else:

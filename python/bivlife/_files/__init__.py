@@ -1,11 +1,25 @@
 """Pairs out of CSV, xlsx and Parquet files, as people really save them."""
 
-from bivlife._data.frames import ColumnName
-from bivlife._data.pairs import Pairs
-from bivlife._files.source import Source
-from bivlife._files.table import Table, read_table
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
-__all__ = ["Table", "read", "read_table"]
+from bivlife._data.pairs import Pairs
+from bivlife._errors import DataError
+from bivlife._files.source import Source, load
+from bivlife._files.text import read_text
+from bivlife._files.workbook import read_workbook
+from bivlife._spelling import option
+from bivlife._tables.grid import Grid
+from bivlife._tables.request import Request
+from bivlife._tables.table import Table
+from bivlife._types import ColumnName
+
+_UNREADABLE = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or has a password. Save it as plain xlsx or CSV",
+    b"\x1f\x8b": "compressed. Unpack it first",
+    b"%PDF": "a PDF document. Export the table as xlsx or CSV",
+}
 
 
 def read(
@@ -24,6 +38,21 @@ def read(
     weights: ColumnName = ...,
     x_entry: ColumnName = ...,
     y_entry: ColumnName = ...,
+    start: ColumnName = ...,
+    x_start: ColumnName = ...,
+    y_start: ColumnName = ...,
+    id: ColumnName = ...,
+    component: ColumnName = ...,
+    time: ColumnName = ...,
+    event: ColumnName = ...,
+    censored: ColumnName = ...,
+    lower: ColumnName = ...,
+    upper: ColumnName = ...,
+    entry: ColumnName = ...,
+    labels: Sequence[object] | None = None,
+    unit: str | None = None,
+    as_of: object = None,
+    date_order: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
@@ -46,9 +75,19 @@ def read(
     x_censored, y_censored
         Flags in which 1 or true means censored.
     x_lower, x_upper, y_lower, y_upper
-        Intervals in place of the times, as in `Pairs.from_intervals`.
+        Intervals in place of the times, as in `Pairs.from_intervals`. An empty end is open.
     weights, x_entry, y_entry
         As in `Pairs`.
+    start, x_start, y_start
+        The dates in service, of both components or of each, when the times are dates.
+    id, component, time, event, censored, lower, upper, entry, labels
+        For a table with one row a component, as in `Pairs.from_long`.
+    unit
+        What turns dates and durations into numbers: "hours", "days", "years" and so on.
+    as_of
+        The date at which a component without a date of failure is censored, or a column of them.
+    date_order
+        "dmy", "mdy" or "ymd", if the dates do not show which number is the day.
     sheet
         The name of a workbook's sheet, if more than one holds pairs.
     encoding, delimiter, decimal
@@ -58,25 +97,28 @@ def read(
     >>> read(StringIO("Pump;Motor\\n16,5+;12\\n7,25;9*\\n"), x="pump", y="motor")
     <Pairs: 2 pairs; x 1 failed, 1 censored; y 1 failed, 1 censored>
     """
-    table = read_table(
-        source,
-        x=x,
-        y=y,
-        x_event=x_event,
-        y_event=y_event,
-        x_censored=x_censored,
-        y_censored=y_censored,
-        x_lower=x_lower,
-        x_upper=x_upper,
-        y_lower=y_lower,
-        y_upper=y_upper,
-        weights=weights,
-        x_entry=x_entry,
-        y_entry=y_entry,
-        sheet=sheet,
-        encoding=encoding,
-        delimiter=delimiter,
-        decimal=decimal,
-    )
-    assert table.pairs is not None
-    return table.pairs
+    return read_table(**locals()).pairs
+
+
+def read_table(source: Source, **options: Any) -> Table[Pairs]:
+    """As `read`, with the other options of a `Request` and the column of labels `by`."""
+    request = Request.of(**options)
+    return Table(_open_grid(source, request), request, Pairs._from_columns)
+
+
+def _open_grid(source: Source, request: Request) -> Grid:
+    """The content tells the format: a stream has no extension, and extensions lie."""
+    content, was_text = load(source)
+    if content.startswith(b"PK\x03\x04"):
+        return read_workbook(content, request)
+    if request.sheet is not None:
+        raise DataError(f"The file is not an xlsx workbook. Leave out {option('sheet')}.")
+    # A header may begin with PAR1 too, but text never has the footer's zero byte.
+    if content.startswith(b"PAR1") and b"\0" in content:
+        from bivlife._files.arrow import read_parquet
+
+        return read_parquet(content)
+    for start, problem in _UNREADABLE.items():
+        if content.startswith(start):
+            raise DataError(f"The file is {problem}.")
+    return read_text(content, replace(request, encoding=None) if was_text else request)

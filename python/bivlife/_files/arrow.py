@@ -2,57 +2,66 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 import pyarrow
 import pyarrow.csv
 import pyarrow.parquet
-from pyarrow import types
 
-from bivlife._files.grid import Block, Cells, Grid, Layout, as_cell, reporting_damage
-from bivlife._files.header import names_of
-from bivlife._files.source import require_within_limits
+from bivlife._files.source import reporting_damage, require_within_limits
+from bivlife._tables.grid import Block, Cells, Grid, Layout
+from bivlife._tables.header import names_of
+from bivlife._tables.typed import arrow_cells
 
 _KIND = "a Parquet file"
 
 
 def read_parquet(content: bytes) -> Grid:
     with reporting_damage(_KIND):
-        stream = pyarrow.BufferReader(content)
-        file = pyarrow.parquet.ParquetFile(stream, page_checksum_verification=True)
+        file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(content))
         groups = [file.metadata.row_group(index) for index in range(file.num_row_groups)]
         require_within_limits(
             size=sum(group.total_byte_size for group in groups),
             rows=sum(group.num_rows for group in groups),
+        )
+        # As a dictionary, text that repeats is measured before it is unpacked.
+        kinds = pyarrow.string(), pyarrow.binary(), pyarrow.large_string(), pyarrow.large_binary()
+        file = pyarrow.parquet.ParquetFile(
+            pyarrow.BufferReader(content),
+            read_dictionary=[each.name for each in file.schema_arrow if each.type in kinds],
+            page_checksum_verification=True,
         )
         names = names_of(file.schema_arrow.names)
     return Layout(names, None, "Row", point_is_usual=True), _blocks(file)
 
 
 def _blocks(file: pyarrow.parquet.ParquetFile) -> Iterator[Block]:
-    row = 1
+    row, size = 1, 0
     with reporting_damage(_KIND):
         for batch in file.iter_batches(use_threads=False):
             batch.validate(full=True)
+            size += sum(map(_unpacked_size, batch.columns))
+            require_within_limits(size=size)
             if batch.num_rows:
-                yield Block(range(row, row + batch.num_rows), list(map(_cells, batch.columns)))
+                yield Block(range(row, row + batch.num_rows), partial(_cells, batch))
             row += batch.num_rows
         if row - 1 != file.metadata.num_rows:
             raise ValueError(f"{row - 1} of {file.metadata.num_rows} rows were found")
 
 
-def _cells(column: pyarrow.Array) -> Cells:
-    kind = column.type
-    is_number = types.is_floating(kind) or types.is_integer(kind) or types.is_boolean(kind)
-    if not column.null_count and (is_number or types.is_string(kind)):
-        array = column.to_numpy(zero_copy_only=False)
-        cells: Cells = array if is_number else array.tolist()
-        return cells
-    if types.is_duration(kind):
-        # As text it would be a bare count of whatever unit the writer used.
-        return [f"{count} {kind.unit}" for count in column.cast("int64").to_pylist()]
-    if types.is_temporal(kind):
-        column = column.cast("string")
-    return list(map(as_cell, column.to_pylist()))
+def _unpacked_size(column: pyarrow.Array) -> int:
+    """Of text. The limit on rows holds numbers in check."""
+    if not pyarrow.types.is_dictionary(column.type):
+        return int(column.nbytes) if pyarrow.types.is_nested(column.type) else 0
+    from pyarrow import compute
+
+    lengths = compute.binary_length(column.dictionary).take(column.indices)
+    return int(compute.sum(lengths).as_py() or 0)
+
+
+def _cells(batch: pyarrow.RecordBatch, column: int, rows: slice) -> Cells:
+    with reporting_damage(_KIND):
+        return arrow_cells(batch.column(column)[rows])
 
 
 def split_regular(text: str, layout: Layout, delimiter: str) -> list[Cells] | None:
@@ -61,14 +70,14 @@ def split_regular(text: str, layout: Layout, delimiter: str) -> list[Cells] | No
     # PyArrow would keep repeated spaces as cells, and drop a byte-order mark from the first.
     if delimiter == " " or text.startswith("\ufeff"):
         return None
-    if '"' in re.sub(f'"(?<!{inside}")[^"\n]*"(?!{inside})', "", text):
+    if '"' in text and '"' in re.sub(f'"(?<!{inside}")[^"\n]*"(?!{inside})', "", text):
         return None
     for numeric in (layout.numeric, {}):
         try:
             table = _read_csv(text, len(layout.names), delimiter, numeric)
         except ValueError:
             continue
-        columns = [_cells(column.combine_chunks()) for column in table.columns]
+        columns = [arrow_cells(column.combine_chunks()) for column in table.columns]
         # A blank row shows by a number that fails to parse, or else by its first cell.
         if numeric or all(str(cell).strip() for cell in columns[0]):
             return columns

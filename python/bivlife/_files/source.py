@@ -2,11 +2,15 @@
 
 import io
 import os
+import select
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, TypeAlias
 
 from bivlife._errors import DataError
+from bivlife._tables.grid import quoted
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -42,10 +46,27 @@ def load(source: Source) -> tuple[bytes, bool]:
     return _drain(source)
 
 
+def _next_piece(stream: IO[bytes] | IO[str]) -> bytes | str:
+    """A stream that does not block gives None while it has nothing yet, which is not its end."""
+    if isinstance(stream, io.TextIOWrapper) and not _blocks(stream):
+        raise DataError("A text stream that does not block hides its end. Open it in binary mode.")
+    piece: bytes | str | None
+    while (piece := stream.read(2**22)) is None:
+        select.select([stream], [], [])
+    return piece
+
+
+def _blocks(stream: IO[str]) -> bool:
+    try:
+        return stream.seekable() or os.get_blocking(stream.fileno())
+    except (OSError, AttributeError):
+        return True
+
+
 def _drain(stream: IO[bytes] | IO[str]) -> tuple[bytes, bool]:
     content, was_text = io.BytesIO(), False
     try:
-        while piece := stream.read(2**22):
+        while piece := _next_piece(stream):
             was_text = isinstance(piece, str)
             content.write(
                 piece.encode(errors="surrogateescape") if isinstance(piece, str) else piece
@@ -56,3 +77,17 @@ def _drain(stream: IO[bytes] | IO[str]) -> tuple[bytes, bool]:
             f"The file was opened in the wrong encoding ({error}). Open it in binary mode."
         ) from error
     return content.getvalue(), was_text
+
+
+@contextmanager
+def reporting_damage(kind: str) -> Iterator[None]:
+    """The libraries raise nearly every type of exception on a damaged file."""
+    try:
+        yield
+    except DataError:
+        raise
+    except Exception as error:
+        raise DataError(
+            f"The file is damaged, or is not {kind} ({type(error).__name__}: "
+            f"{quoted(str(error))}). Export it again."
+        ) from error

@@ -9,10 +9,11 @@ from contextlib import suppress
 from itertools import chain, islice
 
 from bivlife._errors import DataError
-from bivlife._files import header
-from bivlife._files.grid import Block, Grid, Layout, Row, blocks_of, is_blank
-from bivlife._files.request import Request
 from bivlife._files.source import require_within_limits
+from bivlife._spelling import option
+from bivlife._tables import header
+from bivlife._tables.grid import Block, Grid, Layout, Row, blocks_of, is_blank
+from bivlife._tables.request import Request
 
 _DELIMITERS = ",;\t|"
 _BLOCK_SIZE = 2**18
@@ -38,9 +39,7 @@ def read_text(content: bytes, request: Request) -> Grid:
             break
         searched += [row for row, _ in rows]
     else:
-        advice = (
-            f" If it is several columns, name their separator with {request.option('delimiter')}."
-        )
+        advice = f" If it is several columns, name their separator with {option('delimiter')}."
         raise header.no_header(searched, request, "Line", advice)
 
     (line, cells), last_line = rows[position]
@@ -62,14 +61,12 @@ def _to_utf8(content: bytes, request: Request) -> bytes:
     try:
         return content.decode(encoding).encode()
     except LookupError:
-        raise DataError(
-            f"{request.option('encoding', encoding)} is not a known encoding."
-        ) from None
+        raise DataError(f"{option('encoding', encoding)} is not a known encoding.") from None
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise DataError(
             f"Line {line} is not valid {encoding}. The file is damaged, or needs another "
-            f"{request.option('encoding')}."
+            f"{option('encoding')}."
         ) from error
 
 
@@ -130,7 +127,7 @@ def _blocks(stream: io.TextIOWrapper, line: int, layout: Layout, delimiter: str)
             columns = split_regular(text, layout, delimiter)
         if columns:
             count = len(columns[0])
-            yield Block(range(line, line + count), columns)
+            yield Block.of(range(line, line + count), columns)
         else:
             # A quoted cell may run on past the block, into the stream.
             lines = chain(io.StringIO(text), _lines(stream))

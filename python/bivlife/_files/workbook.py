@@ -1,6 +1,8 @@
 """Excel workbooks, through openpyxl."""
 
+import html
 import io
+import posixpath
 import re
 import warnings
 import zipfile
@@ -9,34 +11,55 @@ from contextlib import contextmanager
 from functools import partial
 from itertools import chain, islice, pairwise
 from typing import Any
+from xml.etree import ElementTree
 
 from bivlife._errors import DataError
-from bivlife._files import header
-from bivlife._files.grid import (
+from bivlife._files.number_format import has_mark, is_scaled, shown
+from bivlife._files.source import reporting_damage, require_within_limits
+from bivlife._spelling import option
+from bivlife._tables import header
+from bivlife._tables.grid import (
     BLOCK_ROWS,
     Cell,
     Grid,
     Layout,
-    MarkedNumber,
     Row,
     as_cell,
     blocks_of,
     is_blank,
     quoted,
-    reporting_damage,
 )
-from bivlife._files.request import Request
-from bivlife._files.source import require_within_limits
+from bivlife._tables.request import Request
 
 _LAST_ROW = 2**20
 _ROW_NUMBER = re.compile(rb'row r="(\d+)"')
 _FORMULA = re.compile(rb"<(\w+:)?f[ />]")
 _CALCULATE_ON_OPENING = re.compile(rb'fullCalcOnLoad="(1|true)"')
-_SHOWN_MARK = re.compile(r'[^;]*[0#l](?:\\? )?(?:"\s*[*+]"|\\[*+]|\+)(?:;|$)')
+# The column of a formula whose result is neither empty nor 0.
+_TRUE_RESULT = re.compile(rb'<c r="([A-Z]+)\d+"[^>]*><f(?:[^>]*/>|[^>]*>[^<]*</f>)<v>(?!0?</v>)')
+_TOTAL = re.compile(
+    r"=(?:SUM|SUBTOTAL|AVERAGE|MEDIAN)\((?:\d+,)?\$?([A-Z]+)\$?\d+:\$?\1\$?\d+\)", re.IGNORECASE
+)
+_CONDITIONAL_FORMAT = re.compile(r'<dxf>(?:(?!</dxf>).)*?formatCode="([^"]*)"', re.DOTALL)
+_ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f])_")
+# Strict Open XML differs in its namespaces, and openpyxl knows only the usual ones.
+_STRICT = re.compile(rb"purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
 
 
-class _Uncalculated(str):
-    """A formula whose result is not in the file."""
+class _NotData(str):
+    """A formula whose result is not in the file, or sums up the rows above."""
+
+    problem = (
+        "was never calculated. Open the workbook in a spreadsheet program, recalculate and save."
+    )
+
+
+class _Total(_NotData):
+    problem = "is a summary of the other rows. Remove that row."
+
+
+class _Scaled(float):
+    """A number that is shown in thousands or millions, with nothing to say so."""
 
 
 def read_workbook(content: bytes, request: Request) -> Grid:
@@ -47,23 +70,24 @@ def read_workbook(content: bytes, request: Request) -> Grid:
             "Reading a workbook needs an extra: pip install 'bivlife[xlsx]'"
         ) from error
     with _reading():
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            _check_archive(archive)
-            has_formulas = _mentions(archive, "worksheets/", _FORMULA)
-            # Programs that cannot calculate leave this request, and some put 0 for each result.
-            never_calculated = _mentions(archive, "workbook", _CALCULATE_ON_OPENING)
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        _check_archive(archive)
+        if _mentions(archive, "workbook", _STRICT):
+            archive = zipfile.ZipFile(io.BytesIO(content := _transitional(archive)))
+        has_formulas = _mentions(archive, "worksheets/", _FORMULA)
         load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
         book = load(io.BytesIO(content), data_only=True)
         # openpyxl gives either a cell's formula or its result.
         formulas = load(io.BytesIO(content), data_only=False) if has_formulas else None
     tables, searched = [], []
     for sheet in _candidates(book.worksheets, request):
-        cells = _cells(sheet)
-        if formulas is None:
-            rows = _rows(map(_values, cells))
-        else:
-            merge = partial(_with_formulas, never_calculated=never_calculated)
-            rows = _rows(map(merge, cells, _cells(formulas[sheet.title])))
+        with _reading():
+            if formulas is None:
+                values = map(_values, _cells(sheet))
+            else:
+                merge = partial(_with_formulas, trusted=_trusted_columns(archive, sheet))
+                values = map(merge, _cells(sheet), _cells(formulas[sheet.title]))
+            rows = _rows(_without_totals(values, _totals_rows(archive, sheet)))
         top = list(islice(rows, header.SEARCHED_ROWS))
         searched += top
         if (position := header.find_header(top, request)) is not None:
@@ -74,7 +98,7 @@ def read_workbook(content: bytes, request: Request) -> Grid:
         titles = [title for title, *_ in tables]
         raise DataError(
             f"The sheets {', '.join(map(quoted, titles))} each hold such a table. "
-            f"Choose one, as in {request.option('sheet', titles[0])}."
+            f"Choose one, as in {option('sheet', titles[0])}."
         )
 
     _, top, position, rows = tables[0]
@@ -85,10 +109,15 @@ def read_workbook(content: bytes, request: Request) -> Grid:
     line, names = next(padded)
     layout = Layout(header.names_of(names), line, "Row", point_is_usual=False)
     header.require_no_data_above(top[:position], layout, request)
-    if formulas is None:
-        return layout, blocks_of(padded)
+    with _reading():
+        styles = "".join(_parts(archive, "styles")).replace("\n", "")
+        if any(has_mark(html.unescape(each)) for each in _CONDITIONAL_FORMAT.findall(styles)):
+            layout.warnings.append(
+                "Conditional formatting in the workbook adds a mark such as + to some numbers, and "
+                "is not read. If that means censored, give a column of flags."
+            )
     used = header.choose_columns(layout, request).values()
-    return layout, blocks_of(_calculated(padded, layout, used))
+    return layout, blocks_of(_checked(padded, layout, used))
 
 
 @contextmanager
@@ -113,6 +142,60 @@ def _mentions(archive: zipfile.ZipFile, part: str, pattern: re.Pattern[bytes]) -
     return any(pattern.search(archive.read(name)) for name in archive.namelist() if part in name)
 
 
+def _parts(archive: zipfile.ZipFile, part: str) -> Iterator[str]:
+    return (
+        archive.read(name).decode(errors="replace") for name in archive.namelist() if part in name
+    )
+
+
+def _transitional(strict: zipfile.ZipFile) -> bytes:
+    usual = io.BytesIO()
+    with zipfile.ZipFile(usual, "w") as archive:
+        for name in strict.namelist():
+            xml = _STRICT.sub(rb"schemas.openxmlformats.org/\1/2006/", strict.read(name))
+            archive.writestr(name, xml)
+    return usual.getvalue()
+
+
+def _trusted_columns(archive: zipfile.ZipFile, sheet: Any) -> Collection[str] | None:
+    """The columns in which a result of 0 is true, or None for all.
+
+    Programs that cannot calculate ask for it to be done on opening, and some put 0 for each
+    result. Any other result in a column shows that its results were saved.
+    """
+    if not _mentions(archive, "workbook", _CALCULATE_ON_OPENING):
+        return None
+    return {each.decode() for each in _TRUE_RESULT.findall(archive.read(sheet._worksheet_path))}
+
+
+def _totals_rows(archive: zipfile.ZipFile, sheet: Any) -> list[tuple[int, int, int]]:
+    """The row and the range of columns of each totals row that a table declares."""
+    from openpyxl.packaging.relationship import get_dependents
+    from openpyxl.utils import range_boundaries
+
+    folder, name = posixpath.split(sheet._worksheet_path)
+    links, found = f"{folder}/_rels/{name}.rels", []
+    for link in get_dependents(archive, links) if links in archive.namelist() else ():
+        if posixpath.basename(link.Type) == "table":
+            table = ElementTree.fromstring(archive.read(link.target))
+            if table.get("totalsRowCount", "0") != "0":
+                left, _, right, bottom = (
+                    each or 0 for each in range_boundaries(table.attrib["ref"])
+                )
+                found.append((bottom, left - 1, right))
+    return found
+
+
+def _without_totals(
+    rows: Iterator[list[Cell]], totals: Sequence[tuple[int, int, int]]
+) -> Iterator[list[Cell]]:
+    for line, cells in enumerate(rows, start=1):
+        for row, left, right in totals:
+            if row == line:
+                cells[left:right] = [""] * len(cells[left:right])
+        yield cells
+
+
 def _candidates(sheets: list[Any], request: Request) -> list[Any]:
     if request.sheet is None:
         return [sheet for sheet in sheets if sheet.sheet_state == "visible"]
@@ -121,8 +204,7 @@ def _candidates(sheets: list[Any], request: Request) -> list[Any]:
     if not loose:
         titles = ", ".join(quoted(sheet.title) for sheet in sheets)
         raise DataError(
-            f"There is no sheet {request.sheet!r}, only {titles}. "
-            f"Choose with {request.option('sheet')}."
+            f"There is no sheet {request.sheet!r}, only {titles}. Choose with {option('sheet')}."
         )
     return exact or loose
 
@@ -155,33 +237,48 @@ def _values(cells: Sequence[Any]) -> list[Cell]:
 
 
 def _with_formulas(
-    results: Sequence[Any], formulas: Sequence[Any], *, never_calculated: bool
+    results: Sequence[Any], formulas: Sequence[Any], *, trusted: Collection[str] | None
 ) -> list[Cell]:
-    """A row's values, with the formula itself wherever its result is missing."""
+    """A row's values, with the formula itself wherever its result is no data."""
     values = _values(results)
     for at, (result, formula) in enumerate(zip(results, formulas, strict=True)):
+        if formula.data_type != "f":
+            continue
+        text, column = getattr(formula.value, "text", formula.value) or "=", formula.column_letter
+        is_placeholder = trusted is not None and column not in trusted and result.value == 0
+        values += [""] * (at + 1 - len(values))
+        if (total := _TOTAL.fullmatch(str(text))) and total[1].upper() == column:
+            values[at] = _Total(text)
         # An empty text is a true result, and has another type.
-        is_missing = result.value is None or (never_calculated and result.value == 0)
-        if formula.data_type == "f" and result.data_type == "n" and is_missing:
-            values += [""] * (at + 1 - len(values))
-            values[at] = _Uncalculated(getattr(formula.value, "text", formula.value) or "=")
+        elif result.data_type == "n" and (result.value is None or is_placeholder):
+            values[at] = _NotData(text)
     return values
 
 
-def _calculated(rows: Iterator[Row], layout: Layout, used: Collection[int]) -> Iterator[Row]:
+def _checked(rows: Iterator[Row], layout: Layout, used: Collection[int]) -> Iterator[Row]:
+    scaled = set()
     for line, cells in rows:
         for column in used:
-            if isinstance(cells[column], _Uncalculated):
-                raise DataError(
-                    f"{layout.place(line, column)}: the formula {quoted(cells[column])} was never "
-                    "calculated. Open the workbook in a spreadsheet program, recalculate and save."
+            if isinstance(cell := cells[column], _NotData):
+                place = layout.place(line, column)
+                raise DataError(f"{place}: the formula {quoted(cell)} {cell.problem}")
+            if isinstance(cell, _Scaled) and column not in scaled:
+                scaled.add(column)
+                layout.warnings.append(
+                    f"{layout.place(line, column)} holds {cell:.12g}, but shows it in thousands or "
+                    "millions. What it holds is read: give limits in that unit."
                 )
         yield line, cells
 
 
 def _value(cell: Any) -> Cell:
+    """A number format can show 16.5 as 16.5+, and the user means what is shown."""
     value = as_cell(cell.value)
-    # A number format can show 16.5 as 16.5+, and the user means what is shown.
-    if not isinstance(value, str) and _SHOWN_MARK.match(cell.number_format):
-        return MarkedNumber(value)
-    return value
+    if isinstance(cell.value, str):
+        value = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), cell.value)
+    if cell.value is None or isinstance(value, bool) or cell.number_format == "General":
+        return value
+    value = shown(cell.value if cell.is_date else value, cell.number_format)
+    return (
+        _Scaled(value) if type(value) in (int, float) and is_scaled(cell.number_format) else value
+    )

@@ -97,7 +97,7 @@ def _recorded(data: Pairs) -> tuple[Pairs, Rounding]:
 
 
 def _refuse_competing_risks(data: Pairs, rounding: Rounding) -> None:
-    apart = np.abs(data.x - data.y) > 0.51 * max(rounding.x.step, rounding.y.step)
+    apart = rounding.apart(data)
     watched_on = np.where(data.x < data.y, data.x_event, data.y_event) & apart
     ended = (data.x_event != data.y_event) & ~apart
     if np.count_nonzero(ended) > np.count_nonzero(watched_on):

@@ -132,7 +132,7 @@ def _paragraph(text: str) -> str:
 
 
 def paragraphs(texts: Iterable[str]) -> str:
-    return "".join(f"<p>{escape(text)}</p>" for text in texts)
+    return "".join(map(_paragraph, texts))
 
 
 def bullets(lines: Iterable[str]) -> str:

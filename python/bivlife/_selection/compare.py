@@ -8,7 +8,8 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from bivlife._data.pairs import Pairs, require_pairs
-from bivlife._data.step import joint_failures, recording_step
+from bivlife._data.rounding import Digits, Step, precisions
+from bivlife._data.step import joint_failures, recording_precision
 from bivlife._errors import DataError
 from bivlife._families import ESTIMATORS
 from bivlife._fitting.single import solve
@@ -18,7 +19,7 @@ from bivlife._inference.estimator import Estimator
 from bivlife._inference.fit import Fit
 from bivlife._inference.intervals import UNKNOWN, Estimate, Request
 from bivlife._inference.quantity import Function
-from bivlife._selection.comparison import Candidate, Comparison, Step, require_distinct_columns
+from bivlife._selection.comparison import Candidate, Comparison, require_distinct_columns
 from bivlife._types import FrozenMapping
 
 Model = str | Estimator
@@ -30,6 +31,7 @@ def compare(
     *,
     targets: Mapping[str, Function] | None = None,
     step: Step | None = None,
+    digits: Digits | None = None,
     level: float = 0.95,
 ) -> Comparison:
     """Fit several models to one sample, and rank them by AIC.
@@ -41,10 +43,10 @@ def compare(
         a mapping gives them names of your own. By default every family, with all parameters free.
     targets
         Functions of the distribution by name. Each model answers them, with an interval at `level`.
-    step
+    step, digits
         The precision of the recorded times, as for `Pairs.rounded`. A joint failure has a density
         in one dimension under some models and in two under others, so with any in the data only
-        probabilities compare, and the step is inferred from the times unless it is given.
+        probabilities compare, and the precision is inferred from the times unless it is given.
 
     >>> from bivlife import datasets
     >>> ranking = compare(datasets.load("series_random_censoring"))
@@ -56,15 +58,17 @@ def compare(
         raise DataError(f"The data is a batch of {len(data):,} samples: compare one, as data[0].")
     Request(level)
     estimators, targets = _estimators(models), _checked(targets)
-    inferred = step is None and bool(joint_failures(data).any())
+    inferred = step is None and digits is None and bool(joint_failures(data).any())
     if inferred:
-        step = recording_step(data)
+        step, digits = recording_precision(data)
     comparable = data
-    if step is not None:
-        comparable, step = _rounded(data, step)
+    if step is not None or digits is not None:
+        comparable = _rounded(data, step, digits)
+        x, y = precisions(step, digits)
+        step = step if step is None else (x.step, y.step) if np.ndim(step) else x.step
 
     fits = {name: _fit(estimator, comparable) for name, estimator in estimators.items()}
-    comparison = Comparison(_ranked(fits, targets, level), data, level, step, inferred)
+    comparison = Comparison(_ranked(fits, targets, level), data, level, step, digits, inferred)
     if any(each.fit is not None for each in comparison.values()):
         warn_of_trouble(comparison.best)
     return comparison
@@ -79,14 +83,14 @@ def _fit(estimator: Estimator, data: Pairs) -> Fit:
     return Fit(problem, solution, data)
 
 
-def _rounded(data: Pairs, step: Step) -> tuple[Pairs, Step]:
-    rounded, widths = data.rounded(step), np.asarray(step, dtype=float).tolist()
+def _rounded(data: Pairs, step: Step | None, digits: Digits | None) -> Pairs:
+    rounded = data.rounded(step, digits=digits)
     if joint_failures(rounded).any():
         raise ValueError(
             f"A step of {step!r} is lost in the digits of these times. Give the precision to which "
             "they were recorded, or leave the step out to have it inferred."
         )
-    return rounded, tuple(widths) if isinstance(widths, list) else widths
+    return rounded
 
 
 def _estimators(models: Iterable[Model] | Mapping[str, Model] | None) -> dict[str, Estimator]:

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from bivlife._data.frames import make_frame
 from bivlife._data.pairs import Pairs
+from bivlife._data.rounding import Digits, Step
 from bivlife._errors import FitError
 from bivlife._inference.fit import Fit
 from bivlife._inference.intervals import UNKNOWN, Estimate, estimate_columns
 from bivlife._inference.summary import WIDTH, table
 from bivlife._types import FrozenMapping, Immutable
-
-Step = float | tuple[float, float]
 
 _FIGURES = ("loglik", "aic", "delta_aic", "bic", "weight", "kendall_tau")
 
@@ -41,17 +40,17 @@ class Candidate:
     kendall_tau: float = math.nan
 
 
-class Comparison(Immutable, Mapping[str, Candidate]):
+class Comparison(Immutable, FrozenMapping[Candidate]):
     """Each model's `Candidate` by name, from the lowest AIC to those that could not be fitted.
 
-    `data` is the sample as given. `step` is the precision to which its failure times were taken,
-    or None if they were taken as they are.
+    `data` is the sample as given. `step` and `digits` are the precision to which its failure times
+    were taken, as in `Pairs.rounded`; both are None if they were taken as they are.
     """
 
     data: Pairs
     step: Step | None
+    digits: Digits | None
     level: float
-    _candidates: Mapping[str, Candidate]
     _step_inferred: bool
 
     def __init__(
@@ -60,23 +59,15 @@ class Comparison(Immutable, Mapping[str, Candidate]):
         data: Pairs,
         level: float,
         step: Step | None,
+        digits: Digits | None,
         step_inferred: bool,
     ) -> None:
-        self._set(_candidates=FrozenMapping({each.name: each for each in ranked}))
-        self._set(data=data, level=level, step=step, _step_inferred=step_inferred)
-
-    def __getitem__(self, name: str) -> Candidate:
-        return self._candidates[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._candidates)
-
-    def __len__(self) -> int:
-        return len(self._candidates)
+        super().__init__({each.name: each for each in ranked})
+        self._set(data=data, level=level, step=step, digits=digits, _step_inferred=step_inferred)
 
     @property
     def best(self) -> Fit:
-        """The fit with the lowest AIC; with a `step`, it is a fit of `data.rounded(step)`."""
+        """The fit with the lowest AIC; it is of the rounded data, if times were rounded."""
         fit = next(iter(self.values())).fit
         if fit is None:
             raise FitError(f"No model could be fitted.\n{self._reasons()}")
@@ -111,12 +102,9 @@ class Comparison(Immutable, Mapping[str, Candidate]):
         return table([header, *rows]) if rows else ""
 
     def _notes(self) -> str:
-        if self.step is None:
+        if self.step is None and self.digits is None:
             return ""
-        if isinstance(self.step, tuple):
-            note = "Failure times are taken to the nearest step of {:g} in x and {:g} in y."
-            return note.format(*self.step)
-        note = f"Failure times are taken to the nearest step of {self.step:g}."
+        note = precision_in_words(self.step, self.digits)
         if self._step_inferred:
             note += (
                 " The data has joint failures, so only probabilities compare. The step is inferred "
@@ -134,6 +122,17 @@ class Comparison(Immutable, Mapping[str, Candidate]):
             textwrap.fill(line, WIDTH, subsequent_indent="  ", break_on_hyphens=False)
             for line in lines
         )
+
+
+def precision_in_words(step: Step | None, digits: Digits | None) -> str:
+    def each(size: Step) -> str:
+        return (
+            "{:g} in x and {:g} in y".format(*size) if isinstance(size, Iterable) else f"{size:g}"
+        )
+
+    parts = [] if digits is None else [f"significant figures ({each(digits)})"]
+    parts += [] if step is None else [f"the nearest step of {each(step)}"]
+    return f"Failure times are taken to {', or if coarser to '.join(parts)}."
 
 
 def _record(candidate: Candidate) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from bivlife._data.joint_survival import joint_survival
 from bivlife._data.pairs import Pairs
+from bivlife._data.round_off import merged
 from bivlife._distribution.lifetime import as_floats
 from bivlife._errors import DataError
 from bivlife._types import Floats, Immutable, Values, unwrap
@@ -23,6 +24,8 @@ class Dabrowska(Immutable):
     def __init__(self, data: Pairs) -> None:
         if data.weights is not None:
             data = data[data.weights > 0]
+        (x,), (y,) = merged(data.x), merged(data.y)
+        data = Pairs._trusted(**data._columns() | {"x": x, "y": y})
         self._set(_data=data)
         self._set(x_times=np.unique(data.x[data.x_event]), y_times=np.unique(data.y[data.y_event]))
 

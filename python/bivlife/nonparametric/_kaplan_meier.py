@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bivlife._data.pairs import Pairs, require_pairs
+from bivlife._data.round_off import merged
 from bivlife._distribution.lifetime import as_floats
 from bivlife._errors import CensoringWarning, DataError, warn
 from bivlife._inference.intervals import Estimate, Request
@@ -133,6 +134,7 @@ def kaplan_meier(data: Pairs, of: Literal["x", "y", "series"]) -> KaplanMeier:
     else:
         raise ValueError(f"of must be 'x', 'y' or 'series', not {of!r}.")
     weights = np.ones(data.shape) if data.weights is None else data.weights
+    t, entry = merged(t, entry)
     watched = (t > entry) & (weights > 0)
     if not watched.any():
         raise DataError(f"No unit's {of} life was watched for any time. Check the entry times.")

@@ -6,8 +6,17 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from bivlife._errors import DataError
-from bivlife._files.grid import Cell, Layout, Row, is_blank, quoted
-from bivlife._files.request import Request
+from bivlife._spelling import option
+from bivlife._tables.grid import Cell, Layout, Row, is_blank, quoted
+from bivlife._tables.request import (
+    LONG,
+    LONG_ROLES,
+    WIDE,
+    WIDE_ROLES,
+    Request,
+    encoding_advice,
+    role_of,
+)
 
 SEARCHED_ROWS = 100
 
@@ -17,21 +26,24 @@ _FLAG_NAMES = {
     "censored": ("censored", "suspended"),
     "status": ("status", "state"),
 }
-_LOOKALIKES = {
-    "weights": re.compile(r"weight|counts?|freq(uency)?|qty|quantity|numberinstate"),
-    "x_entry": re.compile(r"entry(age|time|x)?"),
-    "y_entry": re.compile(r"entry(age|time|y)?"),
-}
+FLAG_PARTS = tuple(_FLAG_NAMES)
 # East Asian keyboards give full-width brackets.
 _UNIT_SUFFIX = re.compile(
     r"[(\[\uff08\uff3b][^()\[\]\uff08\uff09\uff3b\uff3d]*[)\]\uff09\uff3d]\s*$"
 )
 _NUMERAL = re.compile(r"\d[\d.,]*([eE][+-]?\d+)? ?[*+]?")
+_TIME = re.compile(rf"{_NUMERAL.pattern}|\d+[-/:][\d\-/:. T]+")
 
 
 def fold(name: str) -> str:
     """The name without letter case, spacing, or the # that NumPy writes before a header."""
     return re.sub(r"^#|[\s_.\-\ufeff\u200b]", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def words_of(name: str) -> list[str]:
+    """The words of a name in lower case, without a unit in brackets."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _UNIT_SUFFIX.sub("", name))
+    return re.findall(r"[^\W_]+", spaced.casefold())
 
 
 def is_numeral(cell: Cell) -> bool:
@@ -62,18 +74,31 @@ def _folded_matches(names: Sequence[str], *wanted: str) -> list[int]:
 
 def _lookup(names: Sequence[str], role: str, request: Request) -> list[int]:
     name = request.columns.get(role, ...)
-    return [] if name is None else _matches(names, role if name is ... else name)
+    wanted = request.aliases.get(role, [role]) if name is ... else [] if name is None else [name]
+    return next(filter(None, (_matches(names, each) for each in wanted)), [])
+
+
+def sides_of(names: Sequence[str], request: Request) -> tuple[str, ...]:
+    """A table is long if the options say so, or if it has a long one's names and no x."""
+    if not request.has_pairs:
+        return ()
+    if request.holds == "claims" or any(map(request.named, WIDE_ROLES)):
+        return WIDE
+    if request.labels is not None or any(map(request.named, LONG_ROLES)):
+        return LONG
+    has_x = _matches(names, "x") or _matches(names, "x_lower")
+    return LONG if not has_x and _matches(names, "id") and _matches(names, "component") else WIDE
 
 
 def _required(names: Sequence[str], request: Request) -> list[str]:
-    """The roles that must be filled: for each component, its time or else its two bounds."""
-    if request.numbers:
-        return list(request.numbers)
-    roles = []
-    for side in "xy":
-        bounds = [f"{side}_lower", f"{side}_upper"]
+    """The roles that must be filled: for each side, its time or else its two bounds."""
+    if not (sides := sides_of(names, request)):
+        return list(request.numbers) or ["sales_date"]
+    roles = ["id", "component"] if sides == LONG else []
+    for side in sides:
+        time, bounds = role_of(side), [role_of(side, "lower"), role_of(side, "upper")]
         bounded = any(request.named(role) or _lookup(names, role, request) for role in bounds)
-        roles += bounds if bounded and not request.named(side) else [side]
+        roles += bounds if bounded and not request.named(time) else [time]
     return roles
 
 
@@ -92,9 +117,10 @@ def find_header(rows: Sequence[Row], request: Request) -> int | None:
 def require_no_data_above(rows: Sequence[Row], layout: Layout, request: Request) -> None:
     """Titles above the header are skipped, which must never lose a row of data."""
     names = layout.names
-    columns = [_lookup(names, role, request)[0] for role in _required(names, request)]
+    roles = [role for role in _required(names, request) if role not in ("id", "component")]
+    columns = [_lookup(names, role, request)[0] for role in roles]
     for line, cells in rows:
-        if all(column < len(cells) and is_numeral(cells[column]) for column in columns):
+        if all(at < len(cells) and _TIME.fullmatch(str(cells[at]).strip()) for at in columns):
             raise DataError(
                 f"{layout.place(line, columns[0])}: there are numbers above the header. "
                 "Move them below it, or remove them."
@@ -127,35 +153,44 @@ def _absent(names: Sequence[str], roles: Sequence[str], request: Request, where:
     wanted = [repr(request.columns[role] if request.named(role) else role) for role in roles]
     shown = [quoted(name) for name in names if name]
     listing = ", ".join(shown[:30]) + (", ..." if len(shown) > 30 else "")
-    options = " and ".join(map(request.option, roles))
+    options = " and ".join(map(option, roles))
     advice = "Add or rename a column." if request.numbers else f"Choose with {options}."
     return (
         f"{where} has no column {' or '.join(wanted)}, only {listing}. {advice}"
-        + request.encoding_advice(*names)
+        + encoding_advice(*names)
     )
 
 
 def choose_columns(layout: Layout, request: Request) -> dict[str, int]:
-    """The position of the column for each role that the file fills."""
-    names = layout.names
-    where = f"{layout.line_word} {layout.header_line}" if layout.header_line else "The file"
+    """The position of the column for each role that the table fills."""
+    names, sides = layout.names, sides_of(layout.names, request)
+    whole = "The frame" if layout.is_frame else "The file"
+    where = f"{layout.line_word} {layout.header_line}" if layout.header_line else whole
     required = _required(names, request)
-    optional = [] if request.numbers else list(_LOOKALIKES)
+    optional = ["sales_quantity"] if request.holds == "sales" else []
+    if sides:
+        optional = ["weights", *(role_of(side, "entry") for side in sides)]
+    if sides and request.unit is not None:
+        optional += ["start", *(role_of(side, "start") for side in sides)]
     given = [role for role in request.columns if request.named(role)]
     found = {role: _lookup(names, role, request) for role in (*required, *optional, *given)}
     if absent := [role for role in dict.fromkeys(required + given) if not found[role]]:
         raise DataError(_absent(names, absent, request, where))
-    if not request.numbers:
-        for side in "xy":
-            found |= _flag_columns(names, side, request)
+    if sides and isinstance(request.as_of, str):
+        found["as_of"] = _matches(names, request.as_of)
+    taken = {column for columns in found.values() for column in columns}
+    for side in sides:
+        for role, columns in _flag_columns(names, side, request).items():
+            # With dates, the column "pump failed" may be the time itself.
+            found[role] = [column for column in columns if column not in taken]
     for role, columns in found.items():
         if len(columns) > 1:
             first, second = (f"{quoted(names[at])} (column {at + 1})" for at in columns[:2])
             raise DataError(f"{where}: both {first} and {second} could be {role}. Rename one.")
     chosen = {role: columns[0] for role, columns in found.items() if columns}
-    if not request.numbers:
-        _require_clear_times(layout, chosen, request)
-        _require_nothing_overlooked(layout, chosen, request)
+    _require_two_components(layout, chosen)
+    for side in sides:
+        _require_clear_times(layout, chosen, side, request)
     return chosen
 
 
@@ -167,52 +202,45 @@ def _passed_over(names: Sequence[str], side: str, request: Request) -> bool:
 
 def _flag_columns(names: Sequence[str], side: str, request: Request) -> dict[str, list[int]]:
     """Flags named after the component or its column. A note in brackets may reverse them."""
-    if not request.open(f"{side}_event", f"{side}_censored"):
+    event, censored, status = (role_of(side, part) for part in FLAG_PARTS)
+    if not request.open(event, censored):
         return {}
-    stems = [_UNIT_SUFFIX.sub("", names[at]) for at in _lookup(names, side, request)]
+    stems = [_UNIT_SUFFIX.sub("", names[at]) for at in _lookup(names, role_of(side), request)]
     if not _passed_over(names, side, request):
         stems.append(side)
     found = {}
-    for kind, words in _FLAG_NAMES.items():
+    for part, words in _FLAG_NAMES.items():
         spellings = [name for s in stems for word in words for name in (s + word, word + s)]
-        found[f"{side}_{kind}"] = _folded_matches(names, *spellings)
-    if found[f"{side}_event"] or found[f"{side}_censored"]:
-        del found[f"{side}_status"]
+        found[role_of(side, part)] = _folded_matches(names, *spellings)
+    if found[event] or found[censored]:
+        del found[status]
     return found
 
 
-def _require_clear_times(layout: Layout, chosen: dict[str, int], request: Request) -> None:
-    if "x" in chosen and chosen["x"] == chosen.get("y"):
-        raise DataError(
-            f"{layout.place(layout.header_line, chosen['x'])} is chosen for both components. "
-            f"Give {request.option('x')} and {request.option('y')} a column each."
+def _require_two_components(layout: Layout, chosen: dict[str, int]) -> None:
+    """One column of times is right for competing risks, where the flags tell x from y."""
+    x_flags, y_flags = ({chosen.get(role_of(s, part)) for part in FLAG_PARTS} for s in WIDE)
+    if "x" in chosen and chosen["x"] == chosen.get("y") and x_flags == y_flags:
+        layout.doubt(
+            f"{layout.heading(chosen['x'])} is chosen for both components. "
+            f"Give {option('x')} and {option('y')} a column each."
         )
-    for side in "xy":
-        entry = f"{side}_entry"
-        if entry in chosen and request.open(entry) and _passed_over(layout.names, side, request):
-            raise DataError(
-                f"{layout.place(layout.header_line, chosen[entry])} may belong to the column "
-                f"{side!r}, which was not chosen as {side}. Name the ages at entry with "
-                f"{request.option(entry)}, or pass {request.option(entry, None)}."
-            )
-        times = _lookup(layout.names, side, request)
-        if side not in chosen and times and request.open(f"{side}_lower", f"{side}_upper"):
-            lower = layout.names[chosen[f"{side}_lower"]]
-            raise DataError(
-                f"{layout.place(layout.header_line, times[0])}: the file has both times and "
-                f"intervals for {side}. Choose {request.option(side, layout.names[times[0]])} "
-                f"or {request.option(f'{side}_lower', lower)}."
-            )
 
 
-def _require_nothing_overlooked(layout: Layout, chosen: dict[str, int], request: Request) -> None:
-    for role, pattern in _LOOKALIKES.items():
-        if role in chosen or not request.open(role):
-            continue
-        for column, name in enumerate(layout.names):
-            if pattern.fullmatch(fold(name)) and column not in chosen.values():
-                meaning = "counts of units" if role == "weights" else "ages at late entry"
-                raise DataError(
-                    f"{layout.place(layout.header_line, column)} may hold {meaning}. Pass "
-                    f"{request.option(role, name)} if so, and {request.option(role, None)} if not."
-                )
+def _require_clear_times(
+    layout: Layout, chosen: dict[str, int], side: str, request: Request
+) -> None:
+    time, lower, upper, entry = (role_of(side, part) for part in ("", "lower", "upper", "entry"))
+    if entry in chosen and request.open(entry) and _passed_over(layout.names, side, request):
+        raise DataError(
+            f"{layout.heading(chosen[entry])} may belong to the column {side!r}, which was not "
+            f"chosen as {side}. Name the ages at entry with {option(entry)}, or pass "
+            f"{option(entry, None)}."
+        )
+    times = _lookup(layout.names, time, request)
+    if time not in chosen and times and request.open(lower, upper):
+        raise DataError(
+            f"{layout.heading(times[0])}: the table has both times and intervals for {time}. "
+            f"Choose {option(time, layout.names[times[0]])} or "
+            f"{option(lower, layout.names[chosen[lower]])}."
+        )

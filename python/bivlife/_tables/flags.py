@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from enum import IntEnum
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bivlife._files.grid import Cell, CellError, Cells, as_list, quoted
-from bivlife._files.header import fold
-from bivlife._files.numbers import CENSORING_MARKS
-from bivlife._files.request import Request
+from bivlife._spelling import option
+from bivlife._tables.grid import Cell, CellError, Cells, as_list, is_missing, quoted
+from bivlife._tables.header import fold
+from bivlife._tables.numbers import CENSORING_MARKS
+from bivlife._tables.request import encoding_advice, flag_options, role_of
 from bivlife._types import Flags
 
 # Positions in _WORDS. What they mean is decided once the whole column is known.
@@ -50,53 +52,70 @@ def _word(cell: Cell) -> str:
     return text if any(map(str.isdigit, text)) else fold(text)
 
 
-def _distinct(cells: Cells) -> Iterable[Cell]:
-    return as_list(np.unique(cells)) if isinstance(cells, np.ndarray) else set(cells)
+class Likeness(IntEnum):
+    """How much some cells look like flags. Of several blocks, the greatest holds for the column."""
+
+    BLANK = 0
+    FLAGS = 1
+    PARTLY = 2  # Flags among NA, or words such as "failed" among a few others.
+    NONE = 3
 
 
-def flag_words(cells: Cells) -> set[str] | None:
-    """The words in `cells` if they all could be flags, or else None."""
-    words = set()
-    for cell in _distinct(cells):
-        if (word := _word(cell)) not in _CODES and word not in ("", *CENSORING_MARKS):
-            return None
-        words.add(word)
-    return words - {""}
+def flag_likeness(cells: Cells) -> Likeness:
+    distinct = set(as_list(np.unique(cells) if isinstance(cells, np.ndarray) else cells))
+    words, others, gaps = set[str](), 0, False
+    for cell in distinct:
+        if (word := _word(cell)) in _CODES or word in CENSORING_MARKS:
+            words.add(word)
+        elif word and cell == cell:
+            gaps |= is_missing(cell)
+            if (others := others + (not is_missing(cell))) > 3:
+                return Likeness.NONE
+    if others:
+        spoken = {*_VOCABULARIES[2].positive, *_VOCABULARIES[2].negative} - {"f", "s"}
+        return Likeness.PARTLY if words & spoken else Likeness.NONE
+    return Likeness.BLANK if not words else Likeness.PARTLY if gaps else Likeness.FLAGS
 
 
-def encode_flags(cells: Cells, side: str, request: Request) -> Codes:
-    if isinstance(cells, np.ndarray) and np.all((cells == 0) | (cells == 1)):
+def is_flag_word(text: str) -> bool:
+    return _word(text) in _CODES
+
+
+def encode_flags(cells: Cells, role: str) -> Codes:
+    if (
+        isinstance(cells, np.ndarray)
+        and cells.dtype.kind in "biuf"
+        and np.all((cells == 0) | (cells == 1))
+    ):
         return np.array([_CODES["0"], _CODES["1"]], np.uint8).take(cells.astype(np.uint8))
     cells = as_list(cells)
     codes = {cell: _CODES.get(_word(cell), -1) for cell in set(cells)}
     if -1 in codes.values():
         row = next(row for row, cell in enumerate(cells) if codes[cell] == -1)
-        text = str(cells[row]).strip()
+        text = str(cells[row]).strip() if cells[row] == cells[row] else ""
         problem = f"{quoted(text)} is not a censoring flag" if text else "the flag is missing"
         raise CellError(
             row,
             f"{problem}. Write 1/0, true/false, yes/no, F/S or failed/suspended, or choose "
-            f"another column with {request.option(f'{side}_event')}."
-            + request.encoding_advice(text),
+            f"another column with {option(role_of(role.rpartition('_')[0], 'event'))}."
+            + encoding_advice(text),
+            sum(codes[cell] == -1 for cell in cells),
         )
     return np.frombuffer(bytes(map(codes.__getitem__, cells)), np.uint8)
 
 
 def _words_in(codes: Codes) -> set[str]:
-    present = np.zeros(len(_WORDS), bool)
-    present[codes] = True
-    return {_WORDS[code] for code in np.flatnonzero(present)}
+    codes_seen = range(int(codes.min()), int(codes.max()) + 1)
+    return {_WORDS[code] for code in codes_seen if len(codes_seen) < 3 or (codes == code).any()}
 
 
 def _fitting(words: set[str]) -> list[_Vocabulary]:
     return [each for each in _VOCABULARIES if words <= {*each.positive, *each.negative}]
 
 
-def decode_flags(
-    codes: Codes, role: str, name: str, all_flags: Iterable[Codes], request: Request
-) -> Flags:
+def decode_flags(codes: Codes, role: str, name: str, all_flags: Iterable[Codes]) -> Flags:
     """True where the component failed. `role` says what a yes means, if that is known."""
-    side, kind = role.split("_")
+    side, _, kind = role.rpartition("_")
     words = _words_in(codes)
     if not (vocabularies := _fitting(words)):
         raise _mixed(codes)
@@ -115,12 +134,12 @@ def decode_flags(
         raise CellError(
             0,
             "every flag is F, which may mean failed or false. Pass "
-            f"{request.option(f'{side}_event', None)} if all failed, or else write 1 and 0.",
+            f"{option(role_of(side, 'event'), None)} if all failed, or else write 1 and 0.",
         )
     if failed is None:
         problem = "the column's name does not say which way its flags run. "
-        raise CellError(0, problem + request.flag_options(side, name))
-    return np.array([word in failed for word in _WORDS])[codes]
+        raise CellError(0, problem + flag_options(side, name))
+    return np.isin(codes, [_CODES[word] for word in failed], kind="sort")
 
 
 def _mixed(codes: Codes) -> CellError:

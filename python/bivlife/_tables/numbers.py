@@ -8,8 +8,8 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from bivlife._files.grid import Cell, CellError, Cells, MarkedNumber, quoted
-from bivlife._files.request import Request
+from bivlife._tables.grid import Cell, CellError, Cells, MarkedNumber, as_list, is_missing, quoted
+from bivlife._tables.request import decimal_options, encoding_advice
 from bivlife._types import Flags, Floats
 
 CENSORING_MARKS = ("*", "+")
@@ -36,7 +36,7 @@ class Notation(NamedTuple):
     grouped: bool
 
 
-def _tidy(text: str) -> str:
+def tidy(text: str) -> str:
     return (text if text.isascii() else text.translate(_PLAIN_FORMS)).strip()
 
 
@@ -58,7 +58,7 @@ def _possible_decimals(text: str) -> list[str]:
     return [mark for mark in ".," if _number(text, Notation(mark, grouped=True)) is not None]
 
 
-def _without_mark(text: str) -> str:
+def without_mark(text: str) -> str:
     if text.endswith(CENSORING_MARKS):
         return text[:-1].rstrip()
     return text[1:].lstrip() if text.startswith(">") else text
@@ -81,7 +81,7 @@ def detect_notation(columns: Sequence[Cells], point_is_usual: bool) -> Notation 
         if joined is not None and joined.isascii() and "." not in joined and "," not in joined:
             continue
         for cell in cells:
-            text = _without_mark(_tidy(cell)) if isinstance(cell, str) else ""
+            text = without_mark(tidy(cell)) if isinstance(cell, str) else ""
             if "." in text or "," in text:
                 possible = _possible_decimals(text)
                 unsettled = True
@@ -94,43 +94,51 @@ def detect_notation(columns: Sequence[Cells], point_is_usual: bool) -> Notation 
 
 
 def parse_numbers(
-    cells: Cells, notation: Notation | None, request: Request, *, marks: bool
+    cells: Cells, notation: Notation | None, *, marks: bool, gaps: bool, count_faults: bool = True
 ) -> tuple[Floats, Flags]:
-    """The values, and which of them bear a censoring mark where `marks` allows one."""
-    marked = np.zeros(len(cells), bool)
+    """The values, and which bear a censoring mark if `marks` allows one. `gaps` allows NaN."""
     if isinstance(cells, np.ndarray):
-        if cells.dtype.kind != "b" and not np.isnan(cells).any():
-            return cells.astype(np.float64), marked
-        return _parse_each(cells.tolist(), notation, request, marks)
+        if cells.dtype.kind in "iuf" and (gaps or not np.isnan(cells).any()):
+            return cells.astype(np.float64, copy=False), np.zeros(cells.shape, bool)
+        cells = as_list(cells)
+    marked = np.zeros(len(cells), bool)
     if (values := _parse_plain(cells, notation)) is not None:
+        return values, marked
+    if gaps and any(absent := list(map(is_missing, cells))):
+        rows, values = np.flatnonzero(np.logical_not(absent)), np.full(len(cells), np.nan)
+        present = [cells[row] for row in rows.tolist()]
+        try:
+            values[rows], marked[rows] = parse_numbers(
+                present, notation, marks=marks, gaps=False, count_faults=count_faults
+            )
+        except CellError as error:
+            error.row = int(rows[error.row])
+            raise
         return values, marked
     if marks and _joined_text(cells) is not None:
         texts = cast("Sequence[str]", cells)
         unmarked = [text[:-1] if text.endswith(CENSORING_MARKS) else text for text in texts]
         if (values := _parse_plain(unmarked, notation)) is not None:
             return values, np.fromiter(map(str.__ne__, texts, unmarked), bool, len(texts))
-    return _parse_each(cells, notation, request, marks)
-
-
-def _parse_each(
-    cells: Sequence[Cell], notation: Notation | None, request: Request, marks: bool
-) -> tuple[Floats, Flags]:
-    marked = np.zeros(len(cells), bool)
     values = np.empty(len(cells))
     for row, cell in enumerate(cells):
-        if isinstance(cell, str):
-            text = _tidy(cell)
-            bare = _without_mark(text) if marks else text
-            value = _number(bare, notation) if notation else _unmistakable(bare)
-            has_mark = bare != text
-        else:
-            # The comparison rules out NaN, and a whole number too long for a float.
-            usable = not isinstance(cell, bool) and (abs(cell) < 2**1023 or cell == np.inf)
-            value, has_mark = cell if usable else None, marks and isinstance(cell, MarkedNumber)
+        value, marked[row] = _parse_one(cell, notation, marks)
         if value is None:
-            raise CellError(row, _problem(cell, notation, request, marks))
-        values[row], marked[row] = value, has_mark
+            rest = cells[row:] if count_faults else ()
+            count = sum(_parse_one(each, notation, marks)[0] is None for each in rest)
+            raise CellError(row, _problem(cell, notation, marks), count)
+        values[row] = value
     return values, marked
+
+
+def _parse_one(cell: Cell, notation: Notation | None, marks: bool) -> tuple[float | None, bool]:
+    if isinstance(cell, str):
+        text = tidy(cell)
+        bare = without_mark(text) if marks else text
+        return _number(bare, notation) if notation else _unmistakable(bare), bare != text
+    # The comparison rules out NaN, and a whole number too long for a float.
+    usable = type(cell) not in (bool, list) and (abs(cell) < 2**1023 or cell == np.inf)
+    return cell if usable else None, marks and isinstance(cell, MarkedNumber)
 
 
 def _unmistakable(text: str) -> float | None:
@@ -152,25 +160,30 @@ def _parse_plain(cells: Sequence[Cell], notation: Notation | None) -> Floats | N
     return None
 
 
-def _problem(cell: Cell, notation: Notation | None, request: Request, marks: bool) -> str:
-    text = _tidy(str(cell))
-    if not text:
-        return (
-            "the cell is empty. Fill it in, or remove the row. A survivor has the time at which "
-            "it was last seen, or an upper end of inf."
-        )
-    possible = _possible_decimals(_without_mark(text) if marks else text)
+def missing_value(cell: Cell, kind: str = "number") -> str:
+    """It never advises dropping the row: that would drop survivors, and shorten every life."""
+    empty = not str(cell).strip() or cell != cell
+    problem = "the cell is empty" if empty else f"{quoted(cell)} is not a {kind}"
+    survivor = " A survivor has the time at which it was last seen, and a flag or a + after it."
+    return f"{problem}. Fill it in.{survivor * (kind == 'number')}"
+
+
+def _problem(cell: Cell, notation: Notation | None, marks: bool) -> str:
+    if is_missing(cell):
+        return missing_value(cell)
+    text = tidy(str(cell))
+    possible = _possible_decimals(without_mark(text) if marks else text)
     if len(possible) == 2 and isinstance(cell, str):
         return (
             f"the mark in {quoted(cell)} may be for decimals or for thousands. "
-            f"Name the decimal mark with {request.decimal_options}."
+            f"Name the decimal mark with {decimal_options()}."
         )
     if len(possible) == 1 and notation:
         return (
             f"{quoted(cell)} does not fit the decimal mark {notation.decimal!r} of the other "
-            f"numbers. Write them all alike, or choose {request.decimal_options}."
+            f"numbers. Write them all alike, or choose {decimal_options()}."
         )
     return (
-        f"{quoted(cell)} is not a number. Correct it, or remove the row if it is not data."
-        + request.encoding_advice(text)
+        f"{quoted(cell)} is not a number. Correct it; a survivor has the time at which it was "
+        "last seen. Remove the row only if it is no unit." + encoding_advice(text)
     )

@@ -1,0 +1,104 @@
+"""Round-off in times that were computed, or stored as float32, told apart from real differences.
+
+An age that is the difference of two dates has the dates' error, which is far more than its own
+last digit. The sign of it is a cluster of tiny differences, with next to none a little larger.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from bivlife._types import Floats
+
+
+class Level(NamedTuple):
+    """Differences below `share` of a time are round-off if there are `fewest` or more, and far
+    fewer from there up to `span` times that share."""
+
+    share: float
+    fewest: int
+    span: float
+
+
+# Arithmetic in float64, storage as float32, and arithmetic in float32.
+LEVELS = Level(1e-9, 1, 1000), Level(2.5e-7, 1, 100), Level(2e-5, 3, 30)
+# Beyond this share of its own time, no difference is round-off or bears on the question.
+_NEAR = 1e-3
+_CHUNK = 1 << 14
+
+
+def _levels(*columns: Floats) -> Iterator[Level]:
+    """Coarsest first. Whole numbers and halves are exact in any type."""
+    for times in columns:
+        with np.errstate(over="ignore"):
+            if np.mean((times.astype(np.float32) == times) & (times % 0.0625 > 0)) > 0.25:
+                yield from LEVELS[:0:-1]
+                break
+    if any((times % 1).any() for times in columns):
+        yield LEVELS[0]
+
+
+def _noisy(
+    gaps: Floats, times: Floats, typical: float, levels: Iterator[Level], ties: int = 0
+) -> Floats | None:
+    """The most that round-off can be at each of `times`, or None if `gaps` show none.
+
+    Exact `ties` make it likelier that others were broken.
+    """
+    for share, fewest, span in levels:
+        # A short life has the error of a typical one, but a widely spread sample has tiny lives.
+        bound = np.minimum(share * np.maximum(times, typical), min(1000 * share, _NEAR) * times)
+        within = np.count_nonzero(gaps <= bound)
+        if within + ties >= fewest and within > 5 * (
+            np.count_nonzero(gaps <= span * bound) - within
+        ):
+            return bound
+    return None
+
+
+def mend_ties(x: Floats, y: Floats) -> None:
+    """Make x and y equal, in place, where only round-off parts them."""
+    x, y = x.reshape(-1), y.reshape(-1)
+    found = []
+    for first in range(0, len(x), _CHUNK):
+        # The number of floats between the two, less one: which makes a tie the largest of all.
+        apart = x[first : first + _CHUNK].view(np.int64) - y[first : first + _CHUNK].view(np.int64)
+        np.abs(apart, out=apart)
+        apart -= 1
+        if (distance := apart.view(np.uint64)).min() < _NEAR * 2**53:
+            found.append(first + np.flatnonzero(distance < int(_NEAR * 2**53)))
+    if not found:
+        return
+    rows = np.concatenate(found)
+    near_x, near_y = x[rows], y[rows]
+    gaps, later = np.abs(near_x - near_y), np.maximum(near_x, near_y)
+    sample = slice(None, None, len(x) // 1000 + 1)
+    if gaps.min() > LEVELS[-1].share * max(later.max(), x[sample].max()):
+        return
+    # Round-off has no direction. An order that every pair keeps is meant.
+    if len(rows) == len(x) and ((near_x < near_y).all() or (near_x > near_y).all()):
+        return
+    levels = _levels(np.append(x[sample], near_x), np.append(y[sample], near_y))
+    typical, ties = float(np.median(x[sample])), int(np.count_nonzero(x[sample] == y[sample]))
+    if (bound := _noisy(gaps, later, typical, levels, ties)) is not None:
+        tied = gaps <= bound
+        x[rows[tied]] = y[rows[tied]] = later[tied]
+
+
+def merged(*columns: Floats) -> list[Floats]:
+    """The columns, in which times that differ only by round-off have become one time."""
+    times, which = np.unique(np.concatenate(columns), return_inverse=True)
+    gaps, later = np.diff(times), times[1:]
+    bound = _noisy(gaps, later, float(np.median(times)), _levels(*columns)) if len(gaps) else None
+    if bound is None:
+        return list(columns)
+    starts = np.append(True, gaps > bound)
+    firsts, cluster = np.flatnonzero(starts), np.cumsum(starts) - 1
+    lasts = np.append(firsts[1:], len(times)) - 1
+    # A long chain of small gaps is a dense sample, and not one time.
+    if np.any(times[lasts] - times[firsts] > 2 * np.append(0, bound)[lasts]):
+        return list(columns)
+    # The earliest, so that a failure at 1 + 1e-16 has happened by 1 if others there have.
+    ends = np.cumsum([len(column) for column in columns])[:-1]
+    return np.split(times[firsts][cluster][which], ends)

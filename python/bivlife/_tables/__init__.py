@@ -1,0 +1,1 @@
+"""One interpretation of a table's columns, whether it is a file or a data frame."""
