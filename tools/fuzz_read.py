@@ -1,7 +1,7 @@
 """Feed damaged files to the reader: python tools/fuzz_read.py [--seconds 60] [--seed 0].
 
-A finding is any exception but DataError, a warning, a slow read, or a text file whose pairs depend
-on which of the two parsers read it. Each is saved in a temporary folder.
+A finding is any exception but DataError, a warning but DataWarning, a slow read, or a text file
+whose pairs depend on which of the two parsers read it. Each is saved in a temporary folder.
 """
 
 import argparse
@@ -20,7 +20,7 @@ import openpyxl
 import pyarrow
 import pyarrow.parquet
 
-from bivlife import DataError
+from bivlife import DataError, DataWarning
 from bivlife._files import read_table, text
 
 TEXTS = [
@@ -28,6 +28,9 @@ TEXTS = [
     'Rig 4\n\nSite;X;Y\n"a;b";1,5+;1.200,5\n"c\nd";2,25;30*\ne;7;8\n"f";9,5;10\n',
     "x\ty\tx status\ty censored\tsite\r\n1.5\t2\tF\tno\ta\r\n3\t4\tS\tyes\tb\r\n5\t6\tF\tno\tc\r\n",
     "x_lower,x_upper,y,weights,y_entry,site\n0,2,3,1,0,a\n2,inf,5+,4,1,b\n1,1,2,2,1,c\n",
+    "id,component,time,event,site\n1,a,1.5,1,s\n1,b,2,0,s\n2,b,3,1,t\n2,a,4.5,1,t\n",
+    "start,x,y,site\n2024-01-01,13/02/2024,5 Mar 2024,a\n2024-01-02 10:30,2024-02-02,3/3/24,b\n",
+    "x,y,site\n36:30,1 days 02:00:00+,a\n0:45:10,P1DT2H,b\n",
 ]
 SCRAPS = [
     *(bytes([byte]) for byte in b'"\n\r\t ,;|.+*-_e019xFS#<>\0\x1a\x1c\x85\xff'),
@@ -72,7 +75,7 @@ def binary_samples() -> tuple[bytes, bytes]:
 
 def outcome(content: bytes, by: str | None, decimal: str | None) -> list[object] | None:
     try:
-        table = read_table(io.BytesIO(content), by=by, decimal=decimal)
+        table = read_table(io.BytesIO(content), by=by, decimal=decimal, unit="days")
     except DataError as error:
         str(error).encode()
         return None
@@ -110,6 +113,7 @@ def main() -> int:
         ("parquet", lambda: mutate(parquet, rng)),
     ]
     warnings.simplefilter("error")
+    warnings.simplefilter("ignore", DataWarning)
     counts, folder = Counter(), None
     deadline = time.monotonic() + arguments.seconds
     while time.monotonic() < deadline:

@@ -29,6 +29,7 @@ SAVED_AS = {
     "loose header": CLEAN.replace("x,y,x_event,y_event", '# X (h), Y [km],"X\nEvent",EVENT-Y'),
     "full-width brackets": CLEAN.replace("x,", "x\uff08h\uff09,", 1),
     "units": CLEAN.replace("y_event\n", "y_event\n[h],km,,\n"),
+    "no units": CLEAN.replace("y_event\n", "y_event\n-,-,,-\n"),
     "remarks left off": CLEAN.replace("y_event", "y_event,Notes").replace(",1,0", ",1,0,leak"),
     "full-width digits": CLEAN.replace("1.5", "\uff11\uff0e\uff15"),
 }

@@ -20,6 +20,10 @@ def test_labels_say_which_is_x(way):
     assert "'pump', 'motor', not 'fan'" in way.refusal(rows, **NAMES, labels=("pump", "fan"))
 
 
+def test_a_component_may_be_spelled_loosely(way):
+    assert way(table("a L 1", "a R 2", "b l 3", "b R. 4"), **NAMES).y.tolist() == [2, 4]
+
+
 def test_numbered_components_are_sorted_as_numbers(way):
     rows = {"unit": [1, 1], "part": [10, 2], "hours": [5, 8]}
     assert way(rows, **NAMES).x.tolist() == [8]

@@ -127,11 +127,11 @@ def non_negative(values: ArrayLike, column: str, *, infinite: bool = False) -> F
 def _non_negative(values: ArrayLike, column: str, infinite: bool) -> tuple[Floats, float]:
     array = _to_floats(as_array(values, column), column, _FILL_IN)
     # Two reductions clear good data; masks are built only to describe a fault.
-    least = array.min(initial=np.inf)
+    least = np.minimum.reduce(array, None, initial=np.inf)
     if not least >= 0:
         reject(np.isnan(array), column, "is missing (NaN)", _FILL_IN, array)
         reject(array < 0, column, "is negative", "Correct such rows.", array)
-    if not infinite and array.max(initial=0) == np.inf:
+    if not infinite and np.maximum.reduce(array, None, initial=0) == np.inf:
         advice = "Give a finite value; a survivor is censored at the last time it was seen."
         reject(np.isinf(array), column, "is infinite", advice, array)
     return array, least
@@ -140,8 +140,8 @@ def _non_negative(values: ArrayLike, column: str, infinite: bool) -> tuple[Float
 def flags(values: ArrayLike, column: str) -> Flags:
     """A copy of `values` as booleans."""
     array = as_array(values, column)
-    if array.dtype == np.bool_:
-        return np.not_equal(array.view(np.uint8), 0, order="C", out=np.empty(array.shape, bool))
+    if array.dtype.kind == "b":  # A byte such as 2 is true, but the kernels expect 1.
+        return np.asarray(array.view(np.uint8).astype(bool, order="C"))
     if array.dtype.kind not in "iuf":
         array = _to_floats(array, column, FLAG_CONVENTION)
     failed: Flags = np.array(array == 1, order="C")
@@ -152,11 +152,12 @@ def flags(values: ArrayLike, column: str) -> Flags:
 
 def lifetimes(times: ArrayLike, events: ArrayLike | None, column: str) -> tuple[Floats, Flags]:
     """One component's checked times and failure flags."""
-    if as_array(times, column).dtype == np.bool_:
+    if as_array(times, column).dtype.kind == "b":
         raise DataError(f"{column} holds booleans, not times. The order is x, y, x_event, y_event.")
     array, least = _non_negative(times, column, infinite=False)
     failed = np.ones(array.shape, bool) if events is None else flags(events, f"{column}_event")
-    require_same_shape({column: array, f"{column}_event": failed})
+    if failed.shape != array.shape or not (array.size and 0 < array.ndim < 3):
+        require_same_shape({column: array, f"{column}_event": failed})
     if least == 0:
         advice = (
             "A life is positive. If times are rounded, or count completed months, give each "

@@ -23,8 +23,6 @@ def weights_and_entries(
     """The optional columns, checked against the times `x` and `y`."""
     optional = {"weights": weights, "x_entry": x_entry, "y_entry": y_entry}
     given = {name: non_negative(raw, name) for name, raw in optional.items() if raw is not None}
-    if not given:
-        return given
     given = {
         name: np.full(x.shape, each) if each.ndim == 0 else each for name, each in given.items()
     }

@@ -77,10 +77,12 @@ class Pairs(Immutable):
         x, y, x_entry, y_entry = columns.in_unit(unit, x, y, x_entry, y_entry)
         x, x_event = columns.lifetimes(x, x_event, "x")
         y, y_event = columns.lifetimes(y, y_event, "y")
-        columns.require_same_shape({"x": x, "y": y})
+        if x.shape != y.shape:
+            columns.require_same_shape({"x": x, "y": y})
         mend_ties(x, y)
         self._set(x=x, y=y, x_event=x_event, y_event=y_event)
-        self._set(**field.weights_and_entries(x, y, weights, x_entry, y_entry))
+        if not (weights is None and x_entry is None and y_entry is None):
+            self._set(**field.weights_and_entries(x, y, weights, x_entry, y_entry))
 
     @classmethod
     def _trusted(cls, **arrays: NDArray[Any] | None) -> Self:

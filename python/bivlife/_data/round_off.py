@@ -39,20 +39,13 @@ def _levels(*columns: Floats) -> Iterator[Level]:
         yield LEVELS[0]
 
 
-def _noisy(
-    gaps: Floats, times: Floats, typical: float, levels: Iterator[Level], ties: int = 0
-) -> Floats | None:
-    """The most that round-off can be at each of `times`, or None if `gaps` show none.
-
-    Exact `ties` make it likelier that others were broken.
-    """
+def _noisy(gaps: Floats, times: Floats, typical: float, levels: Iterator[Level]) -> Floats | None:
+    """The most that round-off can be at each of `times`, or None if `gaps` show none."""
     for share, fewest, span in levels:
         # A short life has the error of a typical one, but a widely spread sample has tiny lives.
         bound = np.minimum(share * np.maximum(times, typical), min(1000 * share, _NEAR) * times)
         within = np.count_nonzero(gaps <= bound)
-        if within + ties >= fewest and within > 5 * (
-            np.count_nonzero(gaps <= span * bound) - within
-        ):
+        if within >= fewest and within > 5 * (np.count_nonzero(gaps <= span * bound) - within):
             return bound
     return None
 
@@ -79,11 +72,11 @@ def mend_ties(x: Floats, y: Floats) -> None:
     # Round-off has no direction. An order that every pair keeps is meant.
     if len(rows) == len(x) and ((near_x < near_y).all() or (near_x > near_y).all()):
         return
-    levels = _levels(np.append(x[sample], near_x), np.append(y[sample], near_y))
-    typical, ties = float(np.median(x[sample])), int(np.count_nonzero(x[sample] == y[sample]))
-    if (bound := _noisy(gaps, later, typical, levels, ties)) is not None:
-        tied = gaps <= bound
-        x[rows[tied]] = y[rows[tied]] = later[tied]
+    some_x, some_y = np.append(near_x, x[sample]), np.append(near_y, y[sample])
+    bound = _noisy(gaps, later, float(np.median(x[sample])), _levels(some_x, some_y))
+    # Other rows may show the round-off that one or two pairs cannot.
+    tied = np.equal(*merged(some_x, some_y))[: len(rows)] if bound is None else gaps <= bound
+    x[rows[tied]] = y[rows[tied]] = later[tied]
 
 
 def merged(*columns: Floats) -> list[Floats]:

@@ -118,7 +118,7 @@ def _duration(text: str) -> float | None:
 
 
 def kind_of(cells: Cells) -> str | None:
-    """Whether they are of the kind date, duration or number, by the first cell that is not missing."""
+    """Date, duration or number, by the first cell that is not missing."""
     if isinstance(cells, np.ndarray):
         kind = {"M": "date", "m": "duration"}.get(cells.dtype.kind, "number")
         return kind if (cells[:1] == cells[:1]).any() or (cells == cells).any() else None

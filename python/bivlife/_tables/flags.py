@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from enum import IntEnum
+from functools import reduce
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -87,7 +88,7 @@ def encode_flags(cells: Cells, role: str) -> Codes:
         and cells.dtype.kind in "biuf"
         and np.all((cells == 0) | (cells == 1))
     ):
-        return np.array([_CODES["0"], _CODES["1"]], np.uint8).take(cells.astype(np.uint8))
+        return (cells == 1).view(np.uint8)  # "0" and "1" sort first.
     cells = as_list(cells)
     codes = {cell: _CODES.get(_word(cell), -1) for cell in set(cells)}
     if -1 in codes.values():
@@ -139,7 +140,9 @@ def decode_flags(codes: Codes, role: str, name: str, all_flags: Iterable[Codes])
     if failed is None:
         problem = "the column's name does not say which way its flags run. "
         raise CellError(0, problem + flag_options(side, name))
-    return np.isin(codes, [_CODES[word] for word in failed], kind="sort")
+    return reduce(
+        np.logical_or, (codes == _CODES[word] for word in failed), np.zeros(codes.shape, bool)
+    )
 
 
 def _mixed(codes: Codes) -> CellError:

@@ -25,7 +25,11 @@ def pair_rows(scan: Scan) -> tuple[tuple[str, str], dict[str, Indices]]:
             described = problem.replace("{}", quoted(components[row]), 1)
             scan.reject(bad, role, f"unit {quoted(ids[row])} {described}")
 
-    labels = _labels(Counter(components), scan.request.labels)
+    if len(counts := Counter(components)) > 2:  # Pump and PUMP cannot be a unit's two components.
+        usual = {fold(label): label for label, _ in reversed(counts.most_common())}
+        spelling = {label: usual[fold(label)] for label in counts}
+        counts = Counter(components := np.array([spelling[each] for each in components], object))
+    labels = _labels(counts, scan.request.labels)
     if len(labels) < 2:
         problem = f"has only {{}}, like every unit. Check {option('component')}."
         reject(units >= 0, "component", problem)

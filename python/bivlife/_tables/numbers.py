@@ -78,9 +78,10 @@ def detect_notation(columns: Sequence[Cells], point_is_usual: bool) -> Notation 
         if isinstance(cells, np.ndarray):
             continue
         joined = _joined_text(cells)
-        if joined is not None and joined.isascii() and "." not in joined and "," not in joined:
-            continue
+        marks = {mark for mark in ".," if joined is None or not joined.isascii() or mark in joined}
         for cell in cells:
+            if marks <= {decimal}:  # The rest can show nothing new.
+                break
             text = without_mark(tidy(cell)) if isinstance(cell, str) else ""
             if "." in text or "," in text:
                 possible = _possible_decimals(text)

@@ -112,7 +112,8 @@ class Scan:
             if start not in chosen or (side, request.holds) == ("y", "claims"):
                 continue
             kinds = {dates.kind_of(block.cells(chosen[role])) for role in times}
-            if request.named(start) or "date" in kinds or kinds == {None}:
+            meant = request.named(start) or request.as_of is not None
+            if meant or "date" in kinds or kinds == {None}:
                 self.starts[side] = start
                 self.kinds |= dict.fromkeys([start, *times], "date")
         for role in {"start", "x_start", "y_start"} - set(self.starts.values()):
@@ -203,12 +204,16 @@ class Scan:
         self.layout.numeric.update(dict.fromkeys(columns, decimal))
 
     def _without_units(self, block: Block) -> Block:
-        """Skip a row of units under the header: it names one, and has no digit for a number."""
+        """Skip a row of units under the header: it names one, or has dashes for none."""
         columns = [column for role, column in self.chosen.items() if role not in self.kinds]
         texts = [fold(str(block.cells(column, 1)[0])) for column in columns]
-        if any(map(_UNIT.fullmatch, texts)) and not re.search(r"\d", "".join(texts)):
-            return block.without_first_row()
-        return block
+        if re.search(r"\d", "".join(texts)):
+            return block
+        row = (str(block.cells(column, 1)[0]) for column in range(len(self.layout.names)))
+        only_dashes = set("".join(row).replace(" ", "")) == {"-"}
+        return (
+            block.without_first_row() if only_dashes or any(map(_UNIT.fullmatch, texts)) else block
+        )
 
     def _require_no_summary(self, block: Block) -> None:
         """A row of totals under the data would pass for one more unit."""
