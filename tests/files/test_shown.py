@@ -45,6 +45,7 @@ def parquet(**columns):
         ("[<1000]0;[Red]0\\*", [False, True]),
         ('[=1000]"1000+";General', [False, True]),
         *((each, [False, False]) for each in ('0;0"+"', "+0;-0", "0.0E+00", '0" s"', ";;;")),
+        *((each, [False, False]) for each in ('0" N*m"', '0" +/- 5"')),
         ('_(* #,##0_);_(* (#,##0);_(* "-"_);_(@_)', [False, False]),
     ],
 )

@@ -200,9 +200,7 @@ def _from_sales(claims: Table[Pairs], options: Options, notes: Notes) -> tuple[F
         sales.reject((quantities < 0) | np.isinf(quantities), "sales_quantity", problem)
     claimed, sold_on = claims.pairs.x_event, claims.start
     # Sales that all fall on a month's first day are whole months, unless the claims' do so too.
-    by_month = (_month(dates) == dates).all() and (
-        len(np.unique(dates)) > 1 and (_month(sold_on) != sold_on)[claimed].any()
-    )
+    by_month = (_month(dates) == dates).all() and (_month(sold_on) != sold_on)[claimed].any()
     periods, period = np.unique(dates // DAY * DAY, return_inverse=True)
     keys = _month(sold_on) if by_month else sold_on // DAY * DAY
     which = np.minimum(np.searchsorted(periods, keys), len(periods) - 1)

@@ -141,7 +141,7 @@ def flags(values: ArrayLike, column: str) -> Flags:
     """A copy of `values` as booleans."""
     array = as_array(values, column)
     if array.dtype.kind == "b":  # A byte such as 2 is true, but the kernels expect 1.
-        return np.asarray(array.view(np.uint8).astype(bool, order="C"))
+        return np.not_equal(array.view(np.uint8), 0, order="C", out=np.empty(array.shape, bool))
     if array.dtype.kind not in "iuf":
         array = _to_floats(array, column, FLAG_CONVENTION)
     failed: Flags = np.array(array == 1, order="C")

@@ -88,12 +88,14 @@ def _before_widening(data: Pairs, name: str, kept: Flags) -> tuple[Floats, Preci
     if not low.any() or np.any(exact & ~kept):
         return None
     # The watch may have ended inside the last interval, and 0 may lie inside the first.
-    cut = np.isin(high, times[~failed]) & (low > 0)
+    cut = (high == times[~failed].max(initial=0)) & (low > 0)
     width = (high - low).max()
     for widths in (width, 10 ** np.rint(np.log10(high - low))):
         middles = np.where(cut, low + widths / 2, high - widths / 2)
         precision = Precision(float(width))
         if np.ndim(widths):
+            if middles.min() <= 0:
+                break
             spans = np.floor(np.log10(middles) + 1e-7) - np.rint(np.log10(widths))
             precision = Precision(float(widths.min()), int(spans.max()) + 1)
         below, above = precision.interval(middles)

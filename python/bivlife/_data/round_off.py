@@ -59,7 +59,7 @@ def mend_ties(x: Floats, y: Floats) -> None:
         apart = x[first : first + _CHUNK].view(np.int64) - y[first : first + _CHUNK].view(np.int64)
         np.abs(apart, out=apart)
         apart -= 1
-        if (distance := apart.view(np.uint64)).min() < _NEAR * 2**53:
+        if int(np.minimum.reduce(distance := apart.view(np.uint64))) < _NEAR * 2**53:
             found.append(first + np.flatnonzero(distance < int(_NEAR * 2**53)))
     if not found:
         return

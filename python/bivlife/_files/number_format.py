@@ -25,8 +25,10 @@ _TESTS = {
     "=": operator.eq,
     "<>": operator.ne,
 }
+# Next to the number or after its unit, but not inside "+/-" or "N*m".
 _MARK_AFTER = re.compile(
-    r"[*+\uff0a\uff0b]|(?<!not )\b(cens|censored|susp|suspended|running|survived|alive)\b",
+    r"^ *[*+\uff0a\uff0b](?![\d/-])|[*+\uff0a\uff0b][ )]*$"
+    r"|(?<!not )\b(cens|censored|susp|suspended|running|survived|alive)\b",
     re.IGNORECASE,
 )
 _MARK_BEFORE = re.compile("[>\u2265]")
@@ -103,6 +105,6 @@ def shown(value: Any, number_format: str) -> Cell:
         return text if is_flag_word(text) or is_numeral(text.lstrip("> ")) else cell
     if section.has_mark:
         return f"{cell}+" if isinstance(cell, str) else MarkedNumber(cell)
-    if _UNCLEAR.search(section.before + section.after):
+    if _UNCLEAR.search(section.before):
         return f"{section.before}{cell}{section.after}"
     return cell

@@ -21,6 +21,7 @@ from bivlife._tables.grid import (
     is_missing,
     quoted,
 )
+from bivlife._tables.header import is_numeral
 from bivlife._tables.numbers import missing_value, tidy, without_mark
 from bivlife._tables.request import DATE_ORDERS
 from bivlife._types import Flags, Floats
@@ -159,6 +160,8 @@ def parse_dates(cells: Cells, *, marks: bool, gaps: bool, months: bool) -> tuple
         if (date := parse_date(text.removesuffix(".0"), months=months)) is None:
             raise ValueError(
                 f"{quoted(text)} is not a date. Write it as 2024-01-31, or format the cell as one."
+                + f" If only x has dates, name its start with {option('x_start')}."
+                * is_numeral(text)
             )
         return (*date.readings, date.zoned)
 

@@ -15,7 +15,7 @@ from bivlife._tables.numbers import Notation, parse_numbers
 from bivlife._tables.request import Request, flag_options, role_of
 from bivlife._types import Flags, Floats
 
-_FLAG_NAME = re.compile(r"event|cens|zensi|status|state$|fail|susp|delta|dead|died|surviv")
+FLAG_NAME = re.compile(r"event|cens|zensi|status|state$|fail|susp|delta|dead|died|surviv")
 # Names that say so outright, and words that only suggest it.
 _COUNT_NAME = re.compile(r"weight|counts?|freq(uency)?|qty|quantity|numberinstate")
 _ENTRY_NAME = re.compile(r"entry(age|time|x|y)?")
@@ -76,7 +76,7 @@ class UnusedColumns:
         layout, request = self._layout, self._request
         if not request.open(*(role_of(side, part) for part in FLAG_PARTS)):
             return
-        by_name = [at for at in self._columns if _FLAG_NAME.search(fold(layout.names[at]))]
+        by_name = [at for at in self._columns if FLAG_NAME.search(fold(layout.names[at]))]
         by_values = [at for at, likeness in self._flags.items() if likeness > Likeness.BLANK]
         plain = [at for at in by_values if self._flags[at] == Likeness.FLAGS]
         # A column that was named for the other component may be the status of the whole unit.
@@ -100,7 +100,7 @@ class UnusedColumns:
             f"{layout.heading(suspects[0])} may hold censoring flags{side and f' for {side}'}. "
             + (flag_options(side, name) if name else ignore)
         )
-        if any(_FLAG_NAME.search(layout.names[at].lower()) for at in set(strong) - set(shared)):
+        if any(FLAG_NAME.search(layout.names[at].lower()) for at in set(strong) - set(shared)):
             raise DataError(message)  # Even in a frame.
         layout.doubt(message, strong=bool(strong))
 

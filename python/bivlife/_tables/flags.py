@@ -88,7 +88,7 @@ def encode_flags(cells: Cells, role: str) -> Codes:
         and cells.dtype.kind in "biuf"
         and np.all((cells == 0) | (cells == 1))
     ):
-        return (cells == 1).view(np.uint8)  # "0" and "1" sort first.
+        return np.asarray(cells == 1).view(np.uint8)  # "0" and "1" sort first.
     cells = as_list(cells)
     codes = {cell: _CODES.get(_word(cell), -1) for cell in set(cells)}
     if -1 in codes.values():

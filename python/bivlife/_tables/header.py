@@ -178,10 +178,10 @@ def choose_columns(layout: Layout, request: Request) -> dict[str, int]:
         raise DataError(_absent(names, absent, request, where))
     if sides and isinstance(request.as_of, str):
         found["as_of"] = _matches(names, request.as_of)
-    taken = {column for columns in found.values() for column in columns}
+    taken = {column for role in required for column in found[role]}
     for side in sides:
         for role, columns in _flag_columns(names, side, request).items():
-            # With dates, the column "pump failed" may be the time itself.
+            # With dates, the column "failed" may be the time itself.
             found[role] = [column for column in columns if column not in taken]
     for role, columns in found.items():
         if len(columns) > 1:

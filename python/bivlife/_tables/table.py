@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from bivlife._errors import DataError, DataWarning, warn
 from bivlife._spelling import option
+from bivlife._tables.doubts import FLAG_NAME
 from bivlife._tables.grid import Grid, readable
 from bivlife._tables.lives import Lives, cutoff, lives_of
 from bivlife._tables.long import pair_rows
@@ -146,10 +147,13 @@ def frame_pairs(frame: Any, options: Mapping[str, Any], make: Callable[..., _Pai
     except DataError as error:
         others = [name for role, name in given.items() if role not in _PLAIN_ROLES]
         if all(name is None or name is ... for name in others):
-            plain = dict(request.columns)
-            for role in filter(request.open, _PLAIN_ROLES):
-                absent = None if role in ("weights", "x_entry", "y_entry") else ...
-                plain[role] = role if role in grid[0].names else absent
+            names = grid[0].names
+            # A name that suggests flags stays a question, whatever else is ruled out.
+            asked = ("x_event", "y_event") * any(FLAG_NAME.search(each.lower()) for each in names)
+            plain = dict(request.columns) | {
+                role: role if role in names else ... if role in (*WIDE, *asked) else None
+                for role in filter(request.open, _PLAIN_ROLES)
+            }
             with suppress(DataError):
                 pairs = Table(frame_grid(frame), replace(request, columns=plain), make).pairs
                 used = ", ".join(repr(name) for name in plain.values() if isinstance(name, str))
