@@ -32,9 +32,10 @@ def _levels(*columns: Floats) -> Iterator[Level]:
     """Coarsest first. Whole numbers and halves are exact in any type."""
     for times in columns:
         with np.errstate(over="ignore"):
-            if np.mean((times.astype(np.float32) == times) & (times % 0.0625 > 0)) > 0.25:
-                yield from LEVELS[:0:-1]
-                break
+            single = (times.astype(np.float32) == times) & (times % 0.0625 > 0)
+        if np.count_nonzero(single) > len(times) / 4:
+            yield from LEVELS[:0:-1]
+            break
     if any((times % 1).any() for times in columns):
         yield LEVELS[0]
 
