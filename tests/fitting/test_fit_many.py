@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import bivlife as bl
 from bivlife._fitting import batch
-from bivlife._fitting.verdicts import Verdict
+from bivlife._kernels.codes import Verdict
 from cases import values
 
 TRUTH = bl.Downton(1.5, 1, 0.8, 2, 0.6)
@@ -89,7 +89,7 @@ def test_scipy_takes_over_what_the_loop_cannot_finish(monkeypatch):
 
     def give_up_on_one(*arguments):
         compiled(*arguments)
-        arguments[-1][1] = [Verdict.FAILED, *[np.nan] * (arguments[-1].shape[1] - 1)]
+        arguments[-1]["verdict"][1], arguments[-1]["loglik"][1] = Verdict.FAILED, np.nan
 
     monkeypatch.setattr(batch.fitting, "fit_batch", give_up_on_one)
     assert_allclose(bl.DowntonEstimator().fit_many(data).loglik, expected.loglik)

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from bivlife._fitting.likelihood import Likelihood, unpack
-from bivlife._fitting.problem import Problem
+from bivlife._fitting.likelihood import Likelihood
+from bivlife._kernels.fitting import unpack
+from bivlife._model.model import Model
 from bivlife._types import Floats
 
 # How many derivatives each method takes.
@@ -25,12 +26,10 @@ METHODS = {
 class _Objective:
     """The loss per failure, as a function of whitened variables that are 0 at the start."""
 
-    def __init__(
-        self, problem: Problem, likelihood: Likelihood, start: Floats, centre: float
-    ) -> None:
+    def __init__(self, model: Model, likelihood: Likelihood, start: Floats, centre: float) -> None:
         self._likelihood, self._start, self._centre = likelihood, start, centre
-        self._free, self._limits = np.flatnonzero(problem.free), problem.limits
-        self._squared = problem.limits.closed[self._free]
+        self._free, self._limits = np.flatnonzero(model.free), model.coordinates
+        self._squared = model.closed[self._free]
         self._origin = np.sqrt(start[self._free], where=self._squared, out=start[self._free])
         self._basis = np.eye(len(self._free))
         self._top = likelihood(start, centre)[0]
@@ -38,7 +37,9 @@ class _Objective:
 
         # The floor keeps a unit step within reach along directions without curvature.
         hessian = self(np.zeros(len(self._free)))[2]
-        sizes = np.maximum(np.abs(hessian.diagonal()), 0.1 / problem.limits.reach[self._free] ** 2)
+        sizes = np.maximum(
+            np.abs(hessian.diagonal()), 0.1 / model.coordinates["reach"][self._free] ** 2
+        )
         scales = 1 / np.sqrt(np.where(sizes > 0, sizes, 1))
         curvatures, directions = np.linalg.eigh(hessian * scales * scales[:, None])
         self._basis = scales[:, None] * directions / np.sqrt(np.maximum(np.abs(curvatures), 1e-2))
@@ -62,9 +63,9 @@ class _Objective:
 
     def _evaluate(self, variables: Floats) -> tuple[float, Floats, Floats]:
         working, free, limits = self.working(variables), self._free, self._limits
-        if ((working >= limits.lower) & (working <= limits.upper))[free].all():
+        if ((working >= limits["lower"]) & (working <= limits["upper"]))[free].all():
             jet = self._likelihood(working, self._centre)
-            value, gradient, hessian = unpack(jet, len(working))
+            value, gradient, hessian = unpack(jet)
             slopes = np.where(self._squared, 2 * (self._origin + self._basis @ variables), 1)
             gradient, basis = gradient[free], slopes[:, None] * self._basis
             hessian = basis.T @ hessian[free[:, None], free] @ basis
@@ -76,24 +77,44 @@ class _Objective:
         return 1e10, np.zeros(len(free)), np.eye(len(free))
 
 
+def _options(method: str, tolerance: float, size: int) -> dict[str, Any]:
+    """Stop where Newton's loop would: about `tolerance` / 2 a failure below the maximum.
+
+    At unit curvature that is a slope, and a distance, of its square root. The methods that are
+    not named go at least as far by default.
+    """
+    slope = 0.9 * tolerance**0.5
+    if method in ("trust-exact", "trust-ncg", "trust-krylov"):
+        return {"gtol": slope, "maxiter": 60, "max_trust_radius": 2.0}
+    # These stop on the last gain, which can be far less than what remains to be gained.
+    gain = tolerance / 1000
+    if method == "nelder-mead":
+        # The default simplex about 0 is 0.00025 wide, and collapses before it has grown.
+        simplex = 0.2 * np.eye(size + 1, size, -1)
+        return {"initial_simplex": simplex, "xatol": slope, "fatol": gain, "maxfev": 1000 * size}
+    if method == "powell":
+        return {"ftol": tolerance}  # A share of the whole gain so far.
+    if method == "tnc":
+        return {"ftol": gain, "maxfun": 100 * size}
+    return {"ftol": gain} if method in ("l-bfgs-b", "slsqp") else {}
+
+
 def scipy_search(
-    problem: Problem, likelihood: Likelihood, start: Floats, centre: float, method: str
+    model: Model, likelihood: Likelihood, start: Floats, centre: float, method: str
 ) -> Floats:
     """The working coordinates at which `method` stops."""
     from scipy.optimize import minimize
 
-    if not (problem.free.any() and np.isfinite(likelihood(start, centre)).all()):
+    if not (model.free.any() and np.isfinite(likelihood(start, centre)).all()):
         return start
     with np.errstate(over="ignore", invalid="ignore"):
-        objective = _Objective(problem, likelihood, start, centre)
+        objective = _Objective(model, likelihood, start, centre)
         arguments: dict[str, Any] = {"method": method}
         if METHODS[method] > 0:
             arguments["jac"] = lambda variables: objective(variables)[1]
         if METHODS[method] > 1:
             arguments["hess"] = lambda variables: objective(variables)[2]
-        if method in ("trust-exact", "trust-ncg", "trust-krylov"):
-            slope = 0.9 * likelihood.tolerance**0.5
-            arguments["options"] = {"gtol": slope, "maxiter": 60, "max_trust_radius": 2.0}
-        zeros = np.zeros(np.count_nonzero(problem.free))
-        found = minimize(objective.value, zeros, **arguments)
+        size = int(np.count_nonzero(model.free))
+        arguments["options"] = _options(method, likelihood.tolerance, size)
+        found = minimize(objective.value, np.zeros(size), **arguments)
     return objective.working(found.x) if found.fun <= 0 else start

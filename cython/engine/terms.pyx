@@ -1,0 +1,142 @@
+"""A family's four terms and its lower quadrant, at a block of up to NODES pairs of times.
+
+A block of jets is JET_SIZE rows of NODES numbers. Its times are valid up to a whole vector.
+
+A family with `ordered_terms` gives a formula only while the order of the failures is known. When a
+component is censored before the other's time, it may have failed in between and changed the other's
+hazard; that case is an integral of the family's own terms, and it is added here.
+"""
+
+from libc.math cimport M_LN2
+
+from .codes cimport BOTH_FAILED
+from .numerics cimport LANES, Vec, lane_sum, load
+from .point cimport JET_SIZE, LOG_ZERO, PADDING, padded
+from .quadrature cimport (
+    NODES, Integrand, LogSum, add_integral, add_term, clear, integrand_of, read_node, take_log,
+    write_node,
+)
+
+
+# A line along which the failure time of the component `axis` varies.
+cdef struct Line:
+    Law* law
+    int pattern
+    int axis
+    double other
+
+cdef enum:
+    LOWER_QUADRANT = -1  # As a line's pattern.
+
+
+cdef Task task_for(
+    Law* law, const double* log_x, const double* log_y, int count, double* jets
+) noexcept nogil:
+    return Task(
+        law.point, law.which, log_x, log_y, count, jets, NODES if law.order else 0, law.given
+    )
+
+
+cdef void along_line(const void* context, const double* nodes, double* jets) noexcept nogil:
+    cdef Line* line = <Line*>context
+    cdef double other[NODES]
+    cdef int node
+    for node in range(NODES):
+        other[node] = line.other
+    cdef const double* log_x = <const double*>other if line.axis else nodes
+    cdef const double* log_y = nodes if line.axis else <const double*>other
+    cdef Task task = task_for(line.law, log_x, log_y, NODES, jets)
+    if line.pattern == LOWER_QUADRANT:
+        line.law.family.lower_quadrant(line.axis, &task)
+    else:
+        line.law.family.terms(line.pattern, &task)
+
+
+cdef void add_line(
+    LogSum* total, Line line, double lower, double upper, double log_factor
+) noexcept nogil:
+    cdef Integrand integrand = integrand_of(along_line, &line, line.law.order)
+    line.law.family.extent(line.law.point, line.axis, &integrand.bulk, &integrand.spread)
+    add_integral(total, &integrand, lower, upper, log_factor)
+
+
+cdef void terms_at(
+    Law* law, int pattern, const double* log_x, const double* log_y, int count, double* jets
+) noexcept nogil:
+    cdef Task task = task_for(law, log_x, log_y, count, jets)
+    cdef Law own
+    cdef LogSum total
+    cdef Total term
+    cdef double x, y
+    cdef int node, axis
+    law.family.terms(pattern, &task)
+    for node in range(count if law.family.ordered_terms and pattern != BOTH_FAILED else 0):
+        x, y = log_x[node], log_y[node]
+        if (x < y and not pattern & 1) or (y < x and not pattern & 2):
+            own, axis = law_of_node(law, node), y < x
+            clear(&total)
+            x, y = min(x, y), max(x, y)
+            add_line(&total, Line(&own, pattern | 1 << axis, axis, y), x, y, 0)
+            read_node(jets, node, law.order, &term)
+            add_term(&total, 1, &term, law.order)
+            take_log(&total, law.order, &term)
+            write_node(jets, node, law.order, &term)
+
+
+cdef void lower_quadrants_at(
+    Law* law, const double* log_x, const double* log_y, int count, double* jets
+) noexcept nogil:
+    """log P(X <= x, Y <= y)."""
+    cdef Task task = task_for(law, log_x, log_y, count, jets)
+    cdef Law own
+    cdef LogSum total
+    cdef Total term
+    cdef double x, y
+    cdef bint alike
+    cdef int node
+    if not law.family.ordered_terms:
+        law.family.lower_quadrant(0, &task)
+        return
+    for node in range(padded(count)):
+        if node < count:
+            own, x, y = law_of_node(law, node), log_x[node], log_y[node]
+            alike = law.family.exchangeable and x == y
+            clear(&total)
+            add_line(&total, Line(&own, LOWER_QUADRANT, 0, y), LOG_ZERO, min(x, y), M_LN2 * alike)
+            if not alike:
+                add_line(&total, Line(&own, LOWER_QUADRANT, 1, x), LOG_ZERO, min(x, y), 0)
+            take_log(&total, law.order, &term)
+        write_node(jets, node, law.order, &term)
+
+
+cdef void term_at(
+    Law* law, int pattern, double log_x, double log_y, Total* term
+) noexcept nogil:
+    cdef double x[PADDING]
+    cdef double y[PADDING]
+    cdef double jets[JET_SIZE * NODES]
+    cdef int k
+    for k in range(PADDING):
+        x[k], y[k] = log_x, log_y
+    terms_at(law, pattern, x, y, 1, jets)
+    read_node(jets, 0, law.order, term)
+
+
+cdef void add_rows(Law* law, int pattern, Rows* rows, Total* total) noexcept nogil:
+    cdef double jets[JET_SIZE * NODES]
+    cdef Vec sums[JET_SIZE]
+    cdef Vec weight
+    cdef Py_ssize_t first = 0
+    cdef int count, row, k
+    for k in range(JET_SIZE):
+        sums[k] = Vec(0.0)
+    while first < rows.count:
+        count = min(rows.count - first, <Py_ssize_t>NODES)
+        terms_at(law, pattern, rows.log_x + first, rows.log_y + first, count, jets)
+        for row in range((count + LANES - 1) // LANES):
+            weight = load(rows.weight + first + row * LANES)
+            for k in range(JET_SIZE):
+                sums[k] = sums[k] + weight * load(jets + k * NODES + row * LANES)
+        first += NODES
+    for k in range(JET_SIZE):
+        (<double*>total)[k] += lane_sum(sums[k])

@@ -1,0 +1,158 @@
+"""Spurrier and Weier's load-sharing model.
+
+Two like components have the cumulative hazard H(t) = (t / scale)^shape. After the first failure at
+u, the survivor's age at time t is u + load (t - u).
+
+Working coordinates: log shape, log scale, log load.
+"""
+
+from libc cimport math
+
+from .codes cimport CONVERGED, FAILURES_AT_END, FLAT, RUNS_DOWN, Verdict
+from .family cimport MEAN_OF_SERIES, ODDS_X_FIRST
+from .numerics cimport (
+    Mask, constant, expm1, log, log1p, log_failed_by, maximum, mean_decay, minimum, softplus,
+)
+from .point cimport Constraints, dependence_coordinate, scale_coordinate, shape_coordinate
+from .sample cimport Tally
+from .starts cimport EARLIER, FIRST, LATER, POOLED, Margins, fit_margins
+
+include "term_loops.pxi"
+
+cdef enum:
+    SHAPE, SCALE, LOAD
+
+cdef enum:
+    EXPONENTIALS = 2
+    UNIFORMS = 0
+
+
+cdef inline Jet first_failure(Model* m, Vec log_first) noexcept nogil:
+    """log(u h(u) exp(-H(u)))."""
+    cdef Jet z = log_cumulative_hazard(m, SHAPE, log_first)
+    return coordinate(m, SHAPE) + z - exp(z)
+
+
+cdef inline Jet log_age_ratio(Model* m, Vec log_first, Vec log_t) noexcept nogil:
+    """log(age / t)."""
+    cdef Vec ratio = exp(log_first - log_t)
+    return log(ratio + exp_coordinate(m, LOAD) * (1.0 - ratio))
+
+
+cdef inline Jet survivor_z(Model* m, Vec log_t, Jet log_ratio) noexcept nogil:
+    """log H(age)."""
+    return exp_coordinate(m, SHAPE) * ((log_t - m.centre) - coordinate(m, SCALE) + log_ratio)
+
+
+cdef inline Jet survivor_hazard(
+    Model* m, Jet z, Vec log_x, Vec log_first, Vec log_second, bint given
+) noexcept nogil:
+    """H(age) = exp(z). Given a late failure of X, it is less H(load x), where that is the least
+    that the pair's two hazards can come to: when Y fails at once."""
+    if not given:
+        return exp(z)
+    cdef Vec shape = m.exp[SHAPE], log_load = m.working[LOAD]
+    cdef Vec least = exp(log_cumulative_hazard(m, SHAPE, log_x).value + shape * log_load)
+    cdef Mask at_once = (log_load <= Vec(0.0)) | ((shape <= Vec(1.0)) & (shape * log_load < 0.69))
+    cdef Vec extra_age = expm1(log_second - log_x) + expm1(-log_load) * exp(log_first - log_x)
+    cdef Vec extra_hazard = least * expm1(shape * log1p(extra_age))
+    return constant(select(at_once & (least > 1e3), extra_hazard, exp(z.value)))
+
+
+cdef inline Jet both_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
+    cdef Vec first = minimum(log_x, log_y), second = maximum(log_x, log_y)
+    cdef Jet log_ratio = log_age_ratio(m, first, second)
+    cdef Jet z = survivor_z(m, second, log_ratio)
+    cdef Jet log_hazard = coordinate(m, LOAD) + coordinate(m, SHAPE) + z - log_ratio
+    return first_failure(m, first) + log_hazard - survivor_hazard(m, z, log_x, first, second, given)
+
+
+cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
+    cdef Vec later = maximum(log_x, log_y)
+    cdef Jet z = survivor_z(m, later, log_age_ratio(m, log_x, later))
+    return first_failure(m, log_x) - survivor_hazard(m, z, log_x, log_x, later, given)
+
+
+cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
+    return -2.0 * exp(log_cumulative_hazard(m, SHAPE, maximum(log_x, log_y)))
+
+
+cdef inline Jet both_failed_by(Model* m, Vec log_x, Vec log_y, bint derivatives) noexcept nogil:
+    """X fails first at x, and Y then gains the hazard H(age) - H(x) = H(x) expm1(growth) by y."""
+    cdef Jet z = log_cumulative_hazard(m, SHAPE, log_x)
+    cdef Vec span = minimum(Vec(1e50), log_y - log_x), log_wait = span + log(-expm1(-span))
+    cdef Jet growth = exp_coordinate(m, SHAPE) * softplus(coordinate(m, LOAD) + log_wait)
+    cdef Jet log_gain = z + growth + log(growth * mean_decay(growth))
+    return coordinate(m, SHAPE) + z - 2.0 * exp(z) + log_failed_by(log_gain)
+
+
+cdef inline bint known_constant(Model* m, Constant wanted, Jet* found) noexcept nogil:
+    """Each life is the first failure, plus what is left of an unloaded life over the load."""
+    cdef Jet log_first_share = -math.log(2) / exp_coordinate(m, SHAPE)
+    cdef Jet log_unloaded = log_weibull_mean(m, SHAPE, coordinate(m, SCALE))
+    if wanted == ODDS_X_FIRST:
+        found[0] = constant(Vec(0.0))
+    elif wanted == MEAN_OF_SERIES:
+        found[0] = log_unloaded + log_first_share
+    else:
+        found[0] = log_unloaded + log(
+            exp(log_first_share) - expm1(log_first_share) / exp_coordinate(m, LOAD)
+        )
+    return True
+
+
+cdef inline int counterpart(int index) noexcept nogil:
+    return index
+
+
+cdef inline void draw_pair(Model* m, Vec* noise, Vec* x, Vec* y) noexcept nogil:
+    """Two independent lives are the ages at failure; the load shortens the later one's excess."""
+    cdef Vec log_scale = m.centre + m.working[SCALE], power = 1.0 / m.exp[SHAPE]
+    cdef Vec x_age = exp(log_scale + log(noise[0]) * power)
+    cdef Vec y_age = exp(log_scale + log(noise[1]) * power)
+    cdef Vec first = minimum(x_age, y_age), slowness = 1.0 / m.exp[LOAD]
+    x[0], y[0] = first + (x_age - first) * slowness, first + (y_age - first) * slowness
+
+
+cdef void extent(Point* point, int axis, double* bulk, double* spread) noexcept nogil:
+    bulk[0] = point.centre + point.working[SCALE]
+    spread[0] = 1 / point.exp[SHAPE]
+
+
+cdef Verdict screen(Tally* tally, Constraints* held, int* culprit) noexcept nogil:
+    cdef double latest = max(tally.latest[0], tally.latest[1])
+    if held.free[SHAPE] and held.free[SCALE]:
+        if min(tally.earliest_failure[0], tally.earliest_failure[1]) >= latest:
+            culprit[0] = SHAPE
+            return FAILURES_AT_END
+    if held.free[LOAD] and tally.counts[2] + tally.counts[3] + tally.counts[4] == 0:
+        culprit[0] = LOAD
+        return RUNS_DOWN if tally.later[0] + tally.later[1] > 0 else FLAT
+    return CONVERGED
+
+
+cdef bint start(Sample* sample, Constraints* held, int attempt, Point* point) noexcept nogil:
+    """The first failures give the shape and scale, and the second ones the load."""
+    cdef Margins margins
+    cdef const double* counts = sample.tally.counts
+    cdef double firsts = counts[0] + counts[1] + counts[2], seconds = counts[3] + counts[4]
+    # Few failures of either kind can leave several peaks.
+    if attempt > 3 or attempt and not (held.free[LOAD] and min(firsts, seconds) < 15):
+        return False
+    cdef bint from_firsts = firsts > 3 and not attempt
+    fit_margins(sample, FIRST if from_firsts else POOLED, held, SHAPE, SCALE, &margins)
+    point.working[SHAPE], point.working[SCALE] = margins.log_shape[0], margins.log_scale[0]
+    if attempt:
+        point.working[LOAD] = 3 * (attempt - 2)
+        return True
+    cdef double exposure = math.exp(margins.log_sums[LATER] - margins.log_sums[EARLIER]) - 1
+    cdef double speed_up = 2 * (seconds + 0.5) / ((firsts + 0.5) * max(exposure, 1e-9))
+    # The hazard grows by the load at first, and by load^shape in the end.
+    point.working[LOAD] = math.log(speed_up) / (0.7 + 0.3 * math.exp(margins.log_shape[0]))
+    return True
+
+
+declare(SHAPE, shape_coordinate())
+declare(SCALE, scale_coordinate())
+declare(LOAD, dependence_coordinate(-60, 30, 3))
+family.shared_clock = family.ordered_terms = family.exchangeable = True
