@@ -13,7 +13,9 @@ from .box cimport Box
 from .cholesky cimport jet_length
 from .codes cimport BOUNDARY
 from .family cimport Family, point_of
-from .likelihood cimport fit_sample, fit_space, flatten, log_likelihood, rule_out, start_point
+from .likelihood cimport (
+    Checkpoints, fit_sample, fit_space, flatten, log_likelihood, rule_out, start_point,
+)
 from .newton cimport Objective, Outcome, keep_better, maximise, record_length, working_of
 from .point cimport Constraints, Coordinate, Point, Total, packed
 from .prepare cimport prepare, sample_space
@@ -184,8 +186,11 @@ def search(coordinates, free, function, starts, double failures, double toleranc
     blank_without_maximum(best, size)
 
 
-def fit_batch(capsule, pairs, offsets, fixed, records):
-    """Fit rows offsets[i] to offsets[i + 1] into records[i], without the GIL."""
+def fit_batch(capsule, pairs, offsets, fixed, records, check):
+    """Fit rows offsets[i] to offsets[i + 1] into records[i], without the GIL.
+
+    It calls `check` about twenty times a second, and stops with any exception from that.
+    """
     cdef Family* family = family_of(capsule)
     cdef Columns columns = columns_of(pairs)
     cdef Constraints held = constraints_of(family, doubles(fixed, family.size))
@@ -201,10 +206,17 @@ def fit_batch(capsule, pairs, offsets, fixed, records):
     workspace = np.empty(sample_space(&columns, longest) + fit_space(family.size))
     cdef double* of_sample = writable(workspace, 0)
     cdef double* of_search = of_sample + sample_space(&columns, longest)
+    errors = []
+    cdef Checkpoints checkpoints = Checkpoints(<void*>check, <void*>errors, 0, 0, 0, False)
     with nogil:
         for i in range(samples):
+            checkpoints.rows = ends[i + 1] - ends[i]
             outcome = <Outcome*>(table + i * record_length(family.size))
             prepare(family, &columns, ends[i], ends[i + 1] - ends[i], of_sample, &sample)
-            fit_sample(family, &sample, &held, of_search, outcome)
+            fit_sample(family, &sample, &held, of_search, outcome, &checkpoints)
+            if checkpoints.stopped:
+                break
             blank_without_maximum(outcome, family.size)
             outcome.ties, outcome.both_failed = sample.exact.counts[2], sample.exact.both_failed
+    if errors:
+        raise errors.pop()

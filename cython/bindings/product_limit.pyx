@@ -14,6 +14,7 @@ the next.
 
 import numpy as np
 
+from cpython.exc cimport PyErr_CheckSignals
 from libc.string cimport memset
 
 from .arrays cimport doubles, indices, writable
@@ -101,7 +102,7 @@ def joint_survival(x_codes, y_codes, weights, x_steps, y_steps):
     in x and in y; the points are in order of x.
     """
     cdef Py_ssize_t samples = len(x_codes), count = len(weights), points = len(x_steps)
-    cdef Py_ssize_t size = y_steps.max(initial=0), index, point, i, gone
+    cdef Py_ssize_t size = y_steps.max(initial=0), index, point, i, gone, work = 0
     # Grid times beyond the last point play no part.
     y_codes, order = np.minimum(y_codes, 2 * size), np.argsort(x_codes, axis=-1)
     result, room = np.empty((samples, points)), np.empty((5, 2 * size + 2))
@@ -123,7 +124,11 @@ def joint_survival(x_codes, y_codes, weights, x_steps, y_steps):
             for point in range(points):
                 while i < x_at[point]:
                     gone = advance(&line, &sample, gone, i)
-                    i += 1
+                    i, work = i + 1, work + size
+                    if work > 1 << 23:  # Grid points between two looks for Ctrl-C.
+                        work = 0
+                        with gil:
+                            PyErr_CheckSignals()
                 out[index * points + point] = line.survival[y_at[point]]
             sample.x += count
             sample.y += count

@@ -1,3 +1,5 @@
+from libc.time cimport clock_t
+
 from .family cimport Family
 from .newton cimport Objective, Outcome
 from .point cimport Constraints, Point, Total
@@ -9,6 +11,15 @@ cdef struct Likelihood:
     Family* family
     Sample* sample
     double centre
+
+# Lets Python run now and then during a long search. If `check` raises, the search stops.
+cdef struct Checkpoints:
+    void* check
+    void* errors  # A list, which gets the exception.
+    Py_ssize_t rows  # Of the present sample.
+    Py_ssize_t work
+    clock_t last
+    bint stopped
 
 
 cdef void log_likelihood(
@@ -24,5 +35,6 @@ cdef bint start_point(
 ) noexcept nogil
 cdef Py_ssize_t fit_space(int size) noexcept nogil
 cdef void fit_sample(
-    Family* family, Sample* sample, Constraints* held, double* space, Outcome* outcome
+    Family* family, Sample* sample, Constraints* held, double* space, Outcome* outcome,
+    Checkpoints* checkpoints,
 ) noexcept nogil

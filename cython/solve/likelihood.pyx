@@ -2,6 +2,7 @@
 
 from libc.math cimport INFINITY, exp
 from libc.string cimport memcpy, memset
+from libc.time cimport CLOCKS_PER_SEC, clock
 
 from .box cimport Box
 from .codes cimport (
@@ -153,14 +154,43 @@ cdef Py_ssize_t fit_space(int size) noexcept nogil:
     return record_length(size) + search_space(size)
 
 
+cdef struct Checked:
+    Likelihood* likelihood
+    Checkpoints* checkpoints
+
+
+cdef void run_check(Checkpoints* checkpoints) noexcept with gil:
+    try:
+        (<object>checkpoints.check)()
+    except BaseException as error:
+        (<list>checkpoints.errors).append(error)
+        checkpoints.stopped = True
+
+
+cdef bint evaluate_checked(void* context, const double* working, double* jet) noexcept nogil:
+    """The clock costs more than a small pass, and the GIL more again, so each is rationed."""
+    cdef Likelihood* likelihood = (<Checked*>context).likelihood
+    cdef Checkpoints* checkpoints = (<Checked*>context).checkpoints
+    checkpoints.work += checkpoints.rows + 100 * likelihood.sample.region_count
+    if checkpoints.work > 1 << 16:
+        checkpoints.work = 0
+        if clock() - checkpoints.last > CLOCKS_PER_SEC // 20:
+            run_check(checkpoints)
+            checkpoints.last = clock()
+    return not checkpoints.stopped and evaluate_likelihood(likelihood, working, jet)
+
+
 cdef void fit_sample(
-    Family* family, Sample* sample, Constraints* held, double* space, Outcome* outcome
+    Family* family, Sample* sample, Constraints* held, double* space, Outcome* outcome,
+    Checkpoints* checkpoints,
 ) noexcept nogil:
     cdef Likelihood likelihood = Likelihood(family, sample, 0)
+    cdef Checked checked = Checked(&likelihood, checkpoints)
     cdef Objective objective = objective_of(&likelihood, held)
     cdef Outcome* challenger = <Outcome*>space
     cdef Point start
     cdef int attempt = 0
+    objective.evaluate, objective.context = evaluate_checked, &checked
     if rule_out(family, sample, held, outcome):
         return
     while start_point(family, sample, held, attempt, &start):

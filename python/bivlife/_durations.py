@@ -1,6 +1,5 @@
-"""Durations and dates, which become numbers only in a unit that the caller names."""
+"""The units in which durations, and the ages between dates, become numbers."""
 
-from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -37,26 +36,3 @@ def microseconds(array: NDArray[Any]) -> Floats:
         return np.where(np.isnat(array), np.nan, array.astype(float) * UNITS[calendar])
     lengths: Floats = array / np.timedelta64(1, "us")
     return lengths
-
-
-def kind_of_time(array: NDArray[Any]) -> str | None:
-    """Whether `array` holds dates or durations, which NumPy would cast to counts of ticks."""
-    if array.dtype.kind != "O":
-        return {"M": "dates", "m": "durations"}.get(array.dtype.kind)
-    kinds = set(map(type, array.flat))
-    if any(issubclass(kind, timedelta | np.timedelta64) for kind in kinds):
-        return "durations"
-    # pandas' NaT is a date, but stands for any missing value.
-    dated = (issubclass(k, date | np.datetime64) and k.__name__ != "NaTType" for k in kinds)
-    return "dates" if any(dated) else None
-
-
-def plain_floats(values: Any, name: str = "A time") -> Floats:
-    """`values` as floats, unless they are dates or durations."""
-    array = np.asarray(values)
-    if array.dtype.kind in "OmM" and (kind := kind_of_time(array)):
-        raise TypeError(
-            f"{name} must be a plain number in the data's unit of time, but {kind} were given. "
-            "Divide a duration by that unit, as in age / np.timedelta64(1, 'D')."
-        )
-    return array.astype(np.float64, copy=False)

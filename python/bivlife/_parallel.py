@@ -6,6 +6,7 @@ A pool lives for one call, so there is none to inherit across `fork` or to share
 from __future__ import annotations
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
@@ -21,6 +22,8 @@ _Result = TypeVar("_Result")
 
 # Enough to keep a cluster busy, few enough that memory does not grow with the job.
 _TASKS_IN_FLIGHT = 256
+# In a pool's thread, `abandoned` is the event that says that nobody waits for its results.
+_worker = threading.local()
 
 
 def positive_integer(value: object, name: str) -> int:
@@ -29,6 +32,12 @@ def positive_integer(value: object, name: str) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
         raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}.")
     return int(value)
+
+
+def checkpoint() -> None:
+    """For long work to call often. Python handles Ctrl-C here, and an abandoned task ends."""
+    if hasattr(_worker, "abandoned") and _worker.abandoned.is_set():
+        raise KeyboardInterrupt
 
 
 def _processors() -> int:
@@ -53,10 +62,14 @@ def pool(workers: int, executor: Executor | None = None) -> Iterator[Executor | 
     else:
         from concurrent.futures import ThreadPoolExecutor
 
-        with ThreadPoolExecutor(count, thread_name_prefix="bivlife") as threads:
+        abandoned = threading.Event()
+        with ThreadPoolExecutor(
+            count, "bivlife", setattr, (_worker, "abandoned", abandoned)
+        ) as threads:
             try:
                 yield threads
             finally:
+                abandoned.set()
                 threads.shutdown(cancel_futures=True)
 
 
@@ -65,7 +78,9 @@ def in_order(
 ) -> Generator[_Result, None, None]:
     """`function` of each task; those still waiting are cancelled if the caller stops early."""
     if executor is None:
-        yield from map(function, tasks)
+        for task in tasks:
+            checkpoint()
+            yield function(task)
         return
     futures = (executor.submit(function, task) for task in tasks)
     waiting = deque(islice(futures, _TASKS_IN_FLIGHT))

@@ -29,3 +29,8 @@ def option(name: str, value: object = ...) -> str:
 
     flag, text = "--" + name.replace("_", "-"), "none" if value is None else str(value)
     return flag if value is ... else f"{flag} {quote(text) if text.isprintable() else repr(text)}"
+
+
+def choice(name: str, value: str) -> str:
+    """One of an option's fixed values: `method="profile"` or `--method profile`."""
+    return spelled(f'{name}="{value}"', option(name, value))

@@ -21,8 +21,24 @@ _Array = TypeVar("_Array", bound=NDArray[Any])
 _Value = TypeVar("_Value")
 
 
+def kind_of_time(array: NDArray[Any]) -> str | None:
+    """Whether `array` holds dates or durations, which NumPy would cast to counts of ticks."""
+    if array.dtype.kind != "O":
+        return {"M": "dates", "m": "durations"}.get(array.dtype.kind)
+    kinds = {kind.__name__.lower() for kind in set(map(type, array.flat))}
+    if kinds & {"timedelta", "timedelta64"}:
+        return "durations"
+    return "dates" if kinds & {"date", "datetime", "datetime64", "timestamp"} else None
+
+
 def as_floats(values: ArrayLike) -> Floats:
-    return np.asarray(values, dtype=float)
+    array = np.asarray(values)
+    if array.dtype.kind in "OmM" and (kind := kind_of_time(array)):
+        raise TypeError(
+            f"Expected plain numbers in the data's unit of time, but got {kind}. Divide a duration "
+            "by that unit, as in age / np.timedelta64(1, 'D')."
+        )
+    return array.astype(np.float64, copy=False)
 
 
 def read_only(array: _Array) -> _Array:

@@ -36,3 +36,13 @@ def test_significant_figures(run):
     )
     assert fit["data"]["x_digits"] == 2
     assert "significant figures (2)" in run("compare log.csv --digits 2").prose
+
+
+def test_advice_names_flags_and_leaves_the_users_own_words_alone(run):
+    label = 'method="profile"'
+    content = f"x,y,lot\n4,4,{label}\n4,4,{label}\n1,2,B\n3,1,B\n2,5,B\n"
+    err = run("fit - --by lot --model independent", 5, content).err
+    assert f"Group {label} has no fit" in err
+    assert "(--fix shape1=VALUE)" in err
+    with pytest.raises(bl.FitError, match=r"\(shape1=\.\.\.\)"):
+        bl.IndependentEstimator().fit(bl.Pairs([4, 4], [4, 4]))

@@ -181,3 +181,9 @@ def test_claims_in_completed_months():
         bl.Pairs.from_claims(months, [1, 9, 50], **cohorts)
     data = bl.Pairs.from_claims(months, [1, 9, 50], x_upper=months + 1, **cohorts)
     assert (data.kind, data.x_upper.tolist()) == ("claims", [1, 8, 36, np.inf])
+
+
+def test_a_null_in_a_dictionary_is_no_group():
+    lots = pa.chunked_array([pa.array(["A", "B", None, "A"]).dictionary_encode()])
+    with pytest.raises(bl.DataError, match="groups is missing in 1 row, first in row 2"):
+        bl.IndependentEstimator().fit_many(bl.Pairs(X, Y), lots)

@@ -90,3 +90,11 @@ bl.simulate(bl.Downton(1, 1, 1, 1, 0.5), 50, 10**12, workers={workers}, progress
 def test_mistakes_are_named(arguments, words):
     with pytest.raises(ValueError, match=words):
         bl.simulate(**{"truth": TRUTH, "n": 20, "replicates": 10, **arguments})
+
+
+def test_limits_that_differ_by_replicate():
+    truth, limits = bl.Independent(1, 1, 1, 1), np.random.default_rng(1).uniform(1, 2, (3000, 50))
+    scheme = bl.TypeI(limits, 1.5)
+    study = bl.simulate(truth, 50, 3000, censoring=scheme, rng=1)
+    fits = bl.IndependentEstimator().fit_many(truth.sample((3000, 50), scheme, 1))
+    assert study["scale1"].bias == pytest.approx(fits.params["scale1"].mean() - 1, rel=1e-9)

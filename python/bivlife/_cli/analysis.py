@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from bivlife._cli import source
 from bivlife._cli.arguments import Options
-from bivlife._cli.console import Exit, Notes, printable, with_flags
+from bivlife._cli.console import Exit, Notes, printable
 from bivlife._cli.models import Plan
 from bivlife._cli.output import Record
 from bivlife._cli.questions import Interval, Question
@@ -77,7 +77,7 @@ class Finding:
 
     def _outcome(self) -> Record:
         fit = self.fit
-        reason = None if self.found else with_flags(fit.message)
+        reason = None if self.found else fit.message
         scores = {"loglik": fit.loglik, "aic": fit.aic, "bic": fit.bic}
         return {"model": self.model, "status": fit.status, "reason": reason, **scores}
 
@@ -118,7 +118,7 @@ class Analysis:
     @property
     def reason(self) -> str:
         """Why there is no fit."""
-        return with_flags(" ".join(dict.fromkeys(each.fit.message for each in self.findings)))
+        return " ".join(dict.fromkeys(each.fit.message for each in self.findings))
 
     def record(self) -> Record:
         return {"group": self.label, "data": self._data()}

@@ -1,7 +1,6 @@
 """What the command tells its caller: results, warnings, errors and the exit code."""
 
 import os
-import re
 import sys
 import unicodedata
 import warnings
@@ -36,27 +35,6 @@ MEANINGS = {
     Exit.INTERRUPTED: "interrupted",
     Exit.PIPE_CLOSED: "the reader of the output closed the pipe",
 }
-
-
-_FLAGS = {
-    r"\((\w+)=\.\.\.\)": r"(--fix \1=VALUE)",
-    r"\(MarshallOlkinEstimator\)": "(--model marshall-olkin)",
-    r"fit data\.rounded\(step\)": "give their precision with --step",
-    r"for data\.rounded\(step\)": "for --step",
-    r"pass units=": "pass --new-units",
-    r'(method|resample|information)="(\w+)"': r"--\1 \2",
-    r"in fit\(data, censoring=\.\.\.\)": "with --censoring",
-    r"censoring=TypeI\(x_limit, y_limit\)|(?<=[Uu]se )TypeI": "--censoring type1:X_LIMIT:Y_LIMIT",
-    r"(censoring=)?RandomCensoring\.fit\(data\)": "--censoring random",
-    r", or pass shape\.": ".",
-    r"with Pairs\.from_intervals": "in the columns x_lower and x_upper, or y_lower and y_upper",
-}
-
-
-def with_flags(message: str) -> str:
-    for pattern, flag in _FLAGS.items():
-        message = re.sub(pattern, flag, message)
-    return message
 
 
 _UNPRINTABLE = ("Cc", "Cf", "Cs", "Zl", "Zp")
@@ -100,7 +78,7 @@ def tell(kind: str, message: str) -> None:
     """Give a warning or an error. With nobody to hear it, the work goes on."""
     if sys.stderr is None:
         return
-    lines = "\n".join(map(printable, with_flags(message).split("\n")))
+    lines = "\n".join(map(printable, message.split("\n")))
     try:
         print(_encodable(f"bivlife: {kind}: {lines}", sys.stderr), file=sys.stderr, flush=True)
     except OSError:
@@ -132,8 +110,7 @@ class Notes:
     def __iter__(self) -> Iterator[str]:
         return iter(self._lines)
 
-    def add(self, message: str) -> None:
-        line = with_flags(message)
+    def add(self, line: str) -> None:
         if line not in self._lines:
             self._lines[line] = None
             tell("warning", line)

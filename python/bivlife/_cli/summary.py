@@ -6,7 +6,7 @@ from html import escape
 from pathlib import PurePath
 
 from bivlife._cli.analysis import Analysis, Names
-from bivlife._cli.console import Notes, printable, with_flags
+from bivlife._cli.console import Notes, printable
 from bivlife._cli.source import name_of
 from bivlife._report.page import bullets, join_sections, page, paragraphs, sections
 from bivlife._report.sentences import sentence
@@ -61,7 +61,7 @@ def _rounding(analysis: Analysis) -> str:
 
 
 def _ranking(analysis: Analysis) -> str:
-    return "" if analysis.comparison is None else with_flags(str(analysis.comparison))
+    return "" if analysis.comparison is None else str(analysis.comparison)
 
 
 def _wrapped(text: str) -> str:
@@ -106,7 +106,7 @@ def report(
 def _sections(analysis: Analysis, notes: Notes, names: Names) -> dict[str, str]:
     best = analysis.best
     with notes.collecting(analysis.subject):
-        parts = sections(
+        return sections(
             analysis.as_given,
             best.answers,
             names=names,
@@ -114,7 +114,6 @@ def _sections(analysis: Analysis, notes: Notes, names: Names) -> dict[str, str]:
             intervals=best.intervals,
             comparison=analysis.comparison,
         )
-    return {heading: with_flags(content) for heading, content in parts.items()}
 
 
 def _overview(analyses: Sequence[Analysis]) -> str:

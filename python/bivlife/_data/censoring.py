@@ -14,7 +14,18 @@ from bivlife._data.columns import reject
 from bivlife._data.pairs import Pairs, require_pairs
 from bivlife._errors import DataError
 from bivlife._kernels import expectations, functions
-from bivlife._types import Flags, Floats, Immutable, Indices, Records, Seed, Values, unwrap
+from bivlife._spelling import spelled
+from bivlife._types import (
+    Flags,
+    Floats,
+    Immutable,
+    Indices,
+    Records,
+    Seed,
+    Values,
+    as_floats,
+    unwrap,
+)
 
 
 def stream_keys(rng: Seed) -> tuple[int, int]:
@@ -88,6 +99,11 @@ class Censoring(Immutable, ABC):
         return Pairs(**made)
 
 
+def estimated_scheme() -> str:
+    """How a message names random censoring whose rates come from the data."""
+    return spelled("RandomCensoring.fit(data)", "--censoring random")
+
+
 def require_scheme(censoring: object) -> None:
     if censoring is not None and not isinstance(censoring, Censoring):
         raise TypeError(f"censoring must be a TypeI, a RandomCensoring or None: {censoring!r}.")
@@ -110,7 +126,7 @@ class TypeI(Censoring):
 
     def __init__(self, x_limit: ArrayLike, y_limit: ArrayLike) -> None:
         for name, given in (("x_limit", x_limit), ("y_limit", y_limit)):
-            limit = np.array(given, dtype=float)
+            limit = as_floats(given).copy()
             if not (limit.size and np.all(limit >= 0)):
                 raise ValueError(f"{name} must be 0 or more, or inf for no limit: {given!r}.")
             self._set(**{name: unwrap(limit)})
@@ -173,7 +189,7 @@ class RandomCensoring(Censoring):
 
     def __init__(self, x_rate: float, y_rate: float, shape: float = 1.0) -> None:
         for name, rate in (("x_rate", x_rate), ("y_rate", y_rate)):
-            if np.ndim(rate) or not 0 <= rate < np.inf:
+            if np.ndim(rate) or not 0 <= as_floats(rate) < np.inf:
                 raise ValueError(f"{name} must be a finite number, 0 or more, not {rate!r}.")
         if np.ndim(shape) or not 0 < shape < np.inf:
             raise ValueError(f"shape must be a finite number above 0, not {shape!r}.")
@@ -216,7 +232,7 @@ class RandomCensoring(Censoring):
             if rate == 0:
                 reject(censored, name, "is censored", f"{self!r} never censors it.", time)
             elif self.is_common:
-                advice = "A common censoring time rules that out: use RandomCensoring.fit(data)."
+                advice = f"A common censoring time rules that out: use {estimated_scheme()}."
                 early = censored & (time < other)
                 reject(early, name, "is censored before the other's time", advice, time)
 

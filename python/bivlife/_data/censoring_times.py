@@ -6,10 +6,15 @@ import numpy as np
 
 from bivlife._data.pairs import Pairs
 from bivlife._errors import FitError
+from bivlife._spelling import spelled
 from bivlife._types import Flags, Floats
 
 # Beyond these shapes the search has run away.
 _LOG_SHAPES = (-9.0, 12.0)
+
+
+def _type1() -> str:
+    return spelled("TypeI", "--censoring type1:X_LIMIT:Y_LIMIT")
 
 
 class _Exposure:
@@ -43,7 +48,7 @@ class _Exposure:
         if abs(log_rate) > 700:
             raise FitError(
                 f"At shape {shape:g} the censoring rate is beyond the range of a float. For times "
-                "that hardly vary use TypeI; otherwise use a unit of time near the data."
+                f"that hardly vary use {_type1()}; otherwise use a unit of time near the data."
             )
         return float(np.exp(log_rate))
 
@@ -71,6 +76,6 @@ def _best_shape(exposures: list[_Exposure]) -> float:
     if not _LOG_SHAPES[0] + 1 < found.x < _LOG_SHAPES[1] - 1:
         raise FitError(
             "The censoring times give no finite estimate of their shape, as when all are at the "
-            "last recorded time. Use TypeI for fixed limits, or pass shape."
+            f"last recorded time. Use {_type1()} for fixed limits{spelled(', or pass shape', '')}."
         )
     return float(np.exp(found.x))

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bivlife._durations import kind_of_time, length_of, microseconds
+from bivlife._durations import length_of, microseconds
 from bivlife._errors import DataError, DataWarning, warn
-from bivlife._types import Flags, Floats, is_null
+from bivlife._types import Flags, Floats, is_null, kind_of_time
 
 FLAG_CONVENTION = "Use 1 or True where the failure was seen, 0 or False where the time is censored."
 _FILL_IN = "Fill it in; a survivor has the time at which it was last seen, and a flag of 0."

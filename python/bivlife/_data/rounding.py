@@ -8,8 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bivlife._durations import plain_floats
-from bivlife._types import Flags, Floats
+from bivlife._types import Flags, Floats, as_floats
 
 Step: TypeAlias = float | tuple[float, float]
 Digits: TypeAlias = int | tuple[int, int]
@@ -41,7 +40,7 @@ def precisions(step: ArrayLike | None, digits: ArrayLike | None) -> tuple[Precis
     """Those of x and y, from the arguments of `Pairs.rounded`."""
     if step is None and digits is None:
         raise TypeError("Give the step to which times were rounded, or their significant digits.")
-    steps = plain_floats(0 if step is None else step, "step")
+    steps = as_floats(0 if step is None else step)
     positive = step is None or np.all((steps > 0) & np.isfinite(steps))
     if steps.shape not in ((), (2,)) or not positive:
         raise ValueError(f"step must be a positive number, or one for x and one for y: {step!r}.")

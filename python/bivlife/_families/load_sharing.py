@@ -39,7 +39,7 @@ class LoadSharing(Distribution, kernel="load_sharing"):
         ABOVE_ZERO,
         independent=1.0,
         up="many pairs fail at exactly the same time, which calls for the Marshall-Olkin model or "
-        "for data.rounded(step)",
+        "for {rounding}",
         down="no second failure is seen",
     )
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bivlife._data.columns import reject
+from bivlife._data.columns import as_array, reject
 from bivlife._data.pairs import Pairs
 from bivlife._errors import DataError
 from bivlife._fitting.single import solve
@@ -18,13 +18,13 @@ from bivlife._fitting.solution import Solution
 from bivlife._kernels import fitting
 from bivlife._kernels.codes import Verdict
 from bivlife._model.model import Model
-from bivlife._parallel import in_order
+from bivlife._parallel import checkpoint, in_order
 from bivlife._types import Indices, Records, Values
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-# Long enough to hide the cost of a task, short enough to answer Ctrl-C promptly.
+# Long enough to hide the cost of a task, short enough to share among workers.
 _ROWS_A_TASK = 1 << 16
 
 
@@ -49,7 +49,9 @@ class Samples:
 
     @classmethod
     def _grouped(cls, data: Pairs, groups: ArrayLike) -> Samples:
-        labels = np.asarray(groups)
+        labels = as_array(
+            groups.data if isinstance(groups, np.ma.MaskedArray) else groups, "groups"
+        )
         if labels.dtype.kind == "U" and not isinstance(groups, np.ndarray):
             labels = np.array(groups, object)  # NumPy would turn a NaN or a 1 among text into text.
         if labels.shape != data.shape or labels.ndim != 1:
@@ -99,7 +101,9 @@ def _missing_objects(labels: NDArray[Any]) -> NDArray[np.bool_]:
 
 def _fit_task(model: Model, samples: Samples) -> Records:
     solution = Solution.blank(model, len(samples))
-    fitting.fit_batch(model.kernel, samples.rows, samples.offsets, model.held, solution.records)
+    fitting.fit_batch(
+        model.kernel, samples.rows, samples.offsets, model.held, solution.records, checkpoint
+    )
     for index in np.flatnonzero(solution.verdict == Verdict.FAILED).tolist():
         solution.records[index] = solve(model, samples[index], "trust-exact").records
     return solution.records

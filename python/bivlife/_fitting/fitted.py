@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bivlife._data.censoring import Censoring, Plans, TypeI, plans_of
+from bivlife._data.censoring import Censoring, Plans, TypeI, estimated_scheme, plans_of
 from bivlife._data.pairs import Pairs
 from bivlife._errors import DataError
 from bivlife._fitting.batch import Samples
@@ -16,6 +16,7 @@ from bivlife._kernels.profiles import Profiles
 from bivlife._model.information import invert, working_information
 from bivlife._model.model import Model
 from bivlife._model.points import Points
+from bivlife._spelling import choice, spelled
 from bivlife._types import Floats, Values
 
 
@@ -88,15 +89,17 @@ class Fitted:
         data._require("Expected information", "right-censored")
         if data._truncated:
             raise DataError(
-                'No censoring scheme describes late entry, so use information="observed" for this '
-                "data."
+                "No censoring scheme describes late entry, so use "
+                f"{choice('information', 'observed')} for this data."
             )
         if scheme is None:
             if not (data.x_event.all() and data.y_event.all()):
+                limits = spelled(
+                    "censoring=TypeI(x_limit, y_limit)", "--censoring type1:X_LIMIT:Y_LIMIT"
+                )
                 raise ValueError(
                     "Expected information depends on how the data was censored. Name the scheme "
-                    "when fitting: censoring=TypeI(x_limit, y_limit) or "
-                    "censoring=RandomCensoring.fit(data)."
+                    f"when fitting: {limits} or {spelled('censoring=', '')}{estimated_scheme()}."
                 )
             return plans_of(None)
         scheme._require_origin_of(data)

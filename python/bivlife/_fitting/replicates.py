@@ -14,6 +14,7 @@ from bivlife._fitting.solution import Solution
 from bivlife._model.model import Model
 from bivlife._model.points import Points
 from bivlife._model.sampling import draw_pairs
+from bivlife._spelling import spelled
 from bivlife._types import Indices, Seed
 
 _ROWS_A_BATCH = 1 << 16
@@ -26,7 +27,8 @@ def why_not_simulated(data: Pairs, censoring: Censoring | None) -> str | None:
     if data._truncated:
         return "data with late entry does not say how each unit would have been observed"
     if censoring is None and data._count(~(data.x_event & data.y_event)):
-        return "the data is censored and its scheme unknown: name it in fit(data, censoring=...)"
+        where = spelled("in fit(data, censoring=...)", "with --censoring")
+        return f"the data is censored and its scheme unknown: name it {where}"
     return None
 
 

@@ -13,6 +13,7 @@ from bivlife._fitting.scipy_search import scipy_search
 from bivlife._fitting.solution import Solution
 from bivlife._kernels import fitting
 from bivlife._model.model import Model
+from bivlife._parallel import checkpoint
 from bivlife._types import Floats
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ _PILOT_SHARE = 23  # A prime, so that rows in a repeating pattern are all repres
 def newton(model: Model, data: Pairs) -> Solution:
     """The compiled loop, from start to finish."""
     solution, offsets = Solution.blank(model), np.array([0, data.x.size], np.intp)
-    fitting.fit_batch(model.kernel, data, offsets, model.held, solution.records)
+    fitting.fit_batch(model.kernel, data, offsets, model.held, solution.records, checkpoint)
     return solution
 
 

@@ -12,11 +12,12 @@ from bivlife._kernels import fitting
 from bivlife._kernels.codes import Verdict
 from bivlife._model.model import Model
 from bivlife._model.points import Points
+from bivlife._spelling import spelled
 from bivlife._types import Records, Values, unwrap
 
 STATUSES = ("converged", "boundary", "failed", "no_maximum")
 
-_FIX = "Fix {name} at a known value ({name}=...)"
+_FIX = "Fix {name} at a known value ({fix})"
 _NO_MARGIN = (
     "has no failure, so its own shape and scale cannot be estimated. Check its flags "
     "(1 = failure seen), or fix both parameters."
@@ -111,10 +112,12 @@ class Solution:
         """Why one sample's search ended as it did, and what to do about it."""
         verdict, culprit = Verdict(int(self.verdict)), self.model.parameters[int(self.culprit)]
         why = culprit.up if verdict == Verdict.RUNS_UP else culprit.down
+        rounding = spelled("data.rounded(step)", "--step")
         return _MESSAGES[verdict].format(
             name=culprit.name,
             lower=culprit.domain.lower,
             upper=culprit.domain.upper,
-            why=f", as when {why}" if why else "",
+            why=f", as when {why}".format(rounding=rounding) if why else "",
+            fix=spelled(f"{culprit.name}=...", f"--fix {culprit.name}=VALUE"),
             fixed=", ".join(f"{name}={value:g}" for name, value in self.model.fixed.items()),
         )

@@ -13,6 +13,7 @@ from bivlife._fitting.solution import Solution
 from bivlife._intervals.estimate import Estimate, Report, Request
 from bivlife._intervals.quantity import Quantity
 from bivlife._kernels.codes import Verdict
+from bivlife._spelling import choice
 from bivlife._types import Floats
 
 
@@ -49,7 +50,9 @@ def bootstrap(
 def _replicate(one: Fitted, request: Request, generator: np.random.Generator) -> Solution:
     obstacle = why_not_simulated(one.data, one.censoring)
     if request.resample == "model" and obstacle:
-        raise DataError(f'Use resample="pairs" and not "model" here, because {obstacle}.')
+        raise DataError(
+            f'Use {choice("resample", "pairs")} and not "model" here, because {obstacle}.'
+        )
     # A weighted row may stand for millions of units, which only resampling leaves as one row.
     by_default = "pairs" if obstacle or one.data.weights is not None else "model"
     if (request.resample or by_default) == "pairs":
@@ -81,7 +84,7 @@ def _deviation(values: Floats) -> Floats:
 
 
 def _report_trouble(fitted: Fitted, lost: int, drawn: int, report: Report) -> None:
-    advice = 'Prefer method="profile".'
+    advice = f"Prefer {choice('method', 'profile')}."
     if lost:
         report(
             IntervalWarning(

@@ -34,5 +34,10 @@ def search(
     record: Records,
 ) -> None: ...
 def fit_batch(
-    capsule: object, pairs: Any, offsets: Indices, fixed: Floats, records: Records
+    capsule: object,
+    pairs: Any,
+    offsets: Indices,
+    fixed: Floats,
+    records: Records,
+    check: Callable[[], None],
 ) -> None: ...

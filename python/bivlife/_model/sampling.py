@@ -27,8 +27,12 @@ def draw_pairs(
     keys: tuple[int, int],
     first: int = 0,
     threads: Executor | None = None,
+    whole: tuple[int, ...] | None = None,
 ) -> Pairs:
-    """The pairs from number `first` on of the sample that `keys` name, in an array of `shape`."""
+    """The pairs from number `first` on of the sample that `keys` name, in an array of `shape`.
+
+    If they are part of a batch, limits that differ by unit belong to its shape, `whole`.
+    """
     count, which = math.prod(shape), points.which(shape)
     kernel, table = points.model.kernel, points.table
     times, events = np.empty((2, count)), np.empty((2, count), bool)
@@ -41,7 +45,7 @@ def draw_pairs(
         events[:, part] = True
         lost = not times[:, part].min() > 0
         if censoring is not None:
-            censoring._apply(keys[1], first + start, shape, [x, y], list(events[:, part]))
+            censoring._apply(keys[1], first + start, whole or shape, [x, y], list(events[:, part]))
         if lost or not times[:, part].max() < np.inf:
             raise ValueError(
                 f"{points.distribution!r} gives times beyond the range of a float. Use a less "

@@ -27,6 +27,7 @@ from bivlife._model.model import Model, model_of
 from bivlife._parallel import pool
 from bivlife._results.fit import Fit
 from bivlife._results.fits import Fits
+from bivlife._spelling import choice, spelled
 from bivlife._types import Immutable
 
 if TYPE_CHECKING:
@@ -131,8 +132,9 @@ def _warn_of_ties(fitted: Fitted) -> None:
     warn(
         TiesWarning(
             f"{found} failed at exactly the same time, which {model.name} cannot produce. "
-            "If one cause kills both, fit the Marshall-Olkin model (MarshallOlkinEstimator); if "
-            "the times are rounded, fit data.rounded(step)."
+            "If one cause kills both, fit the Marshall-Olkin model "
+            f"({spelled('MarshallOlkinEstimator', '--model marshall-olkin')}); if the times are "
+            f"rounded, {spelled('fit data.rounded(step)', 'give their precision with --step')}."
         )
     )
 
@@ -171,6 +173,7 @@ def _warn_of_unseen_lives(fitted: Fitted) -> None:
             warn(
                 ExtrapolationWarning(
                     f"{name} never failed, so it is estimated to last for ever. Ask for "
-                    'method="profile" to get a bound on anything that depends on its life.'
+                    f"{choice('method', 'profile')} to get a bound on anything that depends on "
+                    "its life."
                 )
             )

@@ -18,6 +18,7 @@ from bivlife._intervals.quantity import Named
 from bivlife._kernels import functions
 from bivlife._kernels.codes import Topic
 from bivlife._model.points import Question
+from bivlife._spelling import spelled
 from bivlife._types import Floats, as_floats
 
 # With this relative standard error, a 95% interval spans a factor of 3.
@@ -85,7 +86,7 @@ def fleet_of(
     if counts.ndim > 1 or not counts.any():
         raise DataError(
             "The fleet needs units without a claim: one count, or one for each cohort. "
-            "To forecast for new units, pass units=."
+            f"To forecast for new units, pass {spelled('units=', '--new-units')}."
         )
     limits = {
         "x_limit": non_negative(x_limit, "x_limit", infinite=True),

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
-from bivlife._data.censoring import Censoring, require_scheme, stream_keys
+from bivlife._data.censoring import Censoring, TypeI, require_scheme, stream_keys
 from bivlife._errors import BivlifeWarning, IntervalWarning, warn
 from bivlife._families import ESTIMATORS
 from bivlife._fitting.batch import Samples, solve_many
@@ -49,6 +49,7 @@ class _Experiment:
 
     truth: Points
     n: int
+    replicates: int
     censoring: Censoring | None
     keys: tuple[int, int]
     model: Model
@@ -57,15 +58,26 @@ class _Experiment:
 
     def __call__(self, replicates: range) -> tuple[dict[str, int], Floats, list[BivlifeWarning]]:
         shape, first = (len(replicates), self.n), replicates.start * self.n
-        data = draw_pairs(self.truth, shape, self.censoring, self.keys, first)
+        censoring, whole = self._censoring_of(replicates), (self.replicates, self.n)
+        data = draw_pairs(self.truth, shape, self.censoring, self.keys, first, whole=whole)
         samples = Samples.of(data)
-        fitted = Fitted(solve_many(self.model, samples), data, self.censoring, samples)
+        fitted = Fitted(solve_many(self.model, samples), data, censoring, samples)
         request = replace(self.request, rng=np.random.SeedSequence([*self.keys, replicates.start]))
         quantities, true_values = zip(*self.quantities.values(), strict=True)
         troubles: list[BivlifeWarning] = []
         estimates = intervals(fitted, quantities, request, troubles.append)
         sums = np.array(list(map(replicate_sums, estimates, true_values)))
         return Fits(fitted).counts, sums, troubles
+
+    def _censoring_of(self, replicates: range) -> Censoring | None:
+        """With only these replicates' share of limits that differ by replicate."""
+        scheme, whole = self.censoring, (self.replicates, self.n)
+        if not isinstance(scheme, TypeI) or max(map(np.ndim, (scheme.x_limit, scheme.y_limit))) < 2:
+            return scheme
+        limits = scheme._limits(0, replicates.start * self.n, len(replicates) * self.n, whole)
+        return TypeI(
+            *(np.reshape(each, (-1, self.n)) if np.ndim(each) else each for each in limits)
+        )
 
 
 def _quantities(
@@ -157,7 +169,9 @@ def simulate(
     model, points = model_to_fit(estimator), points_of(truth)
     request = Request(level, replicates=bootstrap_replicates, **options)
     quantities = _quantities(points, model, targets or {})
-    experiment = _Experiment(points, n, censoring, stream_keys(rng), model, request, quantities)
+    experiment = _Experiment(
+        points, n, replicates, censoring, stream_keys(rng), model, request, quantities
+    )
 
     refits = request.replicates if request.method == "bootstrap" else 1
     size = min(max(_PAIRS_A_CHUNK // (n * refits), 1), _REPLICATES_A_CHUNK)
