@@ -76,7 +76,7 @@ class Immutable:
         self.__setattr__(name, None)
 
 
-class FrozenMapping(dict[str, _Value]):
+class FrozenMapping(dict[str, _Value], Mapping[str, _Value]):
     """A mapping by name that cannot change. It is a dict because pandas and json know no other."""
 
     def __missing__(self, name: str) -> NoReturn:

@@ -97,6 +97,8 @@ def _unpacked(function: Any, name: str) -> list[str]:
 def _signature(function: Any) -> list[str]:
     """Each parameter as `name`, `name=default`, or with a leading `*` if it is a keyword only."""
     words = []
+    if inspect.isbuiltin(function) and function.__text_signature__ is None:
+        return ["...", "**"]  # A method of dict.
     for name, parameter in inspect.signature(function).parameters.items():
         default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
         if parameter.kind == parameter.VAR_KEYWORD:

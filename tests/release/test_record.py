@@ -1,11 +1,13 @@
 """A program written against a release keeps working: its record, run against today's code."""
 
 import json
+from functools import partialmethod
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+import bivlife as bl
 from release.answers import PROGRAMS
 from release.surface import ancestors, flags, surface
 
@@ -95,6 +97,15 @@ CORRECTED = {
     for name in ("forecast", "cost")
     for method in ("profile", "adjusted")
 }
+# Rounded failures ran past the type I limit:
+# data/test_precision.py::test_an_interval_ends_at_the_limit_of_the_test.
+PAST_THE_LIMIT = {
+    (program, label)
+    for program, answers in RECORDS["0.1.0"]["answers"].items()
+    for label in answers
+    if program.endswith(" keywords") and label.startswith("rounded: ")
+}
+CORRECTED |= PAST_THE_LIMIT
 
 
 def agrees(answer, released):
@@ -119,3 +130,12 @@ def test_answers(version, program):
         if (program, label) not in CORRECTED and not agrees(current[label], released)
     ]
     assert not faults, "\n".join(faults)
+
+
+@pytest.mark.parametrize("program", sorted({program for program, _ in PAST_THE_LIMIT}))
+def test_rounding_differs_only_by_the_limit(program, monkeypatch):
+    unlimited = partialmethod(bl.Pairs.rounded, censoring=bl.TypeI(np.inf, np.inf))
+    monkeypatch.setattr(bl.Pairs, "rounded", unlimited)
+    current, released = dict(PROGRAMS[program]()), RECORDS["0.1.0"]["answers"][program]
+    for label in (label for name, label in PAST_THE_LIMIT if name == program):
+        assert agrees(current[label], released[label]), label
