@@ -97,8 +97,6 @@ def _unpacked(function: Any, name: str) -> list[str]:
 def _signature(function: Any) -> list[str]:
     """Each parameter as `name`, `name=default`, or with a leading `*` if it is a keyword only."""
     words = []
-    if inspect.isbuiltin(function) and function.__text_signature__ is None:
-        return ["...", "**"]  # A method of dict.
     for name, parameter in inspect.signature(function).parameters.items():
         default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
         if parameter.kind == parameter.VAR_KEYWORD:
@@ -112,7 +110,7 @@ def _signature(function: Any) -> list[str]:
 
 
 def _members(owner: str, thing: object) -> Iterator[tuple[str, object]]:
-    inherited = {*dir(Exception), *dir(tuple), "get", "items", "keys", "values"}
+    inherited = {*dir(Exception), *dir(tuple), *dir(dict)}
     for name in dir(thing):
         if not name.startswith("_") and (name not in inherited or name in vars(type(thing))):
             yield f"{owner}.{name}", getattr(thing, name)
