@@ -4,7 +4,7 @@ It tells apart a maximum inside the range, one on a closed boundary, and a likel
 rising or stays level as a coordinate runs off. The caller gives the workspace.
 """
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, exp, fabs
 from libc.string cimport memcpy, memset
 
 from .box cimport longest_share, move, presses_outwards
@@ -12,12 +12,16 @@ from .cholesky cimport (
     Factors, choose_moving, factorise, factorise_damped, factors_in, factors_space, is_finite,
     jet_length, solve,
 )
-from .codes cimport BOUNDARY, CONVERGED, FAILED, FLAT, IMPOSSIBLE, PLAIN_RATE, RUNS_DOWN, RUNS_UP
-from .point cimport Coordinate
+from .codes cimport (
+    ASSOCIATION, BOUNDARY, CONVERGED, FAILED, FLAT, IMPOSSIBLE, LOG_SCALE, LOG_SHAPE, PLAIN_RATE,
+    RUNS_DOWN, RUNS_UP,
+)
+from .point cimport Coordinate, packed
 
 cdef enum:
     MAX_PASSES = 500
     MAX_HALVINGS = 40
+    STRAIGHT_PASSES = 10  # An ordinary search has ended by then.
 
 cdef struct Step:
     double* change
@@ -27,7 +31,7 @@ cdef struct Step:
 
 
 cdef Py_ssize_t search_space(int size) noexcept nogil:
-    return 3 * size + 2 * jet_length(size) + factors_space(size)
+    return 4 * size + 2 * jet_length(size) + factors_space(size)
 
 
 cdef void find_step(
@@ -55,6 +59,44 @@ cdef void find_step(
                 again |= stopped[k]
 
 
+cdef inline bint follows_shape(Box* box, const double* at, int k) noexcept nogil:
+    """Whether k is a scale that can move, and its shape too."""
+    cdef Coordinate* own = &box.coordinates[k]
+    if own.kind != LOG_SCALE or box.coordinates[k - 1].kind != LOG_SHAPE:
+        return False
+    return box.free[k - 1] and box.free[k] and own.lower < at[k] < own.upper
+
+
+cdef void curve_hessian(
+    Box* box, const double* start, const double* at, double* jet
+) noexcept nogil:
+    """Make it the Hessian along the paths of `curve_move`."""
+    cdef double* hessian = jet + 1 + box.size
+    cdef int k
+    for k in range(1, box.size):
+        if follows_shape(box, at, k):
+            hessian[packed(k - 1, k - 1)] -= jet[1 + k] * (at[k] - start[k])
+            hessian[packed(k, k - 1)] -= jet[1 + k]
+
+
+cdef void curve_move(
+    Box* box, const double* start, const double* at, double* moved
+) noexcept nogil:
+    """Bend a move so that it is straight in log shape and shape log(scale / starting scale).
+
+    Data that shows only the hazard near one age, as after late entry, leaves a ridge on which the
+    log scale goes as log(shape) / shape. Straight steps follow it a hundredth at a time. The
+    starting scale is near the data, so the ridge is nearly straight in these coordinates.
+    """
+    cdef double rise, distance
+    cdef int k
+    for k in range(1, box.size):
+        if follows_shape(box, at, k):
+            rise, distance = moved[k - 1] - at[k - 1], at[k] - start[k]
+            moved[k] = start[k] + (moved[k] - start[k] + distance * rise) * exp(-rise)
+            moved[k] = min(max(moved[k], box.coordinates[k].lower), box.coordinates[k].upper)
+
+
 cdef int longest_move(Box* box, Step* step, double threshold) noexcept nogil:
     """The coordinate that moves furthest for its reach, or -1 if none passes the threshold."""
     cdef int k, found = -1
@@ -78,6 +120,10 @@ cdef int greatest_gain(Box* box, const double* at, const double* jet, Step* step
     return found
 
 
+cdef inline bint has_run_off(Coordinate* limits, double at) noexcept nogil:
+    return at >= limits.upper or (at <= limits.lower and not limits.closed)
+
+
 cdef void conclude(
     Objective* objective, Factors* factors, double* unit, Outcome* outcome
 ) noexcept nogil:
@@ -92,7 +138,7 @@ cdef void conclude(
         if not objective.box.free[k]:
             continue
         limits, at = &objective.box.coordinates[k], working_of(outcome)[k]
-        if at >= limits.upper or (at <= limits.lower and not limits.closed):
+        if has_run_off(limits, at):
             outcome.verdict, outcome.culprit = RUNS_UP if at >= limits.upper else RUNS_DOWN, k
             return
         if at <= limits.lower:
@@ -104,6 +150,12 @@ cdef void conclude(
         if covariance[k * size + k] * objective.failures > 1e9 * limits.reach * limits.reach:
             outcome.verdict, outcome.culprit = FLAT, k
             return
+        # Close to the limit of dependence, rounding makes peaks on a slope that has all but
+        # levelled off. A true one there is narrower than two steps.
+        if limits.kind == ASSOCIATION and 0 < 0.9 * limits.upper < at:
+            if covariance[k * size + k] > 4 * limits.reach * limits.reach:
+                outcome.verdict, outcome.culprit = RUNS_UP, k
+                return
     for k in range(size):
         for j in range(k):
             covariance[j * size + k] = covariance[k * size + j]
@@ -116,16 +168,18 @@ cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexce
     about the tolerance, and the covariance one of about its square root.
     """
     cdef Box* box = &objective.box
-    cdef int size = box.size, _halving, runaway, idle = 0
+    cdef int size = box.size, k, _halving, runaway, idle = 0
     cdef double tolerance = objective.tolerance * objective.failures, share, noise, previous = 0
     cdef double* at = working_of(outcome)
     cdef double* trial = space
     cdef Step step = Step(space + size, <bint*>(space + 2 * size), 0, -1)
-    cdef double* jet = space + 3 * size
+    cdef double* start = space + 3 * size
+    cdef double* jet = space + 4 * size
     cdef double* tried = jet + jet_length(size)
     cdef Factors factors = factors_in(tried + jet_length(size), size)
-    cdef bint accepted
+    cdef bint accepted, curved
 
+    memcpy(start, at, size * sizeof(double))
     memset(covariance_of(outcome, size), 0, size * size * sizeof(double))
     outcome.verdict, outcome.culprit, outcome.passes, outcome.loglik = FAILED, -1, 1, -INFINITY
     if not objective.evaluate(objective.context, at, jet):
@@ -134,8 +188,12 @@ cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexce
         outcome.verdict = IMPOSSIBLE if jet[0] == -INFINITY else FAILED
         return
 
-    while outcome.passes < MAX_PASSES:
+    # A remote start can use up its passes on the way to the highest ridge, so there it gets more.
+    while outcome.passes < MAX_PASSES * (4 if step.decrement < 1 else 1):
         outcome.loglik = jet[0]
+        curved = outcome.passes > STRAIGHT_PASSES
+        if curved:
+            curve_hessian(box, start, at, jet)
         find_step(box, at, jet, &factors, &step)
         share = longest_share(box, at, step.change)
         runaway = longest_move(box, &step, 1e-3)
@@ -157,6 +215,8 @@ cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexce
         noise = 1e-14 * (fabs(jet[0]) + 100 * objective.failures)
         for _halving in range(MAX_HALVINGS):
             move(box, at, step.change, share, trial)
+            if curved:
+                curve_move(box, start, at, trial)
             outcome.passes += 1
             if not objective.evaluate(objective.context, trial, tried):
                 return
@@ -176,6 +236,12 @@ cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexce
             outcome.culprit = runaway
         elif step.weak >= 0:
             outcome.verdict, outcome.culprit = FLAT, step.weak
+    # At the end of a range rounding can keep the other coordinates from settling.
+    if outcome.verdict == FAILED and step.decrement < 1:
+        for k in range(size):
+            if box.free[k] and step.stopped[k] and has_run_off(&box.coordinates[k], at[k]):
+                outcome.verdict = RUNS_UP if at[k] >= box.coordinates[k].upper else RUNS_DOWN
+                outcome.culprit = k
 
 
 cdef void keep_better(Outcome* challenger, Outcome* holder, int size, bint first) noexcept nogil:
