@@ -110,7 +110,7 @@ def _signature(function: Any) -> list[str]:
 
 
 def _members(owner: str, thing: object) -> Iterator[tuple[str, object]]:
-    inherited = {*dir(Exception), *dir(tuple), "get", "items", "keys", "values"}
+    inherited = {*dir(Exception), *dir(tuple), *dir(dict)}
     for name in dir(thing):
         if not name.startswith("_") and (name not in inherited or name in vars(type(thing))):
             yield f"{owner}.{name}", getattr(thing, name)

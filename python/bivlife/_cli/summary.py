@@ -6,11 +6,12 @@ from html import escape
 from pathlib import PurePath
 
 from bivlife._cli.analysis import Analysis, Names
-from bivlife._cli.console import Notes, printable, with_flags
+from bivlife._cli.console import Notes, printable
 from bivlife._cli.source import name_of
 from bivlife._report.page import bullets, join_sections, page, paragraphs, sections
 from bivlife._report.sentences import sentence
 from bivlife._results.fit import summarise
+from bivlife._selection.comparison import precision_in_words
 from bivlife._text import WIDTH, percent, rounded, table_in_html
 
 
@@ -49,14 +50,18 @@ def _choice(analysis: Analysis) -> str:
 
 
 def _rounding(analysis: Analysis) -> str:
-    if analysis.step is None or analysis.comparison is not None:  # A comparison tells it itself.
+    if analysis.comparison is not None:  # It tells that itself.
+        return ""
+    if analysis.digits is not None:
+        return precision_in_words(analysis.step, analysis.digits)
+    if analysis.step is None:
         return ""
     steps = analysis.step if isinstance(analysis.step, tuple) else (analysis.step,)
     return f"Failure times are taken to the nearest {' and '.join(f'{s:g}' for s in steps)}."
 
 
 def _ranking(analysis: Analysis) -> str:
-    return "" if analysis.comparison is None else with_flags(str(analysis.comparison))
+    return "" if analysis.comparison is None else str(analysis.comparison)
 
 
 def _wrapped(text: str) -> str:
@@ -101,7 +106,7 @@ def report(
 def _sections(analysis: Analysis, notes: Notes, names: Names) -> dict[str, str]:
     best = analysis.best
     with notes.collecting(analysis.subject):
-        parts = sections(
+        return sections(
             analysis.as_given,
             best.answers,
             names=names,
@@ -109,7 +114,6 @@ def _sections(analysis: Analysis, notes: Notes, names: Names) -> dict[str, str]:
             intervals=best.intervals,
             comparison=analysis.comparison,
         )
-    return {heading: with_flags(content) for heading, content in parts.items()}
 
 
 def _overview(analyses: Sequence[Analysis]) -> str:
