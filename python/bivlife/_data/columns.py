@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from bivlife._durations import length_of, microseconds
 from bivlife._errors import DataError, DataWarning, warn
+from bivlife._kernels import screen
 from bivlife._types import Flags, Floats, is_null, kind_of_time
 
 FLAG_CONVENTION = "Use 1 or True where the failure was seen, 0 or False where the time is censored."
@@ -124,17 +125,19 @@ def non_negative(values: ArrayLike, column: str, *, infinite: bool = False) -> F
     return _non_negative(values, column, infinite)[0]
 
 
-def _non_negative(values: ArrayLike, column: str, infinite: bool) -> tuple[Floats, float]:
+def _non_negative(values: ArrayLike, column: str, infinite: bool) -> tuple[Floats, bool]:
+    """The copy, and whether it holds a 0."""
     array = _to_floats(as_array(values, column), column, _FILL_IN)
-    # Two reductions clear good data; masks are built only to describe a fault.
-    least = np.minimum.reduce(array, None, initial=np.inf)
+    if screen.positive_and_finite(array):
+        return array, False
+    least = np.minimum.reduce(array, None)
     if not least >= 0:
         reject(np.isnan(array), column, "is missing (NaN)", _FILL_IN, array)
         reject(array < 0, column, "is negative", "Correct such rows.", array)
     if not infinite and np.maximum.reduce(array, None, initial=0) == np.inf:
         advice = "Give a finite value; a survivor is censored at the last time it was seen."
         reject(np.isinf(array), column, "is infinite", advice, array)
-    return array, least
+    return array, least == 0
 
 
 def flags(values: ArrayLike, column: str) -> Flags:
@@ -154,11 +157,11 @@ def lifetimes(times: ArrayLike, events: ArrayLike | None, column: str) -> tuple[
     """One component's checked times and failure flags."""
     if as_array(times, column).dtype.kind == "b":
         raise DataError(f"{column} holds booleans, not times. The order is x, y, x_event, y_event.")
-    array, least = _non_negative(times, column, infinite=False)
+    array, has_zero = _non_negative(times, column, infinite=False)
     failed = np.ones(array.shape, bool) if events is None else flags(events, f"{column}_event")
     if failed.shape != array.shape or not (array.size and 0 < array.ndim < 3):
         require_same_shape({column: array, f"{column}_event": failed})
-    if least == 0:
+    if has_zero:
         advice = (
             "A life is positive. If times are rounded, or count completed months, give each "
             "failure's interval: with Pairs.from_intervals, or x_upper= and y_upper= for claims."

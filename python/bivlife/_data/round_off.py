@@ -4,11 +4,12 @@ An age that is the difference of two dates has the dates' error, which is far mo
 last digit. The sign of it is a cluster of tiny differences, with next to none a little larger.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from bivlife._kernels import screen
 from bivlife._types import Floats
 
 
@@ -25,22 +26,21 @@ class Level(NamedTuple):
 LEVELS = Level(1e-9, 1, 1000), Level(2.5e-7, 1, 100), Level(2e-5, 3, 30)
 # Beyond this share of its own time, no difference is round-off or bears on the question.
 _NEAR = 1e-3
-_CHUNK = 1 << 14
 
 
 def _levels(*columns: Floats) -> Iterator[Level]:
     """Coarsest first. Whole numbers and halves are exact in any type."""
     for times in columns:
         with np.errstate(over="ignore"):
-            single = (times.astype(np.float32) == times) & (times % 0.0625 > 0)
-        if np.count_nonzero(single) > len(times) / 4:
+            single = times[times.astype(np.float32) == times]
+        if np.count_nonzero(single % 0.0625) > len(times) / 4:
             yield from LEVELS[:0:-1]
             break
-    if any((times % 1).any() for times in columns):
+    if any((times != np.floor(times)).any() for times in columns):
         yield LEVELS[0]
 
 
-def _noisy(gaps: Floats, times: Floats, typical: float, levels: Iterator[Level]) -> Floats | None:
+def _noisy(gaps: Floats, times: Floats, typical: float, levels: Iterable[Level]) -> Floats | None:
     """The most that round-off can be at each of `times`, or None if `gaps` show none."""
     for share, fewest, span in levels:
         # A short life has the error of a typical one, but a widely spread sample has tiny lives.
@@ -54,27 +54,23 @@ def _noisy(gaps: Floats, times: Floats, typical: float, levels: Iterator[Level])
 def mend_ties(x: Floats, y: Floats) -> None:
     """Make x and y equal, in place, where only round-off parts them."""
     x, y = x.reshape(-1), y.reshape(-1)
-    found = []
-    for first in range(0, len(x), _CHUNK):
-        # The number of floats between the two, less one: which makes a tie the largest of all.
-        apart = x[first : first + _CHUNK].view(np.int64) - y[first : first + _CHUNK].view(np.int64)
-        np.abs(apart, out=apart)
-        apart -= 1
-        if int(np.minimum.reduce(distance := apart.view(np.uint64))) < _NEAR * 2**53:
-            found.append(first + np.flatnonzero(distance < int(_NEAR * 2**53)))
-    if not found:
+    rows = screen.near_rows(x, y, int(_NEAR * 2**53))
+    if not len(rows):
         return
-    rows = np.concatenate(found)
     near_x, near_y = x[rows], y[rows]
     gaps, later = np.abs(near_x - near_y), np.maximum(near_x, near_y)
     sample = slice(None, None, len(x) // 1000 + 1)
-    if gaps.min() > LEVELS[-1].share * max(later.max(), x[sample].max()):
+    least_share = gaps.min() / max(later.max(), x[sample].max())
+    if least_share > LEVELS[-1].share:
         return
     # Round-off has no direction. An order that every pair keeps is meant.
     if len(rows) == len(x) and ((near_x < near_y).all() or (near_x > near_y).all()):
         return
     some_x, some_y = np.append(near_x, x[sample]), np.append(near_y, y[sample])
-    bound = _noisy(gaps, later, float(np.median(x[sample])), _levels(some_x, some_y))
+    levels = list(_levels(some_x, some_y))
+    if not levels or least_share > 2 * levels[0].share:
+        return
+    bound = _noisy(gaps, later, float(np.median(x[sample])), levels)
     # Other rows may show the round-off that one or two pairs cannot.
     tied = np.equal(*merged(some_x, some_y))[: len(rows)] if bound is None else gaps <= bound
     x[rows[tied]] = y[rows[tied]] = later[tied]
