@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from importlib.metadata import version
 from pathlib import Path
 
@@ -50,6 +51,27 @@ def test_imports_run_one_way():
     for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
         own = LAYERS.index(path.relative_to(PACKAGE).parts[0].removesuffix(".py"))
         assert all(LAYERS.index(layer) <= own for layer in imported_layers(path)), path
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports that only the type checker follows count too."""
+    paths = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(
+            ".__init__"
+        ): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    graph = {module: set() for module in paths}
+    for module, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            for alias in node.names if isinstance(node, ast.ImportFrom) else ():
+                inner = f"{node.module}.{alias.name}"
+                graph[module] |= {inner if inner in paths else node.module} & paths.keys()
+    # The command asks the package for its version, and Pairs has methods that take a censoring
+    # scheme or a table, which are built on it.
+    del graph["bivlife"]
+    graph["bivlife._data.pairs"] -= {"bivlife._data.censoring", "bivlife._tables.table"}
+    TopologicalSorter(graph).prepare()
 
 
 def test_every_public_name_is_in_the_reference():
