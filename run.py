@@ -26,7 +26,7 @@ ENVIRONMENT = ROOT / (".venv-lanes" if sys.argv[1:2] == ["lanes"] else ".venv")
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 # All other tests run under each instruction set. Those in numerics try every set by themselves.
 RUN_ONCE = ["cli", "files", "numerics", "plot", "report", "simulation/test_executors.py"]
-RUN_ONCE += ["test_docs.py", "test_package.py"]
+RUN_ONCE += ["tables", "test_docs.py", "test_package.py"]
 EVERY_TEST = ["-q", "-n", "auto", "--maxprocesses=8"]
 NUMERICAL = [*EVERY_TEST, *(f"--ignore=tests/{name}" for name in RUN_ONCE)]
 

@@ -33,7 +33,7 @@ def _levels(*columns: Floats) -> Iterator[Level]:
     for times in columns:
         with np.errstate(over="ignore"):
             single = times[times.astype(np.float32) == times]
-        if np.count_nonzero(single % 0.0625) > len(times) / 4:
+        if np.count_nonzero(single != np.floor(16 * single) / 16) > len(times) / 4:
             yield from LEVELS[:0:-1]
             break
     if any((times != np.floor(times)).any() for times in columns):

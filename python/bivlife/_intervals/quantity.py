@@ -53,13 +53,6 @@ def standard_errors(points: Points, jets: Floats, covariance: Floats) -> Floats:
     return errors.reshape(shape)
 
 
-def parameter_errors(points: Points, covariance: Floats) -> Floats:
-    """In the user's units, on the last axis; NaN for one that is held or on its boundary."""
-    slopes, matrix = points.covariance_in_units(covariance)
-    still = np.diagonal(covariance, axis1=-2, axis2=-1) == 0
-    return np.where(still, np.nan, slopes) * np.sqrt(np.diagonal(matrix, axis1=-2, axis2=-1))
-
-
 def sample_of_each(points: Points, shape: tuple[int, ...]) -> Indices:
     return flat(np.arange(points.centre.size).reshape(points.shape), shape)
 
@@ -119,7 +112,7 @@ class ParameterValue(Named):
     def delta_method(self, points: Points, covariance: Floats) -> tuple[Floats, Floats, Floats]:
         value, linked = self.value(points), self._linked(points)
         with np.errstate(divide="ignore", invalid="ignore"):
-            error = parameter_errors(points, covariance)[..., self.question.subject]
+            error = points.errors_in_units(covariance, self.question.subject)
             return value, linked, error / self.link.slope(linked)
 
     def _linked(self, points: Points, *arguments: Floats) -> Floats:

@@ -132,13 +132,28 @@ class Points:
                 shear *= (np.exp(self.working[..., model.clock]) * self.centre)[..., None]
             return slopes * self.unit_factors, shear
 
-    def covariance_in_units(self, covariance: Floats) -> tuple[Floats, Floats]:
-        """Of the user's parameters, as slopes and the matrix that they scale on both sides."""
-        (slopes, shear), clock = self._jacobian, self.model.clock
-        if clock is not None:
-            covariance = covariance + shear[..., :, None] * covariance[..., None, clock, :]
-            covariance = covariance + shear[..., None, :] * covariance[..., :, clock, None]
-        return slopes, covariance
+    def _sheared(self, covariance: Floats, row: int | Indices, column: int | Indices) -> Floats:
+        """Entries of the user's parameters' covariance, before the slopes scale them."""
+        entry, shear = covariance[..., row, column], self._jacobian[1]
+        if self.model.clock is None:
+            return entry
+        clock = np.full_like(row, self.model.clock)
+        with_clock = covariance[..., row, clock] + shear[..., row] * covariance[..., clock, clock]
+        entry = entry + shear[..., row] * covariance[..., clock, column]
+        return entry + shear[..., column] * with_clock
+
+    def _slopes(self, covariance: Floats, index: int | Indices) -> Floats:
+        """NaN for a parameter that is held or on its boundary."""
+        return np.where(covariance[..., index, index] == 0, np.nan, self._jacobian[0][..., index])
+
+    def errors_in_units(self, covariance: Floats, index: int | Indices) -> Floats:
+        return self._slopes(covariance, index) * np.sqrt(self._sheared(covariance, index, index))
+
+    def covariance_in_units(self, covariance: Floats, chosen: Indices) -> Floats:
+        rows, columns = np.meshgrid(chosen, chosen, indexing="ij")
+        with np.errstate(over="ignore", invalid="ignore"):
+            slopes = self._slopes(covariance, rows) * self._slopes(covariance, columns)
+            return slopes * self._sheared(covariance, rows, columns)
 
     def information_in_units(self, information: Floats) -> Floats:
         (slopes, shear), size = self._jacobian, len(self.model.names)

@@ -21,7 +21,7 @@ from bivlife._intervals.function import (
     require_function,
 )
 from bivlife._intervals.profile import highest
-from bivlife._intervals.quantity import Named, ParameterValue, Quantity, parameter_errors
+from bivlife._intervals.quantity import Named, ParameterValue, Quantity
 from bivlife._kernels.codes import Life, Topic
 from bivlife._model.points import Question
 from bivlife._results import hypotheses
@@ -103,20 +103,15 @@ class Results(Immutable):
     def se(self) -> Mapping[str, Values]:
         """The free parameters' standard errors, by observed information; NaN on a boundary."""
         fitted, model = self._fitted, self._fitted.model
-        errors = read_only(parameter_errors(fitted.points, fitted.solution.covariance))
-        return FrozenMapping(
-            {n: unwrap(errors[..., model.names.index(n)]) for n in model.free_names}
-        )
+        free = np.flatnonzero(model.free)
+        errors = read_only(fitted.points.errors_in_units(fitted.solution.covariance, free))
+        return FrozenMapping({n: unwrap(errors[..., k]) for k, n in enumerate(model.free_names)})
 
     @cached_property
     def cov(self) -> Floats:
         """The covariance of the free parameters, in order; NaN for one on its boundary."""
         working, free = self._fitted.solution.covariance, np.flatnonzero(self._fitted.model.free)
-        slopes, matrix = self._fitted.points.covariance_in_units(working)
-        slopes = np.where(np.diagonal(working, axis1=-2, axis2=-1) == 0, np.nan, slopes)
-        with np.errstate(over="ignore", invalid="ignore"):
-            whole = slopes[..., :, None] * slopes[..., None, :] * matrix
-        return read_only(whole[..., free[:, None], free])
+        return read_only(self._fitted.points.covariance_in_units(working, free))
 
     @property
     def loglik(self) -> Values:
