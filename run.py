@@ -33,10 +33,12 @@ NUMERICAL = [*EVERY_TEST, *(f"--ignore=tests/{name}" for name in RUN_ONCE)]
 
 def python(*arguments, capture=False, **variables):
     path = f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}"
+    # pip compiles nothing here, so without cached bytecode each Cython and test process would.
+    variables |= {"PATH": path, "PYTHONDONTWRITEBYTECODE": ""}
     result = subprocess.run(
         [SCRIPTS / "python", *arguments],
         cwd=ROOT,
-        env={**os.environ, "PATH": path, **variables},
+        env=os.environ | variables,
         stdout=subprocess.PIPE if capture else None,
         text=True,
         check=False,
