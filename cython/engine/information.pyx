@@ -18,7 +18,8 @@ from .codes cimport BOTH_FAILED, NONE_FAILED, X_FAILED, Y_FAILED
 from .numerics cimport LANES, Vec, exp, load, maximum, store
 from .point cimport HESSIAN_SIZE, JET_SIZE, LOG_ZERO, MAX_PARAMETERS, Total, packed
 from .quadrature cimport (
-    NODES, AtNodes, Integrand, LogSum, add_integral, add_nodes, clear, take_log, write_node,
+    NODES, AtNodes, Integrand, LogSum, add_integral, add_nodes, clear, lay_line, take_log,
+    write_node,
 )
 from .terms cimport Law, law_at, term_at, terms_at
 
@@ -112,14 +113,9 @@ cdef void along_diagonal(const void* context, const double* nodes, double* jets)
 
 cdef void along_inner(const void* context, const double* nodes, double* jets) noexcept nogil:
     cdef Expectation* e = <Expectation*>context
-    cdef double others[NODES]
-    cdef int node
-    for node in range(NODES):
-        others[node] = e.other
-    if e.inner:
-        scores_at(e, others, nodes, jets)
-    else:
-        scores_at(e, nodes, others, jets)
+    cdef double times[2][NODES]
+    lay_line(times, e.inner, nodes, e.other)
+    scores_at(e, times[0], times[1], jets)
 
 
 cdef void along_outer(const void* context, const double* nodes, double* jets) noexcept nogil:

@@ -52,6 +52,15 @@ cdef inline void write_node(double* jets, int node, int order, Total* term) noex
         jets[k * NODES + node] = (<double*>term)[k]
 
 
+cdef inline void lay_line(
+    double[NODES]* times, int axis, const double* nodes, double other
+) noexcept nogil:
+    """A block of log x and one of log y, of which only that of `axis` varies."""
+    cdef int node
+    for node in range(NODES):
+        times[axis][node], times[1 - axis][node] = nodes[node], other
+
+
 cdef void clear(LogSum* total) noexcept nogil
 cdef void merge(LogSum* total, LogSum* part) noexcept nogil
 cdef void add_nodes(

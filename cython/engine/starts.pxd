@@ -26,6 +26,15 @@ cdef inline bint failures_at_end(Tally* tally, int axis) noexcept nogil:
     return tally.earliest_failure[axis] >= tally.latest[axis]
 
 
+cdef inline bint shape_runs_off(
+    Tally* tally, Constraints* held, int shape, bint holds_a_rate
+) noexcept nogil:
+    """On one clock, unless a held rate pins its unit of time."""
+    if holds_a_rate or not held.free[shape]:
+        return False
+    return failures_at_end(tally, 0) and failures_at_end(tally, 1)
+
+
 cdef void power_sums(Sample* sample, int groups, int series, PowerSums* powers) noexcept nogil
 cdef void fit_margins(
     Sample* sample, Pooling pooling, Constraints* held, int shape, int scale,

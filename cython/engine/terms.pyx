@@ -13,8 +13,8 @@ from .codes cimport BOTH_FAILED
 from .numerics cimport LANES, Vec, lane_sum, load
 from .point cimport JET_SIZE, LOG_ZERO, PADDING, padded
 from .quadrature cimport (
-    NODES, Integrand, LogSum, add_integral, add_term, clear, integrand_of, read_node, take_log,
-    write_node,
+    NODES, Integrand, LogSum, add_integral, add_term, clear, integrand_of, lay_line, read_node,
+    take_log, write_node,
 )
 
 
@@ -39,13 +39,9 @@ cdef Task task_for(
 
 cdef void along_line(const void* context, const double* nodes, double* jets) noexcept nogil:
     cdef Line* line = <Line*>context
-    cdef double other[NODES]
-    cdef int node
-    for node in range(NODES):
-        other[node] = line.other
-    cdef const double* log_x = <const double*>other if line.axis else nodes
-    cdef const double* log_y = nodes if line.axis else <const double*>other
-    cdef Task task = task_for(line.law, log_x, log_y, NODES, jets)
+    cdef double times[2][NODES]
+    lay_line(times, line.axis, nodes, line.other)
+    cdef Task task = task_for(line.law, times[0], times[1], NODES, jets)
     if line.pattern == LOWER_QUADRANT:
         line.law.family.lower_quadrant(line.axis, &task)
     else:

@@ -23,7 +23,7 @@ from .numerics cimport (
 )
 from .point cimport Constraints, log_rate_coordinate, shape_coordinate
 from .sample cimport Tally
-from .starts cimport EARLIER, FIRST, POOLED, Margins, choose_unit, failures_at_end, fit_margins
+from .starts cimport EARLIER, FIRST, POOLED, Margins, choose_unit, fit_margins, shape_runs_off
 
 include "term_loops.pxi"
 
@@ -190,10 +190,9 @@ cdef inline bint holds_a_rate(Constraints* held) noexcept nogil:
 
 cdef Verdict screen(Tally* tally, Constraints* held, int* culprit) noexcept nogil:
     cdef int axis
-    if held.free[SHAPE] and not holds_a_rate(held):
-        if failures_at_end(tally, 0) and failures_at_end(tally, 1):
-            culprit[0] = SHAPE
-            return FAILURES_AT_END
+    if shape_runs_off(tally, held, SHAPE, holds_a_rate(held)):
+        culprit[0] = SHAPE
+        return FAILURES_AT_END
     for axis in range(2):
         if held.free[AFTER1 + axis] and second_failures(tally, axis) == 0:
             culprit[0] = AFTER1 + axis

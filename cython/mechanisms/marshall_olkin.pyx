@@ -15,7 +15,7 @@ from .family cimport MEAN_OF_SERIES, MEAN_OF_X, ODDS_X_FIRST
 from .numerics cimport capped, constant, expm1, log, maximum, mean_decay, minimum
 from .point cimport Constraints, rate_coordinate, shape_coordinate
 from .sample cimport PowerSums, Tally
-from .starts cimport COMMON, LATER, Margins, choose_unit, failures_at_end, fit_margins, power_sums
+from .starts cimport COMMON, LATER, Margins, choose_unit, fit_margins, power_sums, shape_runs_off
 
 include "term_loops.pxi"
 
@@ -167,10 +167,9 @@ cdef void extent(Point* point, int axis, double* bulk, double* spread) noexcept 
 
 cdef Verdict screen(Tally* tally, Constraints* held, int* culprit) noexcept nogil:
     cdef int axis
-    if held.free[SHAPE] and not holds_a_rate(held):
-        if failures_at_end(tally, 0) and failures_at_end(tally, 1):
-            culprit[0] = SHAPE
-            return FAILURES_AT_END
+    if shape_runs_off(tally, held, SHAPE, holds_a_rate(held)):
+        culprit[0] = SHAPE
+        return FAILURES_AT_END
     for axis in range(2):
         # A component that never fails first and always holds the later time shows only the sum
         # of its own rate and the common one.
