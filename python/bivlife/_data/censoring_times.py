@@ -55,9 +55,8 @@ class _Exposure:
 
 def fit_censoring_times(data: Pairs, shape: float | None) -> tuple[float, float, float]:
     """x_rate, y_rate and shape."""
-    weights = np.ones(data.shape) if data.weights is None else data.weights
-    x = _Exposure(data.x, data.x_event, data.x_entry, weights)
-    y = _Exposure(data.y, data.y_event, data.y_entry, weights)
+    x = _Exposure(data.x, data.x_event, data.x_entry, data._units)
+    y = _Exposure(data.y, data.y_event, data.y_entry, data._units)
     if shape is None:
         shape = _best_shape([each for each in (x, y) if each.censored])
     return x.rate(shape), y.rate(shape), shape

@@ -261,7 +261,7 @@ class Pairs(Immutable):
         limits = None
         if hasattr(censoring, "x_limit"):
             limits = {name: getattr(censoring, f"{name}_limit") for name in "xy"}
-        return self._trusted(**self._columns() | widened(self, *precisions(step, digits), limits))
+        return self._with(**widened(self, *precisions(step, digits), limits))
 
     def censor(self, scheme: Censoring, rng: Seed = None) -> Pairs:
         """The same units, watched only as long as `scheme` allows."""
@@ -335,11 +335,20 @@ class Pairs(Immutable):
         return unwrap(np.count_nonzero(flags, axis=-1 if flags.ndim > 1 else None))
 
     @property
+    def _units(self) -> Floats:
+        """How many each row stands for."""
+        return np.ones(self.shape) if self.weights is None else self.weights
+
+    @property
     def _truncated(self) -> bool:
         return any(entry is not None and entry.any() for entry in (self.x_entry, self.y_entry))
 
     def _columns(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _COLUMNS if getattr(self, name) is not None}
+
+    def _with(self, **arrays: NDArray[Any] | None) -> Pairs:
+        """With these columns replaced, unchecked."""
+        return self._trusted(**self._columns() | arrays)
 
     def _map(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> Pairs:
         return self._trusted(

@@ -94,7 +94,7 @@ def _limit(pairs: Any, name: str, precision: Precision, ended_by_partner: Flags)
     That is its last censoring time, if nothing failed later, and it is the only one or is shared.
     """
     times, failed = getattr(pairs, name), getattr(pairs, f"{name}_event")
-    counts = np.ones(times.shape) if pairs.weights is None else pairs.weights
+    counts = pairs._units
     along: dict[str, Any] = {"axis": -1, "keepdims": True}
     if pairs.kind == "claims":
         return np.asarray(times.max(where=~failed, initial=0, **along))

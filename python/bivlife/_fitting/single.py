@@ -39,7 +39,7 @@ def _pilot_start(model: Model, data: Pairs) -> list[tuple[Floats, float]]:
     else:
         units = np.cumsum(data.weights)
         rows = np.searchsorted(units, (np.arange(size) + 0.5) * (units[-1] / size))
-        pilot = Pairs._trusted(**data[rows]._columns() | {"weights": None})
+        pilot = data[rows]._with(weights=None)
     fit = newton(model, pilot)
     if not fit.found or pilot._count(pilot.x_event & pilot.y_event) < 100:
         return []

@@ -24,7 +24,7 @@ class Dabrowska(Immutable):
         if data.weights is not None:
             data = data[data.weights > 0]
         (x,), (y,) = merged(data.x), merged(data.y)
-        data = Pairs._trusted(**data._columns() | {"x": x, "y": y})
+        data = data._with(x=x, y=y)
         self._set(_data=data)
         self._set(x_times=np.unique(data.x[data.x_event]), y_times=np.unique(data.y[data.y_event]))
 

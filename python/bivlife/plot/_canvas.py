@@ -12,6 +12,7 @@ import numpy as np
 from bivlife._errors import FitError
 from bivlife._results.fit import Fit
 from bivlife._types import Floats
+from bivlife.plot._axis import Span
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -59,6 +60,14 @@ def axes(ax: Axes | None) -> Axes:
     except ImportError as error:
         raise ImportError(MISSING) from error
     return pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
+
+
+def canvas(ax: Axes | None, *spans: Span) -> tuple[Axes, Key]:
+    """As `axes`, showing a span of x and perhaps one of y; and their empty legend."""
+    ax = axes(ax)
+    for span, axis in zip(spans, "xy", strict=False):
+        span.show(ax, axis)
+    return ax, Key()
 
 
 class Key:

@@ -18,9 +18,8 @@ from bivlife.plot._canvas import (
     GREY,
     SMOOTH_GRID,
     VERMILION,
-    Key,
     Names,
-    axes,
+    canvas,
     checked_names,
     draw_contours,
     model_name,
@@ -47,9 +46,7 @@ def joint_survival(fit: Fit, *, names: Names = ("x", "y"), ax: Axes | None = Non
     x, y = (span.grid(SMOOTH_GRID) for span in spans)
     fitted = fit.distribution.sf(x, y[:, None])
 
-    ax, key = axes(ax), Key()
-    for span, axis in zip(spans, "xy", strict=True):
-        span.show(ax, axis)
+    ax, key = canvas(ax, *spans)
     labels = {level: percent(level) for level in _round_levels(fitted.min(), fitted.max())}
     key.add(draw_contours(ax, x, y, fitted, labels, BLUE), f"{model_name(fit)} fit")
     if has_dabrowska(data):
@@ -106,7 +103,7 @@ def _on_grid(data: Pairs, x: Floats, y: Floats) -> Pairs:
         # Survivors of the last failure were at risk for every one.
         last = times[failed].max(initial=0)
         moved[name] = grid[np.where(failed | (times >= last), up, nearest)]
-    return Pairs._trusted(**data._columns() | moved)
+    return data._with(**moved)
 
 
 class Mark(NamedTuple):
@@ -155,9 +152,7 @@ def draw_warranty(fit: Fit, mark: Mark | None, names: Names, ax: Axes | None) ->
     x, y = x_span.grid(SMOOTH_GRID), y_span.grid(SMOOTH_GRID)
     chance = fit.distribution.cdf(x, y[:, None])
 
-    ax, key = axes(ax), Key()
-    x_span.show(ax, "x")
-    y_span.show(ax, "y")
+    ax, key = canvas(ax, x_span, y_span)
     levels = {value: percent(value) for value in _claim_levels(chance.max())}
     key.add(draw_contours(ax, x, y, chance, levels, BLUE), f"{model_name(fit)} fit")
 

@@ -64,8 +64,7 @@ def observe(fit: Fit, of: Of, key: Key) -> Observed | None:
         key.note(f"Fit only: {obstacle}.")
         return None
     lower, upper = bounds(data, of)
-    weights = np.ones(data.shape) if data.weights is None else data.weights
-    entry = _entry(data, of)
+    weights, entry = data._units, _entry(data, of)
     watched = (weights > 0) & (upper > entry)
     lower, upper, weights, entry = (column[watched] for column in (lower, upper, weights, entry))
     if not np.isfinite(upper).any():

@@ -20,7 +20,7 @@ from bivlife.plot._canvas import (
     VERMILION,
     Key,
     Names,
-    axes,
+    canvas,
     checked_names,
     draw_contours,
     model_name,
@@ -55,9 +55,7 @@ def pairs(
     data, names = counted(fit if isinstance(fit, Pairs) else fit.data), checked_names(names)
     spans = data_span(data, "x", log=log), data_span(data, "y", log=log)
 
-    ax, key = axes(ax), Key()
-    for span, axis in zip(spans, "xy", strict=True):
-        span.show(ax, axis)
+    ax, key = canvas(ax, *spans)
     _draw_data(ax, key, data, spans, names)
     if isinstance(fit, Pairs):
         return key.finish(ax, "Pairs", names)
@@ -119,7 +117,7 @@ def _thinned(data: Pairs, count: int, weight: float) -> Pairs:
     """Units are drawn, not rows, so that the density of the marks stays that of the data."""
     chances = None if data.weights is None else data.weights / data.weights.sum()
     drawn = np.random.default_rng(0).choice(len(data), count, chances is not None, chances)
-    return Pairs._trusted(**data[drawn]._columns() | {"weights": np.full(count, weight)})
+    return data[drawn]._with(weights=np.full(count, weight))
 
 
 def _distinct(data: Pairs) -> tuple[Floats, Floats]:

@@ -18,7 +18,7 @@ from bivlife._results.results import fitted_of
 from bivlife._text import percent, rounded
 from bivlife._types import as_floats
 from bivlife.plot._axis import Span
-from bivlife.plot._canvas import BLUE, VERMILION, Key, axes, model_name, require_fit
+from bivlife.plot._canvas import BLUE, VERMILION, canvas, model_name, require_fit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,8 +46,7 @@ def profile(fit: Fit, name: str, level: float = 0.95, *, ax: Axes | None = None)
     values = np.union1d(span.at(np.sin(np.linspace(0, np.pi / 2, 51)) ** 2), [value])
     drops = fit.profile(name, values) - fit.loglik
 
-    ax, key, cut = axes(ax), Key(), -(z**2) / 2
-    span.show(ax, "x")
+    (ax, key), cut = canvas(ax, span), -(z**2) / 2
     (curve,) = ax.plot(values, drops, color=BLUE, linewidth=2.2)
     key.add(curve, f"{model_name(fit)} model")
     estimate, lower, upper = rounded(interval, probability=domain.upper == 1)
