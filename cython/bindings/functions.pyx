@@ -13,6 +13,7 @@ from libc.string cimport memcpy
 
 from .answers cimport answer
 from .arrays cimport columns_of, doubles, family_of, indices, points_of, question_of, writable
+from .codes cimport KENDALL_TAU, MOMENT
 from .family cimport Draws, Family
 from .point cimport JET_SIZE, MAX_PARAMETERS, PADDING, POINT_SIZE, Point, packed
 from .prepare cimport complete_point, take_logs
@@ -25,6 +26,7 @@ from .terms cimport Law
 cdef enum:
     # Elements between two looks for Ctrl-C.
     CHUNK = 8192
+    NESTED_CHUNK = 64  # Of those that may take a double integral each.
 
 # Arrays of as many elements, and where the answers go.
 cdef struct Elements:
@@ -145,12 +147,14 @@ def answers(
         indices(which, count), doubles(first, count), doubles(second, count), width,
         writable(result, 0),
     )
-    cdef Py_ssize_t begin = 0
+    cdef Py_ssize_t begin = 0, chunk = CHUNK
+    if asked.topic in (MOMENT, KENDALL_TAU):
+        chunk = NESTED_CHUNK
     while begin < count:
         with nogil:
-            answer_elements(&law, &asked, &elements, begin, min(begin + CHUNK, count))
+            answer_elements(&law, &asked, &elements, begin, min(begin + chunk, count))
         PyErr_CheckSignals()
-        begin += CHUNK
+        begin += chunk
     return result
 
 

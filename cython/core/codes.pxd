@@ -24,4 +24,4 @@ cpdef enum Life:
 # What can be asked of a distribution: see engine/answers.pyx.
 cpdef enum Topic:
     JOINT_SURVIVAL, JOINT_FAILURE, JOINT_DENSITY, SURVIVAL, DENSITY, HAZARD, QUANTILE, MEAN,
-    X_FIRST, NEW_CLAIM, PARAMETER
+    X_FIRST, NEW_CLAIM, PARAMETER, MOMENT, KENDALL_TAU

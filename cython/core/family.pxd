@@ -58,6 +58,9 @@ cdef struct Family:
     void (*lower_quadrant)(int axis, Task*) noexcept nogil
     # log P(Y <= y | X = x), for values alone. NULL leaves it to differences and quadrature.
     void (*conditional_cdf)(Task*) noexcept nogil
+    # log(second failure / first) when the component `axis` fails first, for values alone. Both of
+    # the task's arrays hold the log ratio of the two waits: see engine/moments.pyx. It may be NULL.
+    void (*log_lag)(int axis, Task*) noexcept nogil
     # False leaves it to quadrature.
     bint (*closed_form)(Constant, Point*, Total*) noexcept nogil
     void (*draw)(Draws*) noexcept nogil

@@ -11,6 +11,8 @@
     X_FIRST          none                          the log odds that X < Y
     NEW_CLAIM        the cohorts' first and end    the log odds of a claim that counts
     PARAMETER        none                          its coordinate; a rate's log, in the user's unit
+    MOMENT           the orders i, j               log E[X^i Y^j], without derivatives
+    KENDALL_TAU      none                          itself, without derivatives
 
 Any float but NaN is a valid time.
 """
@@ -20,13 +22,14 @@ from libc.math cimport INFINITY, NAN
 from libc.string cimport memset
 
 from .codes cimport (
-    BOTH_FAILED, DENSITY, HAZARD, JOINT_DENSITY, JOINT_FAILURE, JOINT_SURVIVAL, LOG_RATE, LOG_SHAPE,
-    MEAN, NEW_CLAIM, PLAIN_RATE, QUANTILE, SURVIVAL, X_FAILED, X_FIRST, Y_FAILED, Y_GIVEN_X, Kind,
-    Life, Topic,
+    BOTH_FAILED, DENSITY, HAZARD, JOINT_DENSITY, JOINT_FAILURE, JOINT_SURVIVAL, KENDALL_TAU,
+    LOG_RATE, LOG_SHAPE, MEAN, MOMENT, NEW_CLAIM, PLAIN_RATE, QUANTILE, SURVIVAL, X_FAILED, X_FIRST,
+    Y_FAILED, Y_GIVEN_X, Kind, Life, Topic,
 )
 from .family cimport ODDS_X_FIRST
 from .fleet cimport log_odds_of_claim
 from .lives cimport Lifetime, log_density, log_hazard, log_mean, log_odds, log_quantile
+from .moments cimport kendall_tau, log_moment
 from .point cimport JET_SIZE, LOG_ZERO, PADDING, packed, padded
 from .prepare cimport take_logs
 from .quadrature cimport (
@@ -115,6 +118,10 @@ cdef void answer_alone(
         if 0 <= first <= second <= question.cohort_count:
             begin, end = <Py_ssize_t>first, <Py_ssize_t>second
         log_odds_of_claim(law, question.cohorts + begin, end - begin, found)
+    elif question.topic == MOMENT:
+        found.value = log_moment(law, first, second)
+    elif question.topic == KENDALL_TAU:
+        found.value = kendall_tau(law)
     else:
         parameter(law, question.subject, found)
 

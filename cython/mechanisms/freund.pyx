@@ -19,7 +19,7 @@ from libc cimport math
 from .codes cimport CONVERGED, FAILURES_AT_END, FLAT, RUNS_DOWN, Verdict
 from .family cimport MEAN_OF_SERIES, MEAN_OF_X, ODDS_X_FIRST
 from .numerics cimport (
-    Mask, capped, constant, expm1, log, maximum, mean_decay, minimum, triangle_decay,
+    Mask, capped, constant, expm1, log, maximum, mean_decay, minimum, softplus, triangle_decay,
 )
 from .point cimport Constraints, log_rate_coordinate, shape_coordinate
 from .sample cimport Tally
@@ -159,6 +159,16 @@ cdef inline bint known_constant(Model* m, Constant wanted, Jet* found) noexcept 
     return True
 
 
+cdef inline Jet lag_after_x(Model* m, Vec log_waits, Vec _same, bint given) noexcept nogil:
+    """On the clock, the first wait passes at the total rate and the second at after2."""
+    cdef Vec log_slowing = log(m.exp[RATE1] + m.exp[RATE2]) - m.working[AFTER2]
+    return constant(softplus(log_waits + log_slowing) / m.exp[SHAPE])
+
+
+cdef void log_lag(int axis, Task* task) noexcept nogil:
+    run_values(lag_after_x, task, axis)
+
+
 cdef inline int counterpart(int index) noexcept nogil:
     return index if index == SHAPE else index ^ 1
 
@@ -232,3 +242,4 @@ declare(AFTER1, log_rate_coordinate())
 declare(AFTER2, log_rate_coordinate())
 declare(SHAPE, shape_coordinate())
 family.shared_clock = True
+family.log_lag = log_lag

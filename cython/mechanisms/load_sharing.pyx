@@ -10,7 +10,9 @@ from libc cimport math
 
 from .codes cimport CONVERGED, FAILURES_AT_END, FLAT, RUNS_DOWN, Verdict
 from .family cimport MEAN_OF_SERIES, ODDS_X_FIRST
-from .numerics cimport Mask, capped, constant, expm1, log, log1p, maximum, mean_decay, minimum
+from .numerics cimport (
+    Mask, capped, constant, expm1, log, log1p, maximum, mean_decay, minimum, softplus,
+)
 from .point cimport Constraints, dependence_coordinate, scale_coordinate, shape_coordinate
 from .sample cimport Tally
 from .starts cimport EARLIER, FIRST, LATER, POOLED, Margins, fit_margins
@@ -102,6 +104,16 @@ cdef inline bint known_constant(Model* m, Constant wanted, Jet* found) noexcept 
     return True
 
 
+cdef inline Jet lag_after_x(Model* m, Vec log_waits, Vec _same, bint given) noexcept nogil:
+    """The first wait is 2 H(x) and the second H(age) - H(x). The load divides age - x."""
+    cdef Vec log_ageing = softplus(log_waits + math.M_LN2) / m.exp[SHAPE]
+    return constant(softplus(log_ageing + log(-expm1(-log_ageing)) - m.working[LOAD]))
+
+
+cdef void log_lag(int axis, Task* task) noexcept nogil:
+    run_values(lag_after_x, task, axis)
+
+
 cdef inline int counterpart(int index) noexcept nogil:
     return index
 
@@ -158,3 +170,4 @@ declare(SHAPE, shape_coordinate())
 declare(SCALE, scale_coordinate())
 declare(LOAD, dependence_coordinate(-60, 30, 3))
 family.shared_clock = family.ordered_terms = family.exchangeable = True
+family.log_lag = log_lag

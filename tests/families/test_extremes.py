@@ -7,7 +7,6 @@ from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
 import bivlife as bl
-from bivlife._families.weibull_margins import WeibullMargins
 from cases import assert_exact, working_of
 
 THETAS = {
@@ -145,8 +144,9 @@ ORDERS = np.array([(1e-3, 2e-3), (0.1, 6), (0.7, 0.4), (1, 1), (2, 0.5), (5, 8)]
 @pytest.mark.parametrize("theta", [1, 1.05, 3, 50, 1e4])
 def test_moment_quadrature_against_gumbels_closed_form(theta):
     law = bl.Gumbel(1, 1, 1, 1, theta)
-    excess = WeibullMargins._moment_ratio(law, *ORDERS) - 1
-    assert_allclose(excess, law._moment_ratio(*ORDERS) - 1, rtol=1e-8, atol=1e-12)
+    apart = special.gammaln(1 + ORDERS).sum(axis=0)
+    excess = np.expm1(bl.Distribution._log_moment(law, *ORDERS) - apart)
+    assert_allclose(excess, np.expm1(law._log_moment(*ORDERS) - apart), rtol=1e-8, atol=1e-12)
 
 
 def test_clayton_product_moment():

@@ -1,4 +1,4 @@
-"""The families. Each has a file here, a kernel in cython/families/, and a line below."""
+"""The families. Each has a file here, a kernel in cython/, and a line below."""
 
 from bivlife._families.clayton import Clayton, ClaytonEstimator
 from bivlife._families.downton import Downton, DowntonEstimator

@@ -5,9 +5,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bivlife._data.pairs import Pairs
-from bivlife._families.downton_moments import moment_estimates
+from bivlife._data.pairs import Pairs, require_pairs
+from bivlife._errors import DataError, ExtrapolationWarning, FitError, warn
 from bivlife._families.weibull_margins import PERFECT_DEPENDENCE, WeibullMargins
+from bivlife._kernels import moment_estimates
 from bivlife._model.parameters import ABOVE_ZERO, Domain, Parameter
 from bivlife._model.points import Points
 from bivlife._results.estimator import Estimator
@@ -17,6 +18,8 @@ from bivlife._types import Floats, Values, as_floats, unwrap
 _RHO = Domain(
     0, 1, lambda rho: -np.log1p(-rho), lambda w: -np.expm1(-w), lambda w: np.exp(-w), True
 )
+# The paper cuts its moment estimate off at 1, where there is no density.
+_LARGEST_RHO = 1 - 1e-9
 
 
 class Downton(WeibullMargins, kernel="downton"):
@@ -76,10 +79,11 @@ class Downton(WeibullMargins, kernel="downton"):
         """1 - sqrt(1 - rho), the sum of the density's Laguerre series."""
         return unwrap(-np.expm1(-self._points.coordinate("rho") / 2))
 
-    def _moment_ratio(self, a: Floats, b: Floats) -> Floats:
+    def _log_moment(self, i: Floats, j: Floats) -> Floats:
         from scipy.special import hyp2f1
 
-        return as_floats(hyp2f1(-a, -b, 1, self.rho))
+        ratio = hyp2f1(-i / self.shape1, -j / self.shape2, 1, self.rho)
+        return as_floats(self._log_moment_if_independent(i, j) + np.log(ratio))
 
 
 class DowntonEstimator(Estimator):
@@ -94,6 +98,22 @@ class DowntonEstimator(Estimator):
         """
         if self.fixed:
             raise ValueError("moments estimates every parameter: call it on DowntonEstimator().")
-        found = zip(self._model.parameters, moment_estimates(data), strict=True)
+        require_pairs(data)
+        data._require("moments", "right-censored")
+        if data._truncated or not (data.x_event.all() and data.y_event.all()):
+            raise DataError("Censoring and late entry bias the sample's moments. Use fit instead.")
+        with np.errstate(invalid="ignore"):
+            shares = data._units / data._units.sum(axis=-1, keepdims=True)
+        *margins, rho = moment_estimates.downton(data.x, data.y, shares).T
+        if len(data.shape) == 1 and np.isnan(rho):
+            raise FitError("x or y does not vary, so its shape has no finite estimate.")
+        if np.any(rho > _LARGEST_RHO):
+            warn(
+                ExtrapolationWarning(
+                    "The moment estimate of rho reached 1 and is cut off just below it. Use fit "
+                    "for strongly dependent pairs."
+                )
+            )
+        found = zip(self._model.parameters, [*margins, rho.clip(0, _LARGEST_RHO)], strict=True)
         working = np.stack([p.domain.to_working(value) for p, value in found], -1)
         return Downton._at(Points(self._model, working, np.zeros(working.shape[:-1])))

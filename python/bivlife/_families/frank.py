@@ -3,10 +3,9 @@
 import numpy as np
 
 from bivlife._families.weibull_margins import PERFECT_DEPENDENCE, Copula
-from bivlife._model.lifetime import log_complement
 from bivlife._model.parameters import Domain, Parameter
 from bivlife._results.estimator import Estimator
-from bivlife._types import Floats, Values, unwrap
+from bivlife._types import Values, unwrap
 
 _THETA = Domain(
     -np.inf,
@@ -51,9 +50,6 @@ class Frank(Copula, kernel="frank"):
         series = near * np.polyval(coefficients[::-1], near**2)
         closed = 1 - 4 * (1 - spence(np.exp(-far)) / far) / far
         return unwrap(np.sign(self.theta) * np.where(size < 1, series, closed))
-
-    def _ridge(self, u: Floats) -> Floats:
-        return np.where(self.theta < 0, -log_complement(-np.minimum(u, 300)), u)
 
 
 class FrankEstimator(Estimator):

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bivlife._families.quadrature import integrate
 from bivlife._model.distribution import Distribution
 from bivlife._model.lifetime import Weibull
 from bivlife._model.parameters import ABOVE_ZERO, Parameter
@@ -57,7 +56,7 @@ class Freund(Distribution, kernel="freund"):
 
     @property
     def series(self) -> Weibull:
-        return Weibull(self.shape, self._log_series_scale())
+        return Weibull(self.shape, self._points.centre - self._log_total_rate / self.shape)
 
     def stress_strength(self) -> Values:
         return unwrap(self._relative("rate1"))
@@ -71,30 +70,11 @@ class Freund(Distribution, kernel="freund"):
     @property
     def _log_total_rate(self) -> Floats:
         with np.errstate(invalid="ignore"):
-            return as_floats(
-                np.logaddexp(self._points.coordinate("rate1"), self._points.coordinate("rate2"))
-            )
+            return as_floats(np.logaddexp.reduce(self._points.working[..., :2], axis=-1))
 
     def _relative(self, name: str) -> Floats:
         """A rate over that of the first failure."""
         return as_floats(np.exp(self._points.coordinate(name) - self._log_total_rate))
-
-    def _log_series_scale(self) -> Floats:
-        return as_floats(self._points.centre - self._log_total_rate / self.shape)
-
-    def _log_moment(self, i: Floats, j: Floats) -> Floats:
-        """The hazards of the two waits have a gamma sum, of which the first's share is uniform."""
-        from scipy.special import gammaln
-
-        a, b = as_floats(i / self.shape), as_floats(j / self.shape)
-        first1, first2, after1, after2 = map(self._relative, self._points.model.names[:4])
-
-        def either_order(share: Floats) -> Floats:
-            x_first = first1 * share**a * (share + (1 - share) / after2) ** b
-            return as_floats(x_first + first2 * share**b * (share + (1 - share) / after1) ** a)
-
-        mean = integrate(either_order, 0, 1, np.broadcast_shapes(a.shape, b.shape))
-        return as_floats((i + j) * self._log_series_scale() + gammaln(2 + a + b) + np.log(mean))
 
 
 class FreundEstimator(Estimator):

@@ -33,14 +33,16 @@ class Gumbel(Copula, kernel="gumbel"):
         """1 - 1 / theta."""
         return unwrap(-np.expm1(-self._points.coordinate("theta")))
 
-    def _moment_ratio(self, a: Floats, b: Floats) -> Floats:
+    def _log_moment(self, i: Floats, j: Floats) -> Floats:
         """U and V are one radius times independent powers of a uniform share and its complement."""
         from scipy.special import gammaln
 
         def log_factor(order: Floats) -> Floats:
             return as_floats(gammaln(1 + order) - gammaln(1 + order / self.theta))
 
-        return as_floats(np.exp(log_factor(a + b) - log_factor(a) - log_factor(b)))
+        a, b = i / self.shape1, j / self.shape2
+        log_ratio = log_factor(a + b) - log_factor(a) - log_factor(b)
+        return self._log_moment_if_independent(i, j) + log_ratio
 
 
 class GumbelEstimator(Estimator):

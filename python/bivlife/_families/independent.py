@@ -30,8 +30,8 @@ class Independent(WeibullMargins, kernel="independent"):
     def kendall_tau(self) -> Values:
         return unwrap(np.where(self._points.known, 0.0, np.nan))
 
-    def _moment_ratio(self, a: Floats, b: Floats) -> Floats:
-        return np.ones(())
+    def _log_moment(self, i: Floats, j: Floats) -> Floats:
+        return self._log_moment_if_independent(i, j)
 
 
 class IndependentEstimator(Estimator):

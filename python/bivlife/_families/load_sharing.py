@@ -5,7 +5,6 @@ from numpy.typing import ArrayLike
 
 from bivlife._families.freund import Freund
 from bivlife._families.independent import Independent
-from bivlife._families.quadrature import integrate
 from bivlife._kernels.codes import Life
 from bivlife._model.distribution import Distribution
 from bivlife._model.lifetime import Derived, Lifetime, Weibull
@@ -13,7 +12,7 @@ from bivlife._model.model import model_of
 from bivlife._model.parameters import ABOVE_ZERO, Parameter
 from bivlife._model.points import Points
 from bivlife._results.estimator import Estimator
-from bivlife._types import Floats, Values, as_floats, unwrap
+from bivlife._types import Values, unwrap
 
 
 class LoadSharing(Distribution, kernel="load_sharing"):
@@ -47,7 +46,8 @@ class LoadSharing(Distribution, kernel="load_sharing"):
 
     @property
     def series(self) -> Weibull:
-        return Weibull(self.shape, self._log_scale - np.log(2) / self.shape)
+        log_scale = self._points.coordinate("scale") + self._points.centre
+        return Weibull(self.shape, log_scale - np.log(2) / self.shape)
 
     @property
     def parallel(self) -> Lifetime:
@@ -63,50 +63,8 @@ class LoadSharing(Distribution, kernel="load_sharing"):
         same = Points(model_of(family), np.stack(working, axis=-1), self._points.centre)
         return Derived(self._points, "parallel", Life.PARALLEL, asked=same)
 
-    @property
-    def _log_scale(self) -> Floats:
-        return self._points.coordinate("scale") + self._points.centre
-
     def stress_strength(self) -> Values:
         return unwrap(np.where(np.isnan(self.load), np.nan, 0.5))
-
-    def kendall_tau(self) -> Values:
-        """4 E[S(X, Y)] - 1, over the components' total hazard and the first failure's share."""
-
-        def given_share(share: Floats) -> Floats:
-            first, second = self._failure_times(share)
-
-            def weighted_survival(tail: Floats) -> Floats:
-                hazard = -np.log(tail)
-                stretch = hazard ** (1 / self.shape)
-                return as_floats(hazard * unit.sf(first * stretch, second * stretch))
-
-            return integrate(weighted_survival, 0, 1, second.shape, density=5)
-
-        unit = self._points.moved(
-            self._points.working, -self._points.coordinate("scale")
-        ).distribution
-        return unwrap(8 * integrate(given_share, 0, 0.5, self._points.shape, density=8) - 1)
-
-    def _failure_times(self, share: Floats) -> tuple[Floats, Floats]:
-        """Both times at scale 1, when the ages at failure have hazards `share` and 1 - `share`.
-
-        The two hazards are independent exponentials, so the lesser's share of their sum is uniform
-        on (0, 1/2), and the sum is a gamma variable that only stretches both times.
-        """
-        first, age = share ** (1 / self.shape), (1 - share) ** (1 / self.shape)
-        return first, first + (age - first) / self.load
-
-    def _log_moment(self, i: Floats, j: Floats) -> Floats:
-        from scipy.special import gammaln
-
-        def either_order(share: Floats) -> Floats:
-            first, second = self._failure_times(share)
-            return first**i * second**j + second**i * first**j
-
-        shape = np.broadcast_shapes(i.shape, j.shape, self._points.shape)
-        log_stretch = (i + j) * self._log_scale + gammaln(2 + (i + j) / self.shape)
-        return as_floats(log_stretch + np.log(integrate(either_order, 0, 0.5, shape)))
 
 
 class LoadSharingEstimator(Estimator):

@@ -48,13 +48,9 @@ class MarshallOlkin(Distribution, kernel="marshall_olkin"):
                 raise ValueError(f"{name} and rate3 are both 0, so one component never fails.")
 
     @property
-    def _rates(self) -> tuple[Floats, Floats, Floats]:
-        """In the working unit of time."""
-        return (
-            self._points.working[..., 0],
-            self._points.working[..., 1],
-            self._points.working[..., 2],
-        )
+    def _rates(self) -> Floats:
+        """In the working unit of time, on the first axis."""
+        return np.moveaxis(self._points.working[..., :3], -1, 0)
 
     def _first_of(self, *causes: int) -> Weibull:
         with np.errstate(divide="ignore"):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import ABC
 from collections.abc import Mapping
 from typing import Self
 
@@ -122,9 +122,9 @@ class Distribution(Immutable, ABC):
         x, y, xy, xx, yy = (self._log_moment(as_floats(i), as_floats(j)) for i, j in orders)
         return unwrap(np.expm1(xy - x - y) / np.sqrt(np.expm1(xx - 2 * x) * np.expm1(yy - 2 * y)))
 
-    @abstractmethod
     def kendall_tau(self) -> Values:
         """Kendall's rank correlation of X and Y."""
+        return self._ask(Topic.KENDALL_TAU)
 
     def loglik_terms(self, data: Pairs) -> Floats:
         """Each row's log-likelihood, before its weight."""
@@ -167,8 +167,8 @@ class Distribution(Immutable, ABC):
         values = ", ".join(f"{name}={brief(value)}" for name, value in self._points.values.items())
         return f"{type(self).__name__}({values})"
 
-    @abstractmethod
-    def _log_moment(self, i: Floats, j: Floats) -> Floats: ...
+    def _log_moment(self, i: Floats, j: Floats) -> Floats:
+        return self._points.ask(Question(Topic.MOMENT), i, j)
 
     def _information(self, plans: Plans, wanted: Flags) -> Floats:
         """In working coordinates. Only the entries between `wanted` parameters need be right."""

@@ -1,0 +1,3 @@
+from bivlife._types import Floats
+
+def downton(x: Floats, y: Floats, shares: Floats) -> Floats: ...
