@@ -14,7 +14,7 @@
 from cpython.pycapsule cimport PyCapsule_New
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from .codes cimport BOTH_FAILED, NONE_FAILED, X_FAILED, Y_FAILED
 from .family cimport Constant, Draws, Family, Task
@@ -221,15 +221,30 @@ cdef bint closed_form(Constant wanted, Point* point, Total* total) noexcept nogi
     return True
 
 
+cdef inline void begin_sums(Model* m, Point* point, Vec* sums) noexcept nogil:
+    cdef int k
+    broadcast(m, point)
+    for k in range(JET_SIZE):
+        sums[k] = Vec(0.0)
+
+
+cdef inline void end_sums(Vec* sums, Total* total) noexcept nogil:
+    """A family of few parameters leaves most of the sums at 0."""
+    cdef int k
+    memset(total, 0, sizeof(Total))
+    for k in range(1 + family.size):
+        (<double*>total)[k] = lane_sum(sums[k])
+    for k in range(packed(family.size, 0)):
+        total.hessian[k] = lane_sum(sums[1 + MAX_PARAMETERS + k])
+
+
 cdef void sum_terms(Sample* sample, Point* point, Total* total) noexcept nogil:
     cdef Model m
     cdef Vec sums[JET_SIZE]
     cdef Task task
     cdef Rows* rows
-    cdef int k, pattern
-    broadcast(&m, point)
-    for k in range(JET_SIZE):
-        sums[k] = Vec(0.0)
+    cdef int pattern
+    begin_sums(&m, point, sums)
     rows = &sample.groups[Y_FAILED]
     if rows.count:
         mirror_model(&m)
@@ -242,8 +257,7 @@ cdef void sum_terms(Sample* sample, Point* point, Total* total) noexcept nogil:
         if pattern != Y_FAILED:
             task = Task(point, NULL, rows.log_x, rows.log_y, rows.count, NULL, 0, False)
             jets(pattern, &m, &task, rows.weight, sums)
-    for k in range(JET_SIZE):
-        (<double*>total)[k] = lane_sum(sums[k])
+    end_sums(sums, total)
 
 
 cdef void fill_noise(uint64_t key, Py_ssize_t block, Py_ssize_t end, double* noise) noexcept nogil:

@@ -25,6 +25,13 @@ cdef enum:
 cdef enum:
     EXPONENTIALS = 2
     UNIFORMS = 0
+    RUN = 16  # Vectors whose ages are found together.
+
+
+# The survivor's age at a time t.
+cdef struct Ageing:
+    Vec log_ratio  # log(age / t).
+    Vec loaded_share  # Of the age.
 
 
 cdef inline Jet first_failure(Model* m, Vec log_first) noexcept nogil:
@@ -33,10 +40,16 @@ cdef inline Jet first_failure(Model* m, Vec log_first) noexcept nogil:
     return coordinate(m, SHAPE) + z - exp(z)
 
 
-cdef inline Jet log_age_ratio(Model* m, Vec log_first, Vec log_t) noexcept nogil:
-    """log(age / t)."""
-    cdef Vec ratio = exp(log_first - log_t)
-    return log(ratio + exp_coordinate(m, LOAD) * (1.0 - ratio))
+cdef inline Ageing ageing_by(Model* m, Vec log_first, Vec log_t) noexcept nogil:
+    cdef Vec unloaded = exp(log_first - log_t), loaded = m.exp[LOAD] * (1.0 - unloaded)
+    cdef Ageing ageing
+    ageing.log_ratio, ageing.loaded_share = log(unloaded + loaded), loaded / (unloaded + loaded)
+    return ageing
+
+
+cdef inline Jet log_age_ratio(Model* m, Ageing ageing) noexcept nogil:
+    cdef Vec share = ageing.loaded_share
+    return chain(coordinate(m, LOAD), ageing.log_ratio, share, share * (1.0 - share))
 
 
 cdef inline Jet survivor_z(Model* m, Vec log_t, Jet log_ratio) noexcept nogil:
@@ -59,22 +72,64 @@ cdef inline Jet survivor_hazard(
     return constant(select(at_once & (least > 1e3), extra_hazard, exp(z.value)))
 
 
+cdef inline Jet after_first_failure(
+    Model* m, Vec log_x, Vec first, Vec second, Ageing ageing, bint fails, bint given
+) noexcept nogil:
+    """One component fails first, and at the second log time the other `fails` or still works."""
+    cdef Jet log_ratio = log_age_ratio(m, ageing), z = survivor_z(m, second, log_ratio)
+    cdef Jet term = first_failure(m, first) - survivor_hazard(m, z, log_x, first, second, given)
+    if fails:
+        return term + (coordinate(m, LOAD) + coordinate(m, SHAPE) + z - log_ratio)
+    return term
+
+
 cdef inline Jet both_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
     cdef Vec first = minimum(log_x, log_y), second = maximum(log_x, log_y)
-    cdef Jet log_ratio = log_age_ratio(m, first, second)
-    cdef Jet z = survivor_z(m, second, log_ratio)
-    cdef Jet log_hazard = coordinate(m, LOAD) + coordinate(m, SHAPE) + z - log_ratio
-    return first_failure(m, first) + log_hazard - survivor_hazard(m, z, log_x, first, second, given)
+    return after_first_failure(m, log_x, first, second, ageing_by(m, first, second), True, given)
 
 
 cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
     cdef Vec later = maximum(log_x, log_y)
-    cdef Jet z = survivor_z(m, later, log_age_ratio(m, log_x, later))
-    return first_failure(m, log_x) - survivor_hazard(m, z, log_x, log_x, later, given)
+    return after_first_failure(m, log_x, log_x, later, ageing_by(m, log_x, later), False, given)
 
 
 cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
     return -2.0 * exp(log_cumulative_hazard(m, SHAPE, maximum(log_x, log_y)))
+
+
+cdef inline void add_failures(Model* m, Rows* rows, bint both, Vec* sums) noexcept nogil:
+    """A term is a chain of exp, log and exp, too long for the processor to start the next vector
+    meanwhile. In two loops the vectors overlap. A sample's lone failures are the earlier times."""
+    cdef Vec first[RUN]
+    cdef Vec second[RUN]
+    cdef Ageing ages[RUN]
+    cdef Vec x, y
+    cdef Jet term
+    cdef Py_ssize_t row = 0, count, v
+    while row < rows.count:
+        count = min((rows.count - row + LANES - 1) // LANES, <Py_ssize_t>RUN)
+        for v in range(count):
+            x, y = load(rows.log_x + row + v * LANES), load(rows.log_y + row + v * LANES)
+            first[v], second[v] = minimum(x, y), maximum(x, y)
+            ages[v] = ageing_by(m, first[v], second[v])
+        for v in range(count):
+            term = after_first_failure(m, first[v], first[v], second[v], ages[v], both, False)
+            accumulate(sums, load(rows.weight + row + v * LANES), term)
+        row += RUN * LANES
+
+
+cdef void sum_in_two_loops(Sample* sample, Point* point, Total* total) noexcept nogil:
+    cdef Rows* rows = &sample.groups[NONE_FAILED]
+    cdef Task task = Task(point, NULL, rows.log_x, rows.log_y, rows.count, NULL, 0, False)
+    cdef Model m
+    cdef Vec sums[JET_SIZE]
+    cdef int k
+    begin_sums(&m, point, sums)
+    run_jets(none_failed, &m, &task, rows.weight, sums)
+    for k in range(X_FAILED, Y_FAILED + 1):
+        add_failures(&m, &sample.groups[k], False, sums)
+    add_failures(&m, &sample.groups[BOTH_FAILED], True, sums)
+    end_sums(sums, total)
 
 
 cdef inline Jet both_failed_by(Model* m, Vec log_x, Vec log_y, bint derivatives) noexcept nogil:
@@ -171,3 +226,4 @@ declare(SCALE, scale_coordinate())
 declare(LOAD, dependence_coordinate(-60, 30, 3))
 family.shared_clock = family.ordered_terms = family.exchangeable = True
 family.log_lag = log_lag
+family.sum_terms = sum_in_two_loops
