@@ -66,21 +66,21 @@ def mend_ties(x: Floats, y: Floats) -> None:
     # Round-off has no direction. An order that every pair keeps is meant.
     if len(rows) == len(x) and ((near_x < near_y).all() or (near_x > near_y).all()):
         return
-    some_x, some_y = np.append(near_x, x[sample]), np.append(near_y, y[sample])
-    levels = list(_levels(some_x, some_y))
+    some = np.append(near_x, x[sample]), np.append(near_y, y[sample])
+    levels = list(_levels(*some))
     if not levels or least_share > 2 * levels[0].share:
         return
     bound = _noisy(gaps, later, float(np.median(x[sample])), levels)
     # Other rows may show the round-off that one or two pairs cannot.
-    tied = np.equal(*merged(some_x, some_y))[: len(rows)] if bound is None else gaps <= bound
+    tied = np.equal(*merged(*some, levels=levels))[: len(rows)] if bound is None else gaps <= bound
     x[rows[tied]] = y[rows[tied]] = later[tied]
 
 
-def merged(*columns: Floats) -> list[Floats]:
+def merged(*columns: Floats, levels: Iterable[Level] = ()) -> list[Floats]:
     """The columns, in which times that differ only by round-off have become one time."""
     times, which = np.unique(np.concatenate(columns), return_inverse=True)
-    gaps, later = np.diff(times), times[1:]
-    bound = _noisy(gaps, later, float(np.median(times)), _levels(*columns)) if len(gaps) else None
+    gaps, later, levels = np.diff(times), times[1:], levels or _levels(*columns)
+    bound = _noisy(gaps, later, float(np.median(times)), levels) if len(gaps) else None
     if bound is None:
         return list(columns)
     starts = np.append(True, gaps > bound)

@@ -19,7 +19,7 @@ from bivlife._kernels import fitting
 from bivlife._kernels.codes import Verdict
 from bivlife._model.model import Model
 from bivlife._parallel import checkpoint, in_order
-from bivlife._types import Indices, Records, Values
+from bivlife._types import Indices, Records, Values, is_null
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -59,7 +59,10 @@ class Samples:
                 f"groups has shape {labels.shape} and the data {data.shape}. Give one-dimensional "
                 "data, with one label a row."
             )
-        missing = labels != labels if labels.dtype != object else _missing_objects(labels)
+        if labels.dtype == object:  # pandas' NA has no truth value, so it is looked for first.
+            missing = np.array([is_null(label) or label != label for label in labels], bool)
+        else:
+            missing = labels != labels
         if isinstance(groups, np.ma.MaskedArray):
             missing = missing | np.ma.getmaskarray(groups)
         reject(missing, "groups", "is missing", "Label or remove such rows.", labels)
@@ -89,16 +92,6 @@ class Samples:
         return np.add.reduceat(self.rows.weights, self.offsets[:-1])
 
 
-def _missing_objects(labels: NDArray[Any]) -> NDArray[np.bool_]:
-    def is_missing(label: Any) -> bool:
-        try:
-            return label is None or bool(label != label)
-        except TypeError:  # pandas.NA has no truth value.
-            return True
-
-    return np.fromiter(map(is_missing, labels), bool, len(labels))
-
-
 def _fit_task(model: Model, samples: Samples) -> Records:
     solution = Solution.blank(model, len(samples))
     fitting.fit_batch(
@@ -111,6 +104,8 @@ def _fit_task(model: Model, samples: Samples) -> Records:
 
 def solve_many(model: Model, samples: Samples, executor: Executor | None = None) -> Solution:
     """The compiled loop on every sample, and SciPy on the rare one that it cannot finish."""
+    if executor is None:
+        return Solution(model, _fit_task(model, samples))
     marks = np.arange(0, samples.offsets[-1], _ROWS_A_TASK)
     cuts = np.unique(np.append(np.searchsorted(samples.offsets, marks), len(samples)))
     tasks = (samples.between(first, last) for first, last in pairwise(cuts))

@@ -117,11 +117,8 @@ class Points:
 
         Kept apart, both stay within a float's range where a covariance of rates would not.
         """
-        model, slopes, shear = (
-            self.model,
-            np.empty(self.working.shape),
-            np.zeros(self.working.shape),
-        )
+        model = self.model
+        slopes, shear = np.empty(self.working.shape), np.zeros(self.working.shape)
         with np.errstate(over="ignore"):
             for index, parameter in enumerate(model.parameters):
                 working = self.working[..., index]
