@@ -13,12 +13,6 @@ from bivlife._text import brief
 from bivlife._types import Floats, Immutable, Values, as_floats, unwrap
 
 
-def log_complement(log_p: Floats) -> Floats:
-    """log(1 - p)."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(log_p > -0.7, np.log(-np.expm1(log_p)), np.log1p(-np.exp(log_p)))
-
-
 class Lifetime(Immutable, ABC):
     """The law of one time: a margin, a system's life, or one component's given the other's.
 
@@ -26,27 +20,12 @@ class Lifetime(Immutable, ABC):
     """
 
     @abstractmethod
-    def _logsf(self, t: Floats) -> Floats: ...
-
-    @abstractmethod
-    def _logcdf(self, t: Floats) -> Floats: ...
-
-    @abstractmethod
-    def _log_hazard(self, t: Floats) -> Floats: ...
-
-    @abstractmethod
-    def _ppf(self, q: Floats) -> Floats: ...
-
-    @abstractmethod
-    def mean(self) -> Values:
-        """The expected life."""
-
-    @abstractmethod
-    def _logpdf(self, t: Floats) -> Floats: ...
+    def _ask(self, topic: Topic, argument: Floats, tail: int = 0) -> Floats:
+        """The answer's logarithm. Of SURVIVAL, `tail` 1 is the chance and -1 its complement."""
 
     def logsf(self, t: ArrayLike) -> Values:
         """log P(T > t)."""
-        return unwrap(self._logsf(as_floats(t)))
+        return unwrap(self._ask(Topic.SURVIVAL, as_floats(t), 1))
 
     def sf(self, t: ArrayLike) -> Values:
         """The reliability P(T > t)."""
@@ -54,7 +33,7 @@ class Lifetime(Immutable, ABC):
 
     def logcdf(self, t: ArrayLike) -> Values:
         """log P(T <= t)."""
-        return unwrap(self._logcdf(as_floats(t)))
+        return unwrap(self._ask(Topic.SURVIVAL, as_floats(t), -1))
 
     def cdf(self, t: ArrayLike) -> Values:
         """P(T <= t)."""
@@ -62,7 +41,7 @@ class Lifetime(Immutable, ABC):
 
     def logpdf(self, t: ArrayLike) -> Values:
         """The log of `pdf`."""
-        return unwrap(self._logpdf(as_floats(t)))
+        return unwrap(self._ask(Topic.DENSITY, as_floats(t)))
 
     def pdf(self, t: ArrayLike) -> Values:
         """The density; exactly at an atom, the atom's probability."""
@@ -71,7 +50,7 @@ class Lifetime(Immutable, ABC):
     def hazard(self, t: ArrayLike) -> Values:
         """The density over the reliability."""
         with np.errstate(invalid="ignore", over="ignore"):
-            return unwrap(np.exp(self._log_hazard(as_floats(t))))
+            return unwrap(np.exp(self._ask(Topic.HAZARD, as_floats(t))))
 
     def ppf(self, q: ArrayLike) -> Values:
         """The time by which the share `q` has failed; `ppf(0.1)` is the B10 life."""
@@ -79,7 +58,12 @@ class Lifetime(Immutable, ABC):
         if np.any((q < 0) | (q > 1)):
             raise ValueError("q must lie in [0, 1]; for the B10 life it is 0.1.")
         with np.errstate(divide="ignore", over="ignore"):
-            return unwrap(self._ppf(q))
+            return unwrap(np.exp(self._ask(Topic.QUANTILE, q)))
+
+    def mean(self) -> Values:
+        """The expected life."""
+        with np.errstate(over="ignore"):
+            return unwrap(np.exp(self._ask(Topic.MEAN, np.ones(()))))
 
 
 class Derived(Lifetime):
@@ -107,27 +91,11 @@ class Derived(Lifetime):
     def _ask(self, topic: Topic, argument: Floats, tail: int = 0) -> Floats:
         return self._asked.ask(Question(topic, self._life), argument, *self._given, tail=tail)
 
-    def _logsf(self, t: Floats) -> Floats:
-        return self._ask(Topic.SURVIVAL, t, 1)
-
-    def _logcdf(self, t: Floats) -> Floats:
-        return self._ask(Topic.SURVIVAL, t, -1)
-
-    def _logpdf(self, t: Floats) -> Floats:
-        return self._ask(Topic.DENSITY, t)
-
-    def _log_hazard(self, t: Floats) -> Floats:
-        return self._ask(Topic.HAZARD, t)
-
-    def _ppf(self, q: Floats) -> Floats:
-        t = np.exp(self._ask(Topic.QUANTILE, q))
+    def ppf(self, q: ArrayLike) -> Values:
+        t = super().ppf(q)
         for atom in self._given:
-            t = np.where(np.abs(t / atom - 1) < 1e-12, atom, t)
-        return t
-
-    def mean(self) -> Values:
-        with np.errstate(over="ignore"):
-            return unwrap(np.exp(self._ask(Topic.MEAN, np.ones(()))))
+            t = np.where(np.abs(t - atom) < 1e-12 * atom, atom, t)
+        return unwrap(t)
 
     def __repr__(self) -> str:
         given = "".join(f"({brief(unwrap(time))})" for time in self._given)
@@ -147,38 +115,28 @@ class Weibull(Lifetime):
     def scale(self) -> Values:
         return unwrap(np.exp(self._log_scale))
 
-    def _log_ratio(self, t: Floats) -> Floats:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.log(np.maximum(t, 0)) - self._log_scale
+    @np.errstate(divide="ignore", invalid="ignore", over="ignore")
+    def _ask(self, topic: Topic, argument: Floats, tail: int = 0) -> Floats:
+        shape, log_scale = self.shape, self._log_scale
+        if topic == Topic.MEAN:
+            from scipy.special import gammaln
 
-    def _logsf(self, t: Floats) -> Floats:
-        with np.errstate(over="ignore"):
-            return as_floats(-np.exp(self.shape * self._log_ratio(t)))
-
-    def _logcdf(self, t: Floats) -> Floats:
-        z = self.shape * self._log_ratio(t)
-        return np.where(z < -40, z, log_complement(self._logsf(t)))
-
-    def _log_hazard(self, t: Floats) -> Floats:
-        with np.errstate(invalid="ignore"):
-            growth = (self.shape - 1) * self._log_ratio(t)
-        growth = np.where((self.shape == 1) & ~np.isnan(t), 0, growth)
-        never = (t < 0) | np.isposinf(self._log_scale)
-        return np.where(
-            never, -np.inf, np.log(self.shape) + growth - np.where(never, 0, self._log_scale)
-        )
-
-    def _logpdf(self, t: Floats) -> Floats:
-        with np.errstate(invalid="ignore"):
-            return np.where(np.isposinf(t), -np.inf, self._log_hazard(t) + self._logsf(t))
-
-    def _ppf(self, q: Floats) -> Floats:
-        return as_floats(np.exp(self._log_scale + np.log(-np.log1p(-q)) / self.shape))
-
-    def mean(self) -> Values:
-        from scipy.special import gammaln
-
-        return unwrap(np.exp(self._log_scale + gammaln(1 + 1 / self.shape)))
+            return as_floats(log_scale + gammaln(1 + 1 / shape))
+        if topic == Topic.QUANTILE:
+            return as_floats(log_scale + np.log(-np.log1p(-argument)) / shape)
+        t, log_ratio = argument, np.log(np.maximum(argument, 0)) - log_scale
+        log_sf = as_floats(-np.exp(z := shape * log_ratio))
+        if tail > 0:
+            return log_sf
+        if tail < 0:
+            early = np.where(z < -40, z, np.log(-np.expm1(log_sf)))
+            return np.where(log_sf > -0.7, early, np.log1p(-np.exp(log_sf)))
+        growth = np.where((shape == 1) & ~np.isnan(t), 0, (shape - 1) * log_ratio)
+        never = (t < 0) | np.isposinf(log_scale)
+        log_hazard = np.where(never, -np.inf, np.log(shape) + growth - log_scale)
+        if topic == Topic.HAZARD:
+            return log_hazard
+        return np.where(np.isposinf(t), -np.inf, log_hazard + log_sf)
 
     def __repr__(self) -> str:
         return f"Weibull(shape={brief(self.shape)}, scale={brief(self.scale)})"
