@@ -88,15 +88,12 @@ def _open(content: bytes) -> io.TextIOWrapper:
     return io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", errors="surrogateescape")
 
 
-def _next_line(stream: io.TextIOWrapper) -> str:
-    line = stream.readline(_MAX_LINE)
-    if len(line) == _MAX_LINE:
-        raise DataError(f"A line has over {_MAX_LINE:,} characters, so the file is not a table.")
-    return line
-
-
 def _lines(stream: io.TextIOWrapper) -> Iterator[str]:
-    while line := _next_line(stream):
+    while line := stream.readline(_MAX_LINE):
+        if len(line) == _MAX_LINE:
+            raise DataError(
+                f"A line has over {_MAX_LINE:,} characters, so the file is not a table."
+            )
         yield line
 
 
@@ -119,7 +116,7 @@ def _blocks(stream: io.TextIOWrapper, line: int, layout: Layout, delimiter: str)
     """The csv module reads the first block, and any that is irregular; PyArrow reads the rest."""
     first_line = line
     while text := stream.read(_BLOCK_SIZE):
-        text += _next_line(stream)
+        text += next(_lines(stream), "")
         columns = None
         if line > first_line:
             from bivlife._files.arrow import split_regular

@@ -6,7 +6,7 @@ import posixpath
 import re
 import warnings
 import zipfile
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import chain, islice, pairwise
@@ -72,9 +72,9 @@ def read_workbook(content: bytes, request: Request) -> Grid:
     with _reading():
         archive = zipfile.ZipFile(io.BytesIO(content))
         _check_archive(archive)
-        if _mentions(archive, "workbook", _STRICT):
+        if any(map(_STRICT.search, _parts(archive, "workbook"))):
             archive = zipfile.ZipFile(io.BytesIO(content := _transitional(archive)))
-        has_formulas = _mentions(archive, "worksheets/", _FORMULA)
+        has_formulas = any(map(_FORMULA.search, _parts(archive, "worksheets/")))
         load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
         book = load(io.BytesIO(content), data_only=True)
         # openpyxl gives either a cell's formula or its result.
@@ -87,7 +87,7 @@ def read_workbook(content: bytes, request: Request) -> Grid:
             else:
                 merge = partial(_with_formulas, trusted=_trusted_columns(archive, sheet))
                 values = map(merge, _cells(sheet), _cells(formulas[sheet.title]))
-            rows = _rows(_without_totals(values, _totals_rows(archive, sheet)))
+            rows = _rows(values, _totals_rows(archive, sheet))
         top = list(islice(rows, header.SEARCHED_ROWS))
         searched += top
         if (position := header.find_header(top, request)) is not None:
@@ -110,7 +110,7 @@ def read_workbook(content: bytes, request: Request) -> Grid:
     layout = Layout(header.names_of(names), line, "Row", point_is_usual=False)
     header.require_no_data_above(top[:position], layout, request)
     with _reading():
-        styles = "".join(_parts(archive, "styles")).replace("\n", "")
+        styles = b"".join(_parts(archive, "styles")).decode(errors="replace").replace("\n", "")
         if any(has_mark(html.unescape(each)) for each in _CONDITIONAL_FORMAT.findall(styles)):
             layout.warnings.append(
                 "Conditional formatting in the workbook adds a mark such as + to some numbers, and "
@@ -130,22 +130,15 @@ def _reading() -> Iterator[None]:
 
 def _check_archive(archive: zipfile.ZipFile) -> None:
     require_within_limits(size=sum(member.file_size for member in archive.infolist()))
-    for name in archive.namelist():
-        if "worksheets/" in name:
-            # openpyxl would skip such rows without a word.
-            numbers = map(int, _ROW_NUMBER.findall(archive.read(name)))
-            if any(later <= earlier for earlier, later in pairwise(numbers)):
-                raise ValueError("its rows are out of order")
+    for sheet in _parts(archive, "worksheets/"):
+        numbers = map(int, _ROW_NUMBER.findall(sheet))
+        # openpyxl would skip such rows without a word.
+        if any(later <= earlier for earlier, later in pairwise(numbers)):
+            raise ValueError("its rows are out of order")
 
 
-def _mentions(archive: zipfile.ZipFile, part: str, pattern: re.Pattern[bytes]) -> bool:
-    return any(pattern.search(archive.read(name)) for name in archive.namelist() if part in name)
-
-
-def _parts(archive: zipfile.ZipFile, part: str) -> Iterator[str]:
-    return (
-        archive.read(name).decode(errors="replace") for name in archive.namelist() if part in name
-    )
+def _parts(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
+    return (archive.read(name) for name in archive.namelist() if part in name)
 
 
 def _transitional(strict: zipfile.ZipFile) -> bytes:
@@ -163,37 +156,25 @@ def _trusted_columns(archive: zipfile.ZipFile, sheet: Any) -> Collection[str] | 
     Programs that cannot calculate ask for it to be done on opening, and some put 0 for each
     result. Any other result in a column shows that its results were saved.
     """
-    if not _mentions(archive, "workbook", _CALCULATE_ON_OPENING):
+    if not any(map(_CALCULATE_ON_OPENING.search, _parts(archive, "workbook"))):
         return None
     return {each.decode() for each in _TRUE_RESULT.findall(archive.read(sheet._worksheet_path))}
 
 
-def _totals_rows(archive: zipfile.ZipFile, sheet: Any) -> list[tuple[int, int, int]]:
-    """The row and the range of columns of each totals row that a table declares."""
+def _totals_rows(archive: zipfile.ZipFile, sheet: Any) -> dict[int, list[slice]]:
+    """By row, the columns in which a table declares that it has its totals."""
     from openpyxl.packaging.relationship import get_dependents
     from openpyxl.utils import range_boundaries
 
     folder, name = posixpath.split(sheet._worksheet_path)
-    links, found = f"{folder}/_rels/{name}.rels", []
+    links, found = f"{folder}/_rels/{name}.rels", dict[int, list[slice]]()
     for link in get_dependents(archive, links) if links in archive.namelist() else ():
         if posixpath.basename(link.Type) == "table":
             table = ElementTree.fromstring(archive.read(link.target))
             if table.get("totalsRowCount", "0") != "0":
-                left, _, right, bottom = (
-                    each or 0 for each in range_boundaries(table.attrib["ref"])
-                )
-                found.append((bottom, left - 1, right))
+                left, _, right, bottom = range_boundaries(table.attrib["ref"])
+                found.setdefault(bottom or 0, []).append(slice((left or 0) - 1, right or 0))
     return found
-
-
-def _without_totals(
-    rows: Iterator[list[Cell]], totals: Sequence[tuple[int, int, int]]
-) -> Iterator[list[Cell]]:
-    for line, cells in enumerate(rows, start=1):
-        for row, left, right in totals:
-            if row == line:
-                cells[left:right] = [""] * len(cells[left:right])
-        yield cells
 
 
 def _candidates(sheets: list[Any], request: Request) -> list[Any]:
@@ -215,10 +196,9 @@ def _cells(sheet: Any) -> Iterator[Sequence[Any]]:
     yield from sheet.iter_rows()
 
 
-def _rows(values: Iterator[list[Cell]]) -> Iterator[Row]:
-    """The rows that are not blank."""
-    numbered = enumerate(values, start=1)
-    size = header.SEARCHED_ROWS
+def _rows(values: Iterator[list[Cell]], totals: Mapping[int, list[slice]]) -> Iterator[Row]:
+    """The rows that are not blank without their `totals`."""
+    numbered, size = enumerate(values, start=1), header.SEARCHED_ROWS
     while True:
         with _reading():
             batch = list(islice(numbered, size))
@@ -226,7 +206,11 @@ def _rows(values: Iterator[list[Cell]]) -> Iterator[Row]:
             return
         if batch[-1][0] > _LAST_ROW:
             raise DataError(f"The sheet goes past row {_LAST_ROW:,}, so the file is damaged.")
-        yield from (row for row in batch if not is_blank(row[1]))
+        for line, cells in batch:
+            for columns in totals.get(line, ()):
+                cells[columns] = [""] * len(cells[columns])
+            if not is_blank(cells):
+                yield line, cells
         size = BLOCK_ROWS
 
 

@@ -1,13 +1,11 @@
 """Dates and durations as people write them, in microseconds, without guessing day from month."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
-from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bivlife._durations import DAY, UNITS, microseconds
 from bivlife._errors import DataError
@@ -17,7 +15,7 @@ from bivlife._tables.grid import (
     CellError,
     Cells,
     UniversalTimes,
-    as_list,
+    each_distinct,
     is_missing,
     quoted,
 )
@@ -132,25 +130,22 @@ def kind_of(cells: Cells) -> str | None:
     return "date" if not text.isdigit() and parse_date(text) else "number"
 
 
-def _each_distinct(
-    cells: Cells, parse: Callable[[str], Any], absent: Any, *, marks: bool, gaps: bool
-) -> tuple[NDArray[Any], Flags]:
-    """`parse` of each cell, which raises ValueError with the problem, and the censoring marks."""
-    cells = as_list(cells)
-    values, marked, positions = [], list[bool](), dict[Cell, int]()
-    for cell in dict.fromkeys(cells):
-        text = tidy(str(cell))
-        bare = without_mark(text) if marks and not is_missing(cell) else text
-        try:
-            if is_missing(cell) and not gaps:
+def _parse_texts(
+    cells: Cells, parse: Callable[[str], Sequence[float]], width: int, *, marks: bool, gaps: bool
+) -> tuple[Floats, Flags]:
+    """The `width` numbers that `parse` gives for each cell, and the censoring marks."""
+
+    def convert(cell: Cell) -> Sequence[float]:
+        if is_missing(cell):
+            if not gaps:
                 raise ValueError(missing_value(cell, "date"))
-            values.append(absent if is_missing(cell) else parse(bare))
-        except ValueError as error:
-            raise CellError(cells.index(cell), str(error)) from None
-        positions[cell] = len(marked)
-        marked.append(bare != text)
-    which = np.fromiter(map(positions.__getitem__, cells), np.intp, len(cells))
-    return np.array(values, float)[which], np.array(marked, bool)[which]
+            return *[np.nan] * width, False
+        text = tidy(str(cell))
+        bare = without_mark(text) if marks else text
+        return *parse(bare), bare != text
+
+    table = each_distinct(cells, convert, float)
+    return table[:, :-1], table[:, -1] == 1
 
 
 def parse_dates(cells: Cells, *, marks: bool, gaps: bool, months: bool) -> tuple[Floats, Flags]:
@@ -166,7 +161,7 @@ def parse_dates(cells: Cells, *, marks: bool, gaps: bool, months: bool) -> tuple
         return (*date.readings, date.zoned)
 
     if not (isinstance(cells, np.ndarray) and cells.dtype.kind == "M"):
-        return _each_distinct(cells, parse, [np.nan] * 4, marks=marks, gaps=gaps)
+        return _parse_texts(cells, parse, 4, marks=marks, gaps=gaps)
     times = microseconds(np.asarray(cells).astype("M8[us]") - np.datetime64(0, "us"))
     if not gaps and (absent := np.isnan(times)).any():
         raise CellError(int(absent.argmax()), missing_value("", "date"), int(absent.sum()))
@@ -177,10 +172,8 @@ def parse_dates(cells: Cells, *, marks: bool, gaps: bool, months: bool) -> tuple
 def parse_durations(cells: Cells, unit: float, *, marks: bool) -> tuple[Floats, Flags]:
     """As multiples of `unit`, with NaN for a gap."""
 
-    def parse(text: str) -> float:
-        if text.lower() == "inf":
-            return np.inf
-        if (length := _duration(text)) is None:
+    def parse(text: str) -> list[float]:
+        if (length := np.inf if text.lower() == "inf" else _duration(text)) is None:
             raise ValueError(
                 f"{quoted(text)} is not a duration, as the cells above it are. Write them all "
                 "alike, as in 36:30:00."
@@ -190,12 +183,12 @@ def parse_durations(cells: Cells, unit: float, *, marks: bool) -> tuple[Floats, 
                 f"{quoted(text)} may be hours and minutes, or minutes and seconds. Write all "
                 "three, as in 0:36:30."
             )
-        return length
+        return [length]
 
     if isinstance(cells, np.ndarray) and cells.dtype.kind == "m":
         return microseconds(cells) / unit, np.zeros(len(cells), bool)
-    lengths, marked = _each_distinct(cells, parse, np.nan, marks=marks, gaps=True)
-    return lengths / unit, marked
+    lengths, marked = _parse_texts(cells, parse, 1, marks=marks, gaps=True)
+    return lengths[:, 0] / unit, marked
 
 
 def _in_words(time: float) -> str:
@@ -203,21 +196,17 @@ def _in_words(time: float) -> str:
     return f"{date.day} {_MONTHS[date.month - 1].title()} {date.year}"
 
 
-def _is_impossible(readings: Floats, order: int) -> Flags:
-    return np.asarray(readings[:, order] == _IMPOSSIBLE)
-
-
 def in_one_order(
     columns: Mapping[str, Floats], order: str | None, place: Callable[[int, str], str]
 ) -> dict[str, Floats]:
     """The results of `parse_dates`, read in `order` or else in the only one that suits them all."""
 
-    def first(test: Callable[[Floats], Flags]) -> tuple[int, str] | None:
-        hits = ((test(readings), role) for role, readings in columns.items())
+    def first(tests: Iterable[Flags]) -> tuple[int, str] | None:
+        hits = zip(tests, columns, strict=True)
         return next(((int(rows.argmax()), role) for rows, role in hits if rows.any()), None)
 
     allowed = [DATE_ORDERS.index(order)] if order else [0, 1, 2]
-    against = {at: first(partial(_is_impossible, order=at)) for at in allowed}
+    against = {at: first(each[:, at] == _IMPOSSIBLE for each in columns.values()) for at in allowed}
     possible = [at for at, cell in against.items() if cell is None]
     if not possible:
         cells = sorted({cell for cell in list(against.values())[:2] if cell})
@@ -228,7 +217,7 @@ def in_one_order(
             f"{place(*cells[-1])}: the date does not fit {rival}. Write all the dates in one "
             "way, such as 2024-01-31."
         )
-    if cell := first(lambda each: np.ptp(each[:, possible], axis=1) > 0):
+    if cell := first(np.ptp(each[:, possible], axis=1) > 0 for each in columns.values()):
         readings = columns[cell[1]][cell[0]]
         choices = (
             f"{option('date_order', DATE_ORDERS[at])} if it is {_in_words(readings[at])}"

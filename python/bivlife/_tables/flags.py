@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bivlife._spelling import option
-from bivlife._tables.grid import Cell, CellError, Cells, as_list, is_missing, quoted
+from bivlife._tables.grid import Cell, CellError, Cells, as_list, each_distinct, is_missing, quoted
 from bivlife._tables.header import fold
 from bivlife._tables.numbers import CENSORING_MARKS
 from bivlife._tables.request import encoding_advice, flag_options, role_of
@@ -89,20 +89,19 @@ def encode_flags(cells: Cells, role: str) -> Codes:
         and np.all((cells == 0) | (cells == 1))
     ):
         return np.asarray(cells == 1).view(np.uint8)  # "0" and "1" sort first.
-    cells = as_list(cells)
-    codes = {cell: _CODES.get(_word(cell), -1) for cell in set(cells)}
-    if -1 in codes.values():
-        row = next(row for row, cell in enumerate(cells) if codes[cell] == -1)
-        text = str(cells[row]).strip() if cells[row] == cells[row] else ""
+
+    def encode(cell: Cell) -> int:
+        if (word := _word(cell)) in _CODES:
+            return _CODES[word]
+        text = str(cell).strip() if cell == cell else ""
         problem = f"{quoted(text)} is not a censoring flag" if text else "the flag is missing"
-        raise CellError(
-            row,
+        raise ValueError(
             f"{problem}. Write 1/0, true/false, yes/no, F/S or failed/suspended, or choose "
             f"another column with {option(role_of(role.rpartition('_')[0], 'event'))}."
-            + encoding_advice(text),
-            sum(codes[cell] == -1 for cell in cells),
+            + encoding_advice(text)
         )
-    return np.frombuffer(bytes(map(codes.__getitem__, cells)), np.uint8)
+
+    return each_distinct(cells, encode, np.uint8)
 
 
 def _words_in(codes: Codes) -> set[str]:

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bivlife._errors import DataError
-from bivlife._types import is_null
+from bivlife._types import Indices, is_null
 
 Cell: TypeAlias = str | float
 # An array holds numbers, booleans, dates or durations, with NaN or NaT where one is missing.
@@ -135,6 +135,30 @@ def as_list(cells: Cells) -> Sequence[Cell]:
             "" if text == "NaT" else text.replace("T", " ") for text in cells.astype(str).tolist()
         ]
     return list(map(as_cell, cells)) if cells.dtype.kind == "m" else cells.tolist()
+
+
+def numbered(values: Sequence[Any] | NDArray[np.object_]) -> tuple[list[Any], Indices]:
+    """The distinct values in the order of their first rows, and each row's place among them."""
+    places = {value: place for place, value in enumerate(dict.fromkeys(values))}
+    return list(places), np.fromiter(map(places.__getitem__, values), np.intp, len(values))
+
+
+def each_distinct(cells: Cells, convert: Callable[[Any], Any], dtype: type) -> NDArray[Any]:
+    """A row for each cell, from one call of `convert` for all that are equal.
+
+    It raises ValueError to say what is wrong with a cell.
+    """
+    distinct, which = numbered(as_list(cells))
+    values, problems = [], {}
+    for place, cell in enumerate(distinct):
+        try:
+            values.append(convert(cell))
+        except ValueError as error:
+            problems[place] = str(error)
+    if problems:
+        rows = np.flatnonzero(np.isin(which, list(problems)))
+        raise CellError(int(rows[0]), problems[which[rows[0]]], len(rows))
+    return np.array(values, dtype)[which]
 
 
 def is_blank(cells: Iterable[Cell]) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from bivlife._errors import DataError
 from bivlife._spelling import option
-from bivlife._tables.grid import quoted
+from bivlife._tables.grid import numbered, quoted
 from bivlife._tables.header import fold
 from bivlife._tables.scan import Scan
 from bivlife._types import Flags, Indices
@@ -16,8 +16,7 @@ from bivlife._types import Flags, Indices
 def pair_rows(scan: Scan) -> tuple[tuple[str, str], dict[str, Indices]]:
     """The labels of x and y, and the row of each for every unit, in the order of the table."""
     ids, components = scan.arrays["id"], scan.arrays["component"]
-    positions = {name: position for position, name in enumerate(dict.fromkeys(ids))}
-    units = np.fromiter(map(positions.__getitem__, ids), np.intp, len(ids))
+    names, units = numbered(ids)
 
     def reject(bad: Flags, role: str, problem: str) -> None:
         if bad.any():
@@ -41,7 +40,7 @@ def pair_rows(scan: Scan) -> tuple[tuple[str, str], dict[str, Indices]]:
         f"has a component {{}}, besides {quoted(x_label)} and {quoted(y_label)}. Correct its "
         "name, or keep the rows of just two components.",
     )
-    slots, rows = 2 * units + is_y, np.full(2 * len(positions), -1)
+    slots, rows = 2 * units + is_y, np.full(2 * len(names), -1)
     rows[slots[::-1]] = np.arange(len(ids))[::-1]
     reject(
         rows[slots] != np.arange(len(ids)),

@@ -3,11 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from contextlib import suppress
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
+from bivlife._kernels.numerals import plain_numbers
 from bivlife._tables.grid import Cell, CellError, Cells, MarkedNumber, as_list, is_missing, quoted
 from bivlife._tables.request import decimal_options, encoding_advice
 from bivlife._types import Flags, Floats
@@ -64,21 +64,14 @@ def without_mark(text: str) -> str:
     return text[1:].lstrip() if text.startswith(">") else text
 
 
-def _joined_text(cells: Sequence[Cell]) -> str | None:
-    try:
-        return "".join(cast("Sequence[str]", cells))
-    except TypeError:
-        return None
-
-
 def detect_notation(columns: Sequence[Cells], point_is_usual: bool) -> Notation | None:
     """The notation that `columns` show; None if it makes no difference to them yet."""
     decimal, grouped, unsettled = None, False, False
     for cells in columns:
         if isinstance(cells, np.ndarray):
             continue
-        joined = _joined_text(cells)
-        marks = {mark for mark in ".," if joined is None or not joined.isascii() or mark in joined}
+        joined = "".join([cell for cell in cells if isinstance(cell, str)])
+        marks = {mark for mark in ".," if not joined.isascii() or mark in joined}
         for cell in cells:
             if marks <= {decimal}:  # The rest can show nothing new.
                 break
@@ -102,33 +95,19 @@ def parse_numbers(
         if cells.dtype.kind in "iuf" and (gaps or not np.isnan(cells).any()):
             return cells.astype(np.float64, copy=False), np.zeros(cells.shape, bool)
         cells = as_list(cells)
-    marked = np.zeros(len(cells), bool)
-    if (values := _parse_plain(cells, notation)) is not None:
-        return values, marked
-    if gaps and any(absent := list(map(is_missing, cells))):
-        rows, values = np.flatnonzero(np.logical_not(absent)), np.full(len(cells), np.nan)
-        present = [cells[row] for row in rows.tolist()]
-        try:
-            values[rows], marked[rows] = parse_numbers(
-                present, notation, marks=marks, gaps=False, count_faults=count_faults
-            )
-        except CellError as error:
-            error.row = int(rows[error.row])
-            raise
-        return values, marked
-    if marks and _joined_text(cells) is not None:
-        texts = cast("Sequence[str]", cells)
-        unmarked = [text[:-1] if text.endswith(CENSORING_MARKS) else text for text in texts]
-        if (values := _parse_plain(unmarked, notation)) is not None:
-            return values, np.fromiter(map(str.__ne__, texts, unmarked), bool, len(texts))
-    values = np.empty(len(cells))
-    for row, cell in enumerate(cells):
-        value, marked[row] = _parse_one(cell, notation, marks)
-        if value is None:
-            rest = cells[row:] if count_faults else ()
-            count = sum(_parse_one(each, notation, marks)[0] is None for each in rest)
-            raise CellError(row, _problem(cell, notation, marks), count)
-        values[row] = value
+    values, marked = plain_numbers(cells, notation.decimal if notation else "", marks)
+    faults = []
+    for row in np.flatnonzero(np.isnan(values)).tolist():
+        if not (gaps and is_missing(cells[row])):
+            value, marked[row] = _parse_one(cells[row], notation, marks)
+            if value is not None:
+                values[row] = value
+                continue
+            faults.append(row)
+            if not count_faults:
+                break
+    if faults:
+        raise CellError(faults[0], _problem(cells[faults[0]], notation, marks), len(faults))
     return values, marked
 
 
@@ -136,29 +115,12 @@ def _parse_one(cell: Cell, notation: Notation | None, marks: bool) -> tuple[floa
     if isinstance(cell, str):
         text = tidy(cell)
         bare = without_mark(text) if marks else text
-        return _number(bare, notation) if notation else _unmistakable(bare), bare != text
+        if notation is None and ("." in bare or "," in bare):
+            return None, False
+        return _number(bare, notation or Notation(".", grouped=False)), bare != text
     # The comparison rules out NaN, and a whole number too long for a float.
     usable = type(cell) not in (bool, list) and (abs(cell) < 2**1023 or cell == np.inf)
     return cell if usable else None, marks and isinstance(cell, MarkedNumber)
-
-
-def _unmistakable(text: str) -> float | None:
-    return None if "." in text or "," in text else _number(text, Notation(".", grouped=False))
-
-
-def _parse_plain(cells: Sequence[Cell], notation: Notation | None) -> Floats | None:
-    """All at once, if there are only characters on which `float` agrees with `_number`."""
-    decimal = notation.decimal if notation else ""
-    joined = _joined_text(cells)
-    if joined is None or not joined.isascii():
-        return None
-    if joined.encode().translate(None, f"0123456789eE+- infINF{decimal}".encode()):
-        return None
-    if decimal == ",":
-        cells = [text.replace(",", ".") for text in cast("Sequence[str]", cells)]
-    with suppress(ValueError):
-        return np.fromiter(map(float, cells), np.float64, len(cells))
-    return None
 
 
 def missing_value(cell: Cell, kind: str = "number") -> str:

@@ -17,7 +17,16 @@ from bivlife._spelling import option
 from bivlife._tables import dates
 from bivlife._tables.doubts import UnusedColumns
 from bivlife._tables.flags import encode_flags
-from bivlife._tables.grid import Block, CellError, Cells, Grid, as_list, is_blank, quoted
+from bivlife._tables.grid import (
+    Block,
+    CellError,
+    Cells,
+    Grid,
+    as_list,
+    each_distinct,
+    is_blank,
+    quoted,
+)
 from bivlife._tables.header import FLAG_PARTS, choose_columns, fold, is_numeral, sides_of
 from bivlife._tables.numbers import Notation, detect_notation, parse_numbers
 from bivlife._tables.request import TIME_PARTS, Request, encoding_advice, role_of
@@ -146,7 +155,8 @@ class Scan:
     def _convert(self, cells: Cells, role: str) -> NDArray[Any]:
         request, kind = self.request, self.kinds.get(role, "number")
         if kind == "label":
-            return _labels(cells)
+            texts = [str(cell) if cell == cell else "" for cell in as_list(cells)]
+            return each_distinct(texts, _label, object)
         if kind == "flag":
             return encode_flags(cells, role)
         marks, gaps = role in self.roles(""), self._allows_gaps(role)
@@ -246,13 +256,10 @@ def _joined(parts: list[NDArray[Any]]) -> NDArray[Any]:
     return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
-def _labels(cells: Cells) -> NDArray[np.object_]:
-    """Each label as written, but for differences that no reader can see."""
-    texts = [str(cell) if cell == cell else "" for cell in as_list(cells)]
-    labels = {text: unicodedata.normalize("NFC", text.strip()) for text in dict.fromkeys(texts)}
-    for text, label in labels.items():
-        if not label:
-            raise CellError(texts.index(text), "the label is missing. Fill it in.")
-        if not label.isascii() and (advice := encoding_advice(label)):
-            raise CellError(texts.index(text), f"{quoted(label)} cannot be decoded.{advice}")
-    return np.array([labels[text] for text in texts], dtype=object)
+def _label(text: str) -> str:
+    """As written, but for differences that no reader can see."""
+    if not (label := unicodedata.normalize("NFC", text.strip())):
+        raise ValueError("the label is missing. Fill it in.")
+    if not label.isascii() and (advice := encoding_advice(label)):
+        raise ValueError(f"{quoted(label)} cannot be decoded.{advice}")
+    return label
