@@ -76,6 +76,11 @@ def test_sentence(ends, side, words):
     assert sentence(answer, ("{0}", "motor")) == subject + words
 
 
+def test_sentence_of_a_warranty_without_one_limit():
+    answer = Answer("warranty_probability", (730, math.inf), bl.Estimate(0.1, 0.01, 0.08, 0.12))
+    assert "claim with days within 730 and any km is" in sentence(answer, ("days", "km"))
+
+
 @pytest.mark.parametrize(
     ("numbers", "shown"),
     [

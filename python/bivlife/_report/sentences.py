@@ -15,7 +15,7 @@ _SUBJECTS = {
         "The chance that at least one component outlives {0} (parallel reliability)"
     ),
     "stress_strength": "The chance that {x} fails before {y} (stress-strength)",
-    "warranty_probability": "The chance of a claim with {x} within {0} and {y} within {1}",
+    "warranty_probability": "The chance of a claim with {0} and {1}",
     "mean_life": "The mean life of the {0} system",
     "b_life": "The time by which {1}% of {0} systems have failed",
 }
@@ -39,7 +39,10 @@ def sentence(answer: Answer, names: tuple[str, str] = ("x", "y")) -> str:
     >>> sentence(Answer("mean_life", ("series",), life, 0.9, "lower"))
     'The mean life of the series system is 12.3; with 90% confidence it is at least 10.5.'
     """
-    arguments = (a if isinstance(a, str) else f"{a:.12g}" for a in answer.arguments)
+    arguments = [a if isinstance(a, str) else f"{a:.12g}" for a in answer.arguments]
+    if answer.question == "warranty_probability":
+        limits = zip(names, arguments, strict=True)
+        arguments = [f"any {name}" if at == "inf" else f"{name} within {at}" for name, at in limits]
     subject = _SUBJECTS[answer.question].format(*arguments, x=names[0], y=names[1])
     value, lower, upper = rounded(answer.estimate, probability=answer.question not in _TIMES)
     if math.isnan(answer.estimate.lower) or math.isnan(answer.estimate.upper):
