@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 import unicodedata
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -21,18 +21,16 @@ from bivlife._cli.output import Record
 from bivlife._cli.questions import Interval, Question
 from bivlife._data.censoring import Censoring
 from bivlife._data.pairs import Pairs
-from bivlife._data.rounding import Digits, Step
 from bivlife._errors import BivlifeWarning, FitError
 from bivlife._fitting.batch import Samples
 from bivlife._fitting.fitted import Fitted
-from bivlife._fitting.single import solve
-from bivlife._intervals.estimate import UNKNOWN, Estimate, estimate_columns
+from bivlife._intervals.estimate import UNKNOWN, Estimate
 from bivlife._report.sentences import Answer
-from bivlife._results.estimator import model_to_fit
 from bivlife._results.fit import Fit
 from bivlife._results.results import fitted_of
 from bivlife._selection.compare import compare
 from bivlife._selection.comparison import Comparison
+from bivlife._tables.grid import numbered
 from bivlife._types import Indices
 
 Names = tuple[str, str]
@@ -47,6 +45,7 @@ class Finding:
     interval: Interval
     intervals: Mapping[str, Estimate]
     estimates: Mapping[Question, Estimate]
+    ranking: Record = field(default_factory=dict)  # Its figures in a comparison.
 
     @property
     def found(self) -> bool:
@@ -65,15 +64,11 @@ class Finding:
             for name, estimate in self._parameters().items()
         }
         answers = [q.record() | estimate._asdict() for q, estimate in self.estimates.items()]
-        return self._outcome() | {"parameters": parameters, "answers": answers}
+        return self._outcome() | {"parameters": parameters, "answers": answers} | self.ranking
 
-    def row(self, ranking: Record | None = None) -> Record:
-        row = self._outcome() | (ranking or {})
-        for question, estimate in self.estimates.items():
-            row |= estimate_columns(question.name, estimate)
-        for name, estimate in self._parameters().items():
-            row |= estimate_columns(name, estimate)
-        return row
+    def row(self) -> Record:
+        answers = {question.name: estimate for question, estimate in self.estimates.items()}
+        return self._outcome() | self.ranking | answers | self._parameters()
 
     def _outcome(self) -> Record:
         fit = self.fit
@@ -95,13 +90,12 @@ class Analysis:
 
     label: str | None
     findings: list[Finding]
+    plan: Plan
     comparison: Comparison | None = None
-    step: Step | None = None
-    digits: Digits | None = None
 
     @property
     def best(self) -> Finding:
-        first = self.findings[0]
+        first = replace(self.findings[0], ranking={})
         return first if first.found or self.comparison is None else replace(first, model=None)
 
     @property
@@ -113,33 +107,28 @@ class Analysis:
     @property
     def subject(self) -> str:
         """How a message names it."""
-        return "" if self.label is None else f"Group {printable(self.label)}"
+        return _subject(self.label)
 
     @property
     def reason(self) -> str:
         """Why there is no fit."""
         return " ".join(dict.fromkeys(each.fit.message for each in self.findings))
 
-    def record(self) -> Record:
-        return {"group": self.label, "data": self._data()}
+    def record(self, **best: Any) -> Record:
+        ranked = self.comparison and [each.record() for each in self.findings]
+        return {"group": self.label, "data": self._data(), **best, "models": ranked}
+
+    def fit_record(self) -> Record:
+        return self.record(**self.best.record())
 
     def row(self) -> Record:
         return ({} if self.label is None else {"group": self.label}) | self._data()
 
-    def ranking(self, finding: Finding) -> Record:
-        assert self.comparison is not None
-        assert finding.model is not None
-        candidate = self.comparison[finding.model]
-        return {name: getattr(candidate, name) for name in ("delta_aic", "weight", "kendall_tau")}
-
-    def ranked_records(self) -> list[Record]:
-        return [each.record() | self.ranking(each) for each in self.findings]
-
     def _data(self) -> Record:
-        data = self.best.fit.data
+        data, known = self.best.fit.data, self.comparison or self.plan
         precision = {
             f"{side}_{name}": size[at] if isinstance(size, tuple) else size
-            for name, size in (("step", self.step), ("digits", self.digits))
+            for name, size in (("step", known.step), ("digits", known.digits))
             for at, side in enumerate("xy")
             if name == "step" or size is not None
         }
@@ -147,6 +136,10 @@ class Analysis:
         counts = {name: data._count(each) for name, each in flags.items()}
         counts = {name: int(count) if count % 1 == 0 else count for name, count in counts.items()}
         return counts | precision
+
+
+def _subject(label: str | None) -> str:
+    return "" if label is None else f"Group {printable(label)}"
 
 
 # Standard error is no place for thousands of lines; the results name every such group.
@@ -163,14 +156,13 @@ def analyse(
         if not analyses[0].best.found:
             raise FitError(analyses[0].reason)
         return analyses
-    positions = {label: position for position, label in enumerate(dict.fromkeys(labels))}
-    _note_lookalikes(positions, notes)
-    groups = np.fromiter(map(positions.__getitem__, labels), np.intp, len(labels))
+    names, groups = numbered(labels)
+    _note_lookalikes(names, notes)
     if plan.compares:
         samples = Samples.of(data, groups)
-        analyses = [_compare(plan, samples[at], label, notes) for label, at in positions.items()]
+        analyses = [_compare(plan, samples[at], label, notes) for at, label in enumerate(names)]
     else:
-        analyses = _fit_groups(plan, data, groups, list(positions), notes)
+        analyses = _fit_groups(plan, data, groups, names, notes)
     _note_failures(analyses, notes)
     return analyses
 
@@ -188,10 +180,11 @@ def exit_code(analyses: Sequence[Analysis]) -> Exit:
     return Exit.DONE if all(found) else Exit.SOME_GROUPS if any(found) else Exit.NO_FIT
 
 
-def _rounded(data: Pairs, known: Plan | Comparison, scheme: Censoring | None = None) -> Pairs:
-    if known.step is None and known.digits is None:
-        return data
-    return data.rounded(known.step, digits=known.digits, censoring=scheme)
+def _as_fitted(data: Pairs, plan: Plan) -> tuple[Pairs, Censoring | None]:
+    scheme = plan.scheme_of(data)
+    if plan.step is None and plan.digits is None:
+        return data, scheme
+    return data.rounded(plan.step, digits=plan.digits, censoring=scheme), scheme
 
 
 def _finding(plan: Plan, model: str, fit: Fit) -> Finding:
@@ -204,9 +197,8 @@ def _finding(plan: Plan, model: str, fit: Fit) -> Finding:
 def _fit(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analysis:
     ((model, estimator),) = plan.estimators.items()
     with notes.collecting():
-        scheme = plan.scheme_of(data)
-        fit = estimator.fit(_rounded(data, plan, scheme), scheme)
-        return Analysis(label, [_finding(plan, model, fit)], step=plan.step, digits=plan.digits)
+        fit = estimator.fit(*_as_fitted(data, plan))
+        return Analysis(label, [_finding(plan, model, fit)], plan)
 
 
 def _fit_groups(
@@ -214,18 +206,15 @@ def _fit_groups(
 ) -> list[Analysis]:
     ((model, estimator),) = plan.estimators.items()
     with notes.collecting():
-        scheme = plan.scheme_of(data)
-        fits = estimator.fit_many(_rounded(data, plan, scheme), groups, censoring=scheme)
+        data, scheme = _as_fitted(data, plan)
+        fits = estimator.fit_many(data, groups, censoring=scheme)
         intervals = fits.confint(**plan.interval.keywords)
         estimates = {question: question.put_to(fits, plan.interval) for question in plan.questions}
     findings = (
         Finding(model, fit, plan.interval, _pick(intervals, at), _pick(estimates, at))
         for at, fit in enumerate(fits)
     )
-    return [
-        Analysis(label, [finding], step=plan.step, digits=plan.digits)
-        for label, finding in zip(labels, findings, strict=True)
-    ]
+    return [Analysis(label, [each], plan) for label, each in zip(labels, findings, strict=True)]
 
 
 def _pick(estimates: Mapping[Any, Estimate], at: int) -> dict[Any, Estimate]:
@@ -233,43 +222,27 @@ def _pick(estimates: Mapping[Any, Estimate], at: int) -> dict[Any, Estimate]:
 
 
 def _compare(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analysis:
-    subject = Analysis(label, []).subject
-    with notes.collecting(subject):
+    with notes.collecting(subject := _subject(label)):
         ranking = compare(data, plan.estimators, step=plan.step, digits=plan.digits)
     if ranking._step_inferred and plan.interval.information == "expected":
         raise ValueError(
             "With joint failures, models are compared on rounded times, for which there is no "
             "expected information. Leave --information out, or fit one --model."
         )
-    fitted, scheme = _rounded(data, ranking), plan.scheme_of(data)
-    findings: list[Finding] = []
+    scheme, findings, answered = plan.scheme_of(data), list[Finding](), []
     for model, candidate in ranking.items():
-        if candidate.fit is None:
-            solution = solve(model_to_fit(plan.estimators[model]), fitted, "newton")
-        else:
-            solution = fitted_of(candidate.fit).solution
+        fit = Fit(replace(ranking._fitted[model], censoring=scheme))
         # The best model's warnings are about the result; the others' would bury them.
-        with _unheeded() if findings else notes.collecting(subject):
-            findings.append(_finding(plan, model, Fit(Fitted(solution, fitted, scheme))))
-    answered = (
-        replace(
-            candidate,
-            fit=each.fit if each.found else None,
-            targets={question.title: answer for question, answer in each.estimates.items()},
-        )
-        for candidate, each in zip(ranking.values(), findings, strict=True)
-    )
-    shown = Comparison(
-        answered, data, plan.interval.level, ranking.step, ranking.digits, ranking._step_inferred
-    )
-    return Analysis(label, findings, shown, ranking.step, ranking.digits)
-
-
-@contextmanager
-def _unheeded() -> Iterator[None]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", BivlifeWarning)
-        yield
+        unheeded = warnings.catch_warnings(action="ignore", category=BivlifeWarning)
+        with unheeded if findings else notes.collecting(subject):
+            finding = _finding(plan, model, fit)
+        figures = {
+            name: getattr(candidate, name) for name in ("delta_aic", "weight", "kendall_tau")
+        }
+        findings.append(replace(finding, ranking=figures))
+        targets = {question.title: answer for question, answer in finding.estimates.items()}
+        answered.append(replace(candidate, targets=targets))
+    return Analysis(label, findings, plan, ranking._with(answered, plan.interval.level))
 
 
 def _note_lookalikes(labels: Iterable[str], notes: Notes) -> None:

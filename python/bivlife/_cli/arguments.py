@@ -55,6 +55,17 @@ class Parser(argparse.ArgumentParser):
         self.error(f"{unknown[0]!r} is not understood here{hint}")
 
 
+def add(
+    group: Group, usage: str, purpose: str, kind: Callable[[str], Any] = str, **more: Any
+) -> None:
+    """An option as the help shows it, such as `--labels X Y`, with values of `kind`."""
+    flag, *values = usage.split()
+    more |= (
+        {"metavar": tuple(values), "nargs": len(values)} if values[1:] else {"metavar": values[0]}
+    )
+    group.add_argument(flag, type=kind, help=purpose, **more)
+
+
 def _number(wanted: str, accepts: Callable[[float], bool]) -> Callable[[str], float]:
     def convert(text: str) -> float:
         try:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from bivlife._cli import arguments, source
-from bivlife._cli.arguments import Group, Options
+from bivlife._cli import source
+from bivlife._cli.arguments import Group, Options, add, whole
 from bivlife._cli.console import Notes
 from bivlife._data.pairs import Pairs
 from bivlife._durations import DAY, length_of
@@ -24,37 +24,25 @@ _SALES_QUANTITIES = ("sales_quantity", "quantity", "qty", "units sold", "units",
 
 def add_fleet(group: Group) -> None:
     fleet = group.add_mutually_exclusive_group()
-    fleet.add_argument(
-        "--sold",
-        type=arguments.whole(1),
-        metavar="N",
-        help="how many units were sold, if all have reached the end of the warranty",
+    purpose = "how many units were sold, if all have reached the end of the warranty"
+    add(fleet, "--sold N", purpose, whole(1))
+    add(fleet, "--unclaimed N", "the same, less those with a claim", whole(0))
+    add(
+        fleet,
+        "--cohorts FILE",
+        "for units of different ages: a row for each cohort, with the columns unclaimed, x_limit "
+        "and y_limit (the limits that it has reached)",
     )
-    fleet.add_argument(
-        "--unclaimed",
-        type=arguments.whole(0),
-        metavar="N",
-        help="the same, less those with a claim",
+    add(
+        fleet,
+        "--sales FILE",
+        "all sales, as dates and quantities or a row a unit; the claims then have dates, and need "
+        "--start, --unit and --as-of",
     )
-    fleet.add_argument(
-        "--cohorts",
-        metavar="FILE",
-        help="for units of different ages: a row for each cohort, with the columns unclaimed, "
-        "x_limit and y_limit (the limits that it has reached)",
-    )
-    fleet.add_argument(
-        "--sales",
-        metavar="FILE",
-        help="all sales, as dates and quantities or a row a unit; the claims then have dates, and "
-        "need --start, --unit and --as-of",
-    )
-    for flag, metavar, purpose in (
-        ("--cohorts-sheet", "NAME", "the sheet of the cohorts"),
-        ("--sales-sheet", "NAME", "the sheet of the sales"),
-        ("--sales-date", "COLUMN", "their dates, unless the column is called date or as --start"),
-        ("--sales-quantity", "COLUMN", "their quantities, unless it is called quantity"),
-    ):
-        group.add_argument(flag, metavar=metavar, help=purpose)
+    add(group, "--cohorts-sheet NAME", "the sheet of the cohorts")
+    add(group, "--sales-sheet NAME", "the sheet of the sales")
+    add(group, "--sales-date COLUMN", "their dates, unless the column is called date or as --start")
+    add(group, "--sales-quantity COLUMN", "their quantities, unless it is called quantity")
 
 
 def read_claims(options: Options, notes: Notes) -> tuple[Pairs, tuple[str, str]]:
@@ -81,15 +69,14 @@ def read_claims(options: Options, notes: Notes) -> tuple[Pairs, tuple[str, str]]
             ages, counts = _from_rows(table, notes)
         else:
             ages, counts = np.array([np.inf]), np.array([_unclaimed(options, units)])
+        # A unit with a claim is in no count, but shows that its age has been reached.
+        if (oldest := units.x_upper[units.x_event].max()) > ages.max():
+            ages, counts = np.append(ages, oldest), np.append(counts, 0)
         x_limit, y_limit = options.warranty
         limits, cohort = np.unique(np.minimum(ages, x_limit), return_inverse=True)
         cohorts = {"unclaimed": np.bincount(cohort, counts), "x_limit": limits, "y_limit": y_limit}
         data = _joined(table, options.file, cohorts)
     return data, (table.names[0] if table.start is None else options.unit, table.names[1])
-
-
-def _counts(units: Pairs) -> Floats:
-    return np.ones(len(units)) if units.weights is None else units.weights
 
 
 def _joined(table: Table[Pairs], file: str, cohorts: dict[str, Any]) -> Pairs:
@@ -99,8 +86,8 @@ def _joined(table: Table[Pairs], file: str, cohorts: dict[str, Any]) -> Pairs:
         data = Pairs.from_claims(
             claims.x, claims.y, x_upper=claims.x_upper, y_upper=claims.y_upper, **cohorts
         )
-    weights = np.concatenate([_counts(claims), _counts(data)[len(claims) :]])
-    return Pairs._trusted(**data._columns() | {"weights": weights})
+    weights = np.concatenate([claims._units, data._units[len(claims) :]])
+    return data._with(weights=weights)
 
 
 @contextmanager
@@ -169,11 +156,7 @@ def _from_rows(table: Table[Pairs], notes: Notes) -> tuple[Floats, Floats]:
             "The usage of units without a claim is not used: each counts as having had no claim "
             "within its age and the warranty's limit on usage."
         )
-    # A unit with a claim is in no count, but shows that its age has been reached.
-    ages = np.append(units.x[~units.x_event], units.x_upper[units.x_event].max())
-    counts = np.append(_counts(units)[~units.x_event], 0)
-    kept = slice(None if ages[-1] > ages[:-1].max() else -1)
-    return ages[kept], counts[kept]
+    return units.x[~units.x_event], units._units[~units.x_event]
 
 
 def _from_sales(claims: Table[Pairs], options: Options, notes: Notes) -> tuple[Floats, Floats]:
@@ -205,7 +188,7 @@ def _from_sales(claims: Table[Pairs], options: Options, notes: Notes) -> tuple[F
     keys = _month(sold_on) if by_month else sold_on // DAY * DAY
     which = np.minimum(np.searchsorted(periods, keys), len(periods) - 1)
     left = np.bincount(period, quantities).astype(float)
-    left -= np.bincount(which, _counts(claims.pairs) * claimed, len(periods))
+    left -= np.bincount(which, claims.pairs._units * claimed, len(periods))
     with source.naming(options.file):
         problem = "the sales have nothing on this date. Give both files the same dates sold."
         claims.reject(claimed & (periods[which] != keys), "start", problem)
@@ -219,12 +202,7 @@ def _from_sales(claims: Table[Pairs], options: Options, notes: Notes) -> tuple[F
     if by_month:
         notes.add("The sales are taken as whole months, each sold at its middle.")
         starts = (starts + np.minimum(_month(starts + 31 * DAY) - DAY, as_of)) / 2
-    ages = np.maximum(as_of - starts, 0) / length_of(options.unit)
-    # A claim on the cut-off day, or from early in the first month, may be older than any cohort.
-    oldest = claims.pairs.x_upper[claimed].max()
-    return (
-        (np.append(ages, oldest), np.append(counts, 0)) if oldest > ages.max() else (ages, counts)
-    )
+    return np.maximum(as_of - starts, 0) / length_of(options.unit), counts
 
 
 def _month(dates: Floats) -> Floats:

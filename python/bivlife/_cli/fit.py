@@ -3,15 +3,13 @@
 import json
 from collections.abc import Sequence
 
-from bivlife._cli import arguments, models, questions, source, summary
-from bivlife._cli.analysis import Analysis, analyse_file, exit_code
+from bivlife._cli import models, questions, source, summary
+from bivlife._cli.analysis import Analysis, Names, analyse_file, exit_code
 from bivlife._cli.arguments import Commands, Group, Options, Parser
 from bivlife._cli.console import Exit
 from bivlife._cli.models import Plan, add_study_design
 from bivlife._cli.output import Output, Record, add_output
 from bivlife._cli.questions import add_bootstrap, add_intervals
-from bivlife._families import ESTIMATORS
-from bivlife._results.estimator import Estimator
 
 _FIT_EXAMPLES = """\
 bivlife fit log.csv --series 1000
@@ -52,13 +50,12 @@ def add_one_model(group: Group) -> None:
 
 
 def run_fit(options: Options) -> Exit:
-    plan, output = Plan.of_one_model(options, ESTIMATORS), Output(options, options.file)
+    plan, output = Plan.of(options), Output(options, options.file)
     analyses, names = analyse_file(plan, options, output.notes)
-    output.also("save", lambda: saved(analyses))
-    output.also("report", lambda: summary.report(analyses, output.notes, options.file, names))
+    keep(output, analyses, options.file, names)
     output.result(
         text=lambda: summary.by_group(analyses, lambda each: summary.describe_fit(each, names)),
-        document=lambda: heading(options, plan) | {"fits": list(map(record, analyses))},
+        document=lambda: heading(options, plan) | {"fits": [a.fit_record() for a in analyses]},
         rows=lambda: [each.row() | each.best.row() for each in analyses],
     )
     return exit_code(analyses)
@@ -68,12 +65,19 @@ def heading(options: Options, plan: Plan) -> Record:
     return {"file": options.file, "interval": vars(plan.interval)}
 
 
-def record(analysis: Analysis) -> Record:
-    ranked = None if analysis.comparison is None else analysis.ranked_records()
-    return analysis.record() | analysis.best.record() | {"models": ranked}
+def keep(
+    output: Output,
+    analyses: list[Analysis],
+    file: str,
+    names: Names,
+    conclusions: Sequence[str] = (),
+) -> None:
+    """Write the files of --save and --report."""
+    output.also("save", lambda: _saved(analyses))
+    output.also("report", lambda: summary.report(analyses, output.notes, file, names, conclusions))
 
 
-def saved(analyses: Sequence[Analysis]) -> str:
+def _saved(analyses: Sequence[Analysis]) -> str:
     """The fit's own JSON; for groups, an object that holds it under each label."""
     fits = {each.label: each.best.fit.to_json() for each in analyses if each.best.found}
     if None in fits:
@@ -106,23 +110,11 @@ def add_compare(commands: Commands) -> None:
 
 
 def run_compare(options: Options) -> Exit:
-    plan = Plan.of(options, _estimators(options), compares=True)
-    output = Output(options, options.file)
+    plan, output = Plan.of(options), Output(options, options.file)
     analyses, _ = analyse_file(plan, options, output.notes)
     output.result(
         text=lambda: summary.by_group(analyses, summary.describe_comparison),
-        document=lambda: (
-            heading(options, plan)
-            | {"comparisons": [a.record() | {"models": a.ranked_records()} for a in analyses]}
-        ),
-        rows=lambda: [a.row() | each.row(a.ranking(each)) for a in analyses for each in a.findings],
+        document=lambda: heading(options, plan) | {"comparisons": [a.record() for a in analyses]},
+        rows=lambda: [a.row() | each.row() for a in analyses for each in a.findings],
     )
     return exit_code(analyses)
-
-
-def _estimators(options: Options) -> dict[str, Estimator]:
-    """A fixed parameter must be in every model, or the ranking would favour those that have it."""
-    fixed = arguments.settings_by_name(options.fix)
-    if fixed and not options.model:
-        raise ValueError("--fix holds a parameter in every model. Choose the models with --model.")
-    return {model: models.estimator_of(model, fixed) for model in options.model or ESTIMATORS}

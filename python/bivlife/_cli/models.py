@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Final, Literal
 
 from bivlife._cli import arguments
-from bivlife._cli.arguments import Group, Options
+from bivlife._cli.arguments import Group, Options, add
 from bivlife._cli.questions import Interval, Question
 from bivlife._data.censoring import Censoring, RandomCensoring
 from bivlife._data.pairs import Pairs
@@ -20,47 +20,25 @@ from bivlife._results.estimator import Estimator
 
 
 def add_model(group: Group, purpose: str, flag: str = "--model", **settings: Any) -> None:
-    group.add_argument(
-        flag,
-        type=arguments.one_of(ESTIMATORS),
-        metavar="MODEL",
-        help=purpose,
-        **settings,
-    )
+    add(group, f"{flag} MODEL", purpose, arguments.one_of(ESTIMATORS), **settings)
 
 
 def add_fix(group: Group) -> None:
-    group.add_argument(
-        "--fix",
-        type=arguments.setting,
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="hold a parameter at a known value; may be repeated",
-    )
+    purpose = "hold a parameter at a known value; may be repeated"
+    add(group, "--fix NAME=VALUE", purpose, arguments.setting, action="append", default=[])
 
 
 def add_parameters(group: Group) -> None:
-    group.add_argument(
-        "parameters",
-        type=arguments.setting,
-        nargs="*",
-        metavar="NAME=VALUE",
-        help="the model's parameters",
-    )
+    add(group, "parameters NAME=VALUE", "the model's parameters", arguments.setting, nargs="*")
 
 
 def add_censoring(group: Group) -> None:
-    group.add_argument(
-        "--censoring",
-        type=arguments.scheme,
-        metavar="SCHEME",
-        help=f"how long each component is watched: {arguments.SCHEMES}",
-    )
+    purpose = f"how long each component is watched: {arguments.SCHEMES}"
+    add(group, "--censoring SCHEME", purpose, arguments.scheme)
 
 
-def parameter_names(model: str) -> list[str]:
-    return list(model_of(ESTIMATORS[model].family).names)
+def parameter_names(model: str) -> Sequence[str]:
+    return model_of(ESTIMATORS[model].family).names
 
 
 def with_two_scales() -> list[str]:
@@ -81,10 +59,8 @@ def estimator_of(model: str, fixed: Mapping[str, float]) -> Estimator:
 
 
 def distribution_of(options: Options) -> Distribution:
-    family, values = (
-        ESTIMATORS[options.model].family,
-        arguments.settings_by_name(options.parameters),
-    )
+    family = ESTIMATORS[options.model].family
+    values = arguments.settings_by_name(options.parameters)
     _require_known(options.model, values)
     declared = inspect.signature(family).parameters.values()
     if missing := [p.name for p in declared if p.default is p.empty and p.name not in values]:
@@ -106,28 +82,21 @@ _ESTIMATED: Final = "random"
 
 
 def add_precision(group: Group) -> None:
-    group.add_argument(
-        "--step",
-        type=arguments.one_or_two(arguments.positive),
-        help="failure times were recorded to the nearest STEP, or X_STEP:Y_STEP",
-    )
-    group.add_argument(
-        "--digits",
-        type=arguments.one_or_two(arguments.whole(1)),
-        metavar="N",
-        help="or to N significant figures, or X_N:Y_N",
-    )
+    purpose = "failure times were recorded to the nearest STEP, or X_STEP:Y_STEP"
+    add(group, "--step STEP", purpose, arguments.one_or_two(arguments.positive))
+    purpose = "or to N significant figures, or X_N:Y_N"
+    add(group, "--digits N", purpose, arguments.one_or_two(arguments.whole(1)))
 
 
 def add_study_design(group: Group) -> None:
-    group.add_argument("--by", metavar="COLUMN", help="a result for each label in this column")
+    add(group, "--by COLUMN", "a result for each label in this column")
     add_precision(group)
-    group.add_argument(
-        "--censoring",
-        type=lambda text: _ESTIMATED if text == _ESTIMATED else arguments.scheme(text),
-        metavar="SCHEME",
-        help=f"the test plan, for expected information and the bootstrap: {arguments.SCHEMES}; "
+    add(
+        group,
+        "--censoring SCHEME",
+        f"the test plan, for expected information and the bootstrap: {arguments.SCHEMES}; "
         f"'{_ESTIMATED}' alone takes the rates from the data",
+        lambda text: _ESTIMATED if text == _ESTIMATED else arguments.scheme(text),
     )
 
 
@@ -147,27 +116,21 @@ class Plan:
         return RandomCensoring.fit(data) if self.censoring == _ESTIMATED else self.censoring
 
     @classmethod
-    def of(cls, options: Options, estimators: Mapping[str, Estimator], *, compares: bool) -> Plan:
+    def of(cls, options: Options, candidates: Iterable[str] = ESTIMATORS) -> Plan:
+        """For the models that --model names, or else for the best of `candidates`."""
+        fixed, several = arguments.settings_by_name(options.fix), options.command == "compare"
+        if fixed and not options.model:
+            # In a model that lacked it, the ranking would favour those that have it.
+            raise ValueError(
+                "--fix holds a parameter in every model. Choose the models with --model."
+                if several
+                else "--fix holds a parameter of one model. Name it with --model."
+            )
+        compares = several or options.model is None
+        names = (options.model or candidates) if compares else [options.model]
+        estimators = {name: estimator_of(name, fixed) for name in names}
         scheme, by = (getattr(options, name, None) for name in ("censoring", "by"))
         if scheme == _ESTIMATED and by is not None:
             raise ValueError("With --by, give the rates: --censoring random:X_RATE:Y_RATE.")
-        return cls(
-            estimators,
-            compares,
-            options.questions,
-            Interval.of(options),
-            options.step,
-            options.digits,
-            scheme,
-        )
-
-    @classmethod
-    def of_one_model(cls, options: Options, candidates: Iterable[str]) -> Plan:
-        """The model that --model names, or else the best of `candidates`."""
-        fixed = arguments.settings_by_name(options.fix)
-        if options.model is not None:
-            named = {options.model: estimator_of(options.model, fixed)}
-            return cls.of(options, named, compares=False)
-        if fixed:
-            raise ValueError("--fix holds a parameter of one model. Name it with --model.")
-        return cls.of(options, {name: ESTIMATORS[name]() for name in candidates}, compares=True)
+        asked = options.questions, Interval.of(options)
+        return cls(estimators, compares, *asked, options.step, options.digits, scheme)

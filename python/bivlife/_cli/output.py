@@ -26,6 +26,8 @@ from bivlife._cli import console
 from bivlife._cli.arguments import Group, Options, Parser
 from bivlife._cli.console import Notes, printable
 from bivlife._files.source import expanded
+from bivlife._intervals.estimate import Estimate
+from bivlife._selection.comparison import flattened
 
 Record: TypeAlias = dict[str, Any]
 
@@ -44,6 +46,7 @@ def to_json(command: str, content: Record, warnings: Sequence[str]) -> str:
 
 
 def to_csv(rows: Sequence[Record]) -> str:
+    rows = list(map(flattened, rows))
     text, columns = io.StringIO(), dict.fromkeys(name for row in rows for name in row)
     writer = csv.DictWriter(text, columns, lineterminator="\n")
     writer.writeheader()
@@ -55,6 +58,8 @@ def _standard(value: Any) -> Any:
     """JSON has no NaN or infinity: null stands for both."""
     if isinstance(value, float):
         return value if math.isfinite(value) else None
+    if isinstance(value, Estimate):
+        return _standard(value._asdict())
     if isinstance(value, Mapping):
         return {key: _standard(each) for key, each in value.items()}
     if isinstance(value, list | tuple):

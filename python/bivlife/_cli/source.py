@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from bivlife._cli import arguments
-from bivlife._cli.arguments import Options, Parser
+from bivlife._cli.arguments import Options, Parser, add, one_of
 from bivlife._cli.console import Notes, printable, tell
 from bivlife._data.pairs import Pairs
 from bivlife._durations import UNITS
 from bivlife._errors import DataError
 from bivlife._files import read_table
+from bivlife._spelling import option
 from bivlife._tables.request import DATE_ORDERS, LONG_ROLES, ROLES
 from bivlife._tables.table import Table
 
@@ -29,18 +29,9 @@ _COLUMNS = {
     "component": "which of the two components it is",
     "time": "as --x, for that component",
 }
-# What holds for every file of a command.
-_NOTATION: dict[str, tuple[str, str]] = {
-    "encoding": ("NAME", "a code page, such as cp1252"),
-    "delimiter": ("CHAR", "the separator of cells, or 'tab'"),
-    "decimal": ("CHAR", "the decimal mark: . or ,"),
-    "date_order": ("ORDER", f"{', '.join(DATE_ORDERS)}: for dates such as 01/02/2024"),
-}
-_FIRST_FILE = {
-    "sheet": ("NAME", "the sheet of a workbook"),
-    "unit": ("UNIT", f"what turns dates and durations into numbers: {', '.join(UNITS)}"),
-    "as_of": ("DATE", "when the data was drawn: an empty date of failure is censored there"),
-}
+# These hold for every file of a command, and the others for its first alone.
+_NOTATION = "encoding", "delimiter", "decimal", "date_order"
+_FIRST_FILE = "sheet", "unit", "as_of", "by", "labels"
 
 
 def add_source(parser: Parser, *, long: bool) -> None:
@@ -52,25 +43,24 @@ def add_source(parser: Parser, *, long: bool) -> None:
         "A column is used when it bears its option's name, such as x_event. Name\n"
         "another to choose it, or 'none' to say that there is none.",
     )
-    for role in ROLES:
-        if role not in LONG_ROLES:
-            purpose = _COLUMNS.get(role, "the same for the second component")
-            group.add_argument(_flag(role), metavar="COLUMN", help=purpose)
-    for name, (metavar, purpose) in (_FIRST_FILE | _NOTATION).items():
-        kind = arguments.one_of(DATE_ORDERS) if name == "date_order" else str
-        group.add_argument(_flag(name), type=kind, metavar=metavar, help=purpose)
+    for role in (role for role in ROLES if role not in LONG_ROLES):
+        add(
+            group, f"{option(role)} COLUMN", _COLUMNS.get(role, "the same for the second component")
+        )
+    add(group, "--sheet NAME", "the sheet of a workbook")
+    add(group, "--unit UNIT", f"what turns dates and durations into numbers: {', '.join(UNITS)}")
+    purpose = "when the data was drawn: an empty date of failure is censored there"
+    add(group, "--as-of DATE", purpose)
+    add(group, "--encoding NAME", "a code page, such as cp1252")
+    add(group, "--delimiter CHAR", "the separator of cells, or 'tab'")
+    add(group, "--decimal CHAR", "the decimal mark: . or ,")
+    purpose = f"{', '.join(DATE_ORDERS)}: for dates such as 01/02/2024"
+    add(group, "--date-order ORDER", purpose, one_of(DATE_ORDERS))
     if long:
         group = parser.add_argument_group("a file with one row a component")
         for role in LONG_ROLES:
-            group.add_argument(
-                _flag(role), metavar="COLUMN", help=_COLUMNS.get(role, f"as --x-{role}")
-            )
-        purpose = "the components that are x and y; by default, in sorted order"
-        group.add_argument("--labels", nargs=2, metavar=("X", "Y"), help=purpose)
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+            add(group, f"{option(role)} COLUMN", _COLUMNS.get(role, f"as --x-{role}"))
+        add(group, "--labels X Y", "the components that are x and y; by default, in sorted order")
 
 
 def name_of(file: str) -> str:
@@ -84,7 +74,7 @@ def columns_of(options: Options, roles: Sequence[str]) -> dict[str, str | None]:
 
 def read_pairs(options: Options, notes: Notes, **settings: Any) -> Table[Pairs]:
     step = options.step
-    settings |= {name: getattr(options, name, None) for name in (*_FIRST_FILE, "by", "labels")}
+    settings |= {name: getattr(options, name, None) for name in _FIRST_FILE}
     settings["steps"] = step if step is None or isinstance(step, tuple) else (step, step)
     return read_file(options.file, options, notes, **settings, **columns_of(options, ROLES))
 

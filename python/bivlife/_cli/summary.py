@@ -52,11 +52,12 @@ def _choice(analysis: Analysis) -> str:
 def _rounding(analysis: Analysis) -> str:
     if analysis.comparison is not None:  # It tells that itself.
         return ""
-    if analysis.digits is not None:
-        return precision_in_words(analysis.step, analysis.digits)
-    if analysis.step is None:
+    step, digits = analysis.plan.step, analysis.plan.digits
+    if digits is not None:
+        return precision_in_words(step, digits)
+    if step is None:
         return ""
-    steps = analysis.step if isinstance(analysis.step, tuple) else (analysis.step,)
+    steps = step if isinstance(step, tuple) else (step,)
     return f"Failure times are taken to the nearest {' and '.join(f'{s:g}' for s in steps)}."
 
 

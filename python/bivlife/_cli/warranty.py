@@ -1,20 +1,17 @@
 """`bivlife warranty`: what a warranty on age and usage costs, and what a longer one would."""
 
-from __future__ import annotations
-
 import math
 import operator
-from dataclasses import dataclass
+from typing import Any
 
 from bivlife._cli import arguments, claims, fit, models, summary
 from bivlife._cli.analysis import Finding, Names, analyse
-from bivlife._cli.arguments import Commands, Options
+from bivlife._cli.arguments import Commands, Options, add
 from bivlife._cli.console import Exit
 from bivlife._cli.models import Plan
 from bivlife._cli.output import Output, Record
 from bivlife._cli.questions import Question
-from bivlife._intervals.estimate import UNKNOWN, Estimate, estimate_columns
-from bivlife._results.forecast import Forecast
+from bivlife._intervals.estimate import UNKNOWN, Estimate
 from bivlife._text import percent
 
 _EXAMPLES = """\
@@ -46,26 +43,13 @@ def add_warranty(commands: Commands) -> None:
         exit_codes=True,
     )
     group = parser.add_argument_group("the warranty")
-    for flag, purpose in (
-        ("--warranty", "the present limits; one may be inf"),
-        ("--extend-to", "the limits to put a price on"),
-    ):
-        group.add_argument(
-            flag,
-            type=arguments.time,
-            nargs=2,
-            required=flag == "--warranty",
-            metavar=("X_LIMIT", "Y_LIMIT"),
-            help=purpose,
-        )
+    purpose = "the present limits; one may be inf"
+    add(group, "--warranty X_LIMIT Y_LIMIT", purpose, arguments.time, required=True)
+    add(group, "--extend-to X_LIMIT Y_LIMIT", "the limits to put a price on", arguments.time)
     claims.add_fleet(group)
-    group.add_argument("--cost", type=arguments.positive, help="the cost of one claim")
-    group.add_argument(
-        "--new-units",
-        type=arguments.whole(1),
-        metavar="N",
-        help="forecast for N units yet to be sold, not for those in the data",
-    )
+    add(group, "--cost COST", "the cost of one claim", arguments.positive)
+    purpose = "forecast for N units yet to be sold, not for those in the data"
+    add(group, "--new-units N", purpose, arguments.whole(1))
     group = parser.add_argument_group("model")
     fit.add_one_model(group)
     models.add_precision(group)
@@ -76,7 +60,7 @@ def run_warranty(options: Options) -> Exit:
     _check_limits(options)
     limits = filter(None, (options.warranty, options.extend_to))
     options.questions = [Question("warranty_probability", tuple(each)) for each in limits]
-    plan = Plan.of_one_model(options, models.with_two_scales())
+    plan = Plan.of(options, models.with_two_scales())
     output = Output(options, options.file, options.cohorts, options.sales)
     if options.model not in (None, *models.with_two_scales()):
         output.notes.add(
@@ -89,17 +73,13 @@ def run_warranty(options: Options) -> Exit:
     with output.notes.collecting():
         forecasts = _forecasts(analysis.best, options)
     sentences = _in_sentences(forecasts, options, names)
-    output.also("save", lambda: fit.saved(analyses))
-    output.also(
-        "report", lambda: summary.report(analyses, output.notes, options.file, names, sentences)
-    )
+    fit.keep(output, analyses, options.file, names, sentences)
     output.result(
         text=lambda: summary.describe_fit(analysis, names, sentences),
         document=lambda: (
-            fit.heading(options, plan)
-            | {"forecasts": [each.record() for each in forecasts], "fit": fit.record(analysis)}
+            fit.heading(options, plan) | {"forecasts": forecasts, "fit": analysis.fit_record()}
         ),
-        rows=lambda: [each.row() | {"model": analysis.best.model} for each in forecasts],
+        rows=lambda: [each | {"model": analysis.best.model} for each in forecasts],
     )
     return Exit.DONE
 
@@ -107,84 +87,46 @@ def run_warranty(options: Options) -> Exit:
 def _check_limits(options: Options) -> None:
     if min(options.warranty) in (0, math.inf):
         raise ValueError("--warranty needs limits above 0, and at most one of them inf.")
-    if options.extend_to is None:
-        return
-    if (
-        any(map(operator.lt, options.extend_to, options.warranty))
-        or options.extend_to == options.warranty
+    if (longer := options.extend_to) is not None and (
+        longer == options.warranty or any(map(operator.lt, longer, options.warranty))
     ):
         raise ValueError(
             "--extend-to must raise one limit of --warranty or both, and lower neither."
         )
 
 
-@dataclass(frozen=True)
-class _NamedForecast:
-    """The claims under the present warranty, or those that the extension adds."""
+def _forecasts(finding: Finding, options: Options) -> list[Record]:
+    """The claims under the present warranty, then those that an extension adds."""
 
-    name: str
-    limits: tuple[float, float]
-    forecast: Forecast
-    cost_per_claim: float | None
+    def forecast(name: str, x_limit: float, y_limit: float, **beyond: Any) -> Record:
+        fleet = {"units": options.new_units, "cost": options.cost or 1.0, **beyond}
+        found = finding.fit.forecast(x_limit, y_limit, **fleet, **finding.interval.keywords)
+        found = found if options.cost else found._replace(cost=UNKNOWN)
+        return {"forecast": name, "x_limit": x_limit, "y_limit": y_limit, **found._asdict()}
 
-    def estimates(self) -> dict[str, Estimate]:
-        _, probability, claims, cost = self.forecast
-        unpriced = self.cost_per_claim is None
-        return {
-            "probability": probability,
-            "claims": claims,
-            "cost": UNKNOWN if unpriced else cost,
-        }
-
-    def record(self) -> Record:
-        return self._terms() | {name: each._asdict() for name, each in self.estimates().items()}
-
-    def row(self) -> Record:
-        row = self._terms()
-        for name, estimate in self.estimates().items():
-            row |= estimate_columns(name, estimate)
-        return row
-
-    def _terms(self) -> Record:
-        limits = dict(zip(("x_limit", "y_limit"), self.limits, strict=True))
-        return {"forecast": self.name, **limits, "units": self.forecast.units}
-
-
-def _forecasts(finding: Finding, options: Options) -> list[_NamedForecast]:
-    def named(name: str, limits: list[float], beyond: list[float] | None) -> _NamedForecast:
-        forecast = finding.fit.forecast(
-            limits[0],
-            limits[1],
-            beyond=None if beyond is None else (beyond[0], beyond[1]),
-            units=options.new_units,
-            cost=options.cost or 1.0,
-            **finding.interval.keywords,
-        )
-        return _NamedForecast(name, (limits[0], limits[1]), forecast, options.cost)
-
-    forecasts = [named("present", options.warranty, None)]
+    forecasts = [forecast("present", *options.warranty)]
     if options.extend_to is not None:
-        forecasts.append(named("extension", options.extend_to, options.warranty))
+        forecasts.append(forecast("extension", *options.extend_to, beyond=options.warranty))
     return forecasts
 
 
-def _in_sentences(forecasts: list[_NamedForecast], options: Options, names: Names) -> list[str]:
-    def terms(limits: tuple[float, float]) -> str:
+def _in_sentences(forecasts: list[Record], options: Options, names: Names) -> list[str]:
+    def terms(limits: list[float]) -> str:
         shown = ("unlimited" if limit == math.inf else f"{limit:,.12g}" for limit in limits)
         return " / ".join(f"{limit} {name}" for limit, name in zip(shown, names, strict=True))
 
     present, *extension = forecasts
-    units = f"{present.forecast.units:,.12g}"
+    units = f"{present['units']:,.12g}"
     fleet = f"{units} new units" if options.new_units else f"the {units} units without one so far"
     sentences = [
-        f"Going from {terms(present.limits)} to {terms(each.limits)} adds "
+        f"Going from {terms(options.warranty)} to {terms(options.extend_to)} adds "
         + _claims_and_cost(each, fleet, options)
         for each in extension
     ]
-    if present.forecast.claims.value > 0:
+    if present["claims"].value > 0:
         verb = "brings" if options.new_units else "will still bring"
         sentences.append(
-            f"The present warranty of {terms(present.limits)} {verb} "
+            f"The present warranty of {terms(options.warranty)} {verb} "
             + _claims_and_cost(present, fleet, options)
         )
     if options.sold is not None or options.unclaimed is not None:
@@ -195,7 +137,7 @@ def _in_sentences(forecasts: list[_NamedForecast], options: Options, names: Name
     return sentences
 
 
-def _claims_and_cost(named: _NamedForecast, fleet: str, options: Options) -> str:
+def _claims_and_cost(forecast: Record, fleet: str, options: Options) -> str:
     def amount(number: float) -> str:
         return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
 
@@ -205,9 +147,9 @@ def _claims_and_cost(named: _NamedForecast, fleet: str, options: Options) -> str
         level = percent(options.level)
         return f"({level} prediction: {extent.get(options.side, f'{lower} to {upper}')})"
 
-    units, _, claims, cost = named.forecast
+    units, claims, cost = (forecast[name] for name in ("units", "claims", "cost"))
     text = f"{amount(claims.value)} first claims {predicted(claims)} among {fleet}."
-    if named.cost_per_claim is not None:
+    if options.cost is not None:
         text += (
             f" They cost {amount(cost.value)} {predicted(cost)}, or {amount(cost.value / units)} "
             "a unit."

@@ -1,6 +1,6 @@
 """Results as pandas, Polars and Arrow data frames."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 from typing import Any
 
@@ -21,6 +21,10 @@ def make_frame(columns: Mapping[str, Any], backend: str | None) -> Any:
         name: each if chosen == "pandas" else _portable(each) for name, each in columns.items()
     }
     return narwhals.from_dict(portable, backend=chosen).to_native()
+
+
+def frame_of_rows(rows: Sequence[Mapping[str, Any]], backend: str | None) -> Any:
+    return make_frame({name: [row[name] for row in rows] for name in rows[0]}, backend)
 
 
 def _portable(column: Any) -> Any:

@@ -19,7 +19,6 @@ from bivlife._intervals.function import Function
 from bivlife._kernels.codes import Verdict
 from bivlife._results.estimator import Estimator, model_to_fit, with_warnings
 from bivlife._results.fit import Fit
-from bivlife._results.results import fitted_of
 from bivlife._selection.comparison import Candidate, Comparison, require_distinct_columns
 from bivlife._types import FrozenMapping
 
@@ -68,20 +67,21 @@ def compare(
         x, y = precisions(step, digits)
         step = step if step is None else (x.step, y.step) if np.ndim(step) else x.step
 
-    fits = {name: _fit(estimator, comparable) for name, estimator in estimators.items()}
-    comparison = Comparison(_ranked(fits, targets, level), data, level, step, digits, inferred)
-    if any(each.fit is not None for each in comparison.values()):
-        with_warnings(fitted_of(comparison.best))
-    return comparison
+    fitted = {name: _fit(estimator, comparable) for name, estimator in estimators.items()}
+    ranked = _ranked({name: Fit(each) for name, each in fitted.items()}, targets, level)
+    if ranked[0].fit is not None:
+        with_warnings(fitted[ranked[0].name])
+    precision = {"step": step, "digits": digits, "_step_inferred": inferred}
+    return Comparison(ranked, data=data, level=level, _fitted=fitted, **precision)
 
 
-def _fit(estimator: Estimator, data: Pairs) -> Fit:
-    """A fit that keeps its message where there is no maximum, and does not warn."""
+def _fit(estimator: Estimator, data: Pairs) -> Fitted:
+    """It keeps its message where there is no maximum, and does not warn."""
     model, optimizer = model_to_fit(estimator), estimator.optimizer.lower()
     solution = solve(model, data, optimizer)
     if solution.verdict == Verdict.FAILED and optimizer == "newton":
         solution = solve(model, data, "trust-exact")
-    return Fit(Fitted(solution, data))
+    return Fitted(solution, data)
 
 
 def _rounded(data: Pairs, step: Step | None, digits: Digits | None) -> Pairs:

@@ -8,10 +8,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from bivlife._data.frames import make_frame
+from bivlife._data.frames import frame_of_rows
 from bivlife._data.pairs import Pairs
 from bivlife._data.rounding import Digits, Step
 from bivlife._errors import FitError
+from bivlife._fitting.fitted import Fitted
 from bivlife._intervals.estimate import UNKNOWN, Estimate, estimate_columns
 from bivlife._results.fit import Fit
 from bivlife._text import WIDTH, table
@@ -52,18 +53,15 @@ class Comparison(Immutable, FrozenMapping[Candidate]):
     digits: Digits | None
     level: float
     _step_inferred: bool
+    _fitted: Mapping[str, Fitted]  # Of every model, with a maximum or not.
 
-    def __init__(
-        self,
-        ranked: Iterable[Candidate],
-        data: Pairs,
-        level: float,
-        step: Step | None,
-        digits: Digits | None,
-        step_inferred: bool,
-    ) -> None:
+    def __init__(self, ranked: Iterable[Candidate], **attributes: Any) -> None:
         super().__init__({each.name: each for each in ranked})
-        self._set(data=data, level=level, step=step, digits=digits, _step_inferred=step_inferred)
+        self._set(**attributes)
+
+    def _with(self, ranked: Iterable[Candidate], level: float) -> Comparison:
+        """The same comparison with other answers."""
+        return Comparison(ranked, **vars(self) | {"level": level})
 
     @property
     def best(self) -> Fit:
@@ -75,8 +73,7 @@ class Comparison(Immutable, FrozenMapping[Candidate]):
 
     def to_frame(self, backend: str | None = None) -> Any:
         """One row a model, in `"pandas"`, `"polars"` or `"pyarrow"` (the first installed)."""
-        rows = [_record(each) for each in self.values()]
-        return make_frame({key: [row[key] for row in rows] for key in rows[0]}, backend)
+        return frame_of_rows([flattened(_record(each)) for each in self.values()], backend)
 
     def __repr__(self) -> str:
         heading = f"Models by AIC, best first\n{self.data._describe()}"
@@ -137,9 +134,15 @@ def precision_in_words(step: Step | None, digits: Digits | None) -> str:
 
 def _record(candidate: Candidate) -> dict[str, Any]:
     record = {"model": candidate.name} | {name: getattr(candidate, name) for name in _FIGURES}
-    for name, estimate in candidate.targets.items():
-        record |= estimate_columns(name, estimate)
-    return record | {"reason": candidate.reason}
+    return {**record, **candidate.targets, "reason": candidate.reason}
+
+
+def flattened(record: Mapping[str, Any]) -> dict[str, Any]:
+    """As a table's row, in which an Estimate takes four columns."""
+    row: dict[str, Any] = {}
+    for name, value in record.items():
+        row |= estimate_columns(name, value) if isinstance(value, Estimate) else {name: value}
+    return row
 
 
 def require_distinct_columns(targets: Iterable[str]) -> None:

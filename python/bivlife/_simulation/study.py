@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bivlife._data.frames import make_frame
+from bivlife._data.frames import frame_of_rows
 from bivlife._intervals.estimate import Estimate
 from bivlife._text import table
 from bivlife._types import Floats, FrozenMapping
@@ -76,7 +76,7 @@ class Study(FrozenMapping[Performance]):
     def to_frame(self, backend: str | None = None) -> Any:
         """One row a name, in `"pandas"`, `"polars"` or `"pyarrow"`; the first installed if None."""
         rows = [{"name": name, **asdict(result)} for name, result in self.items()]
-        return make_frame({key: [row[key] for row in rows] for key in rows[0]}, backend)
+        return frame_of_rows(rows, backend)
 
     def __repr__(self) -> str:
         figures = ("bias", "mse", "coverage", "width")
