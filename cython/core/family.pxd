@@ -1,7 +1,6 @@
 # What a family gives the engine. Nothing here depends on the instruction set.
 
 from libc.stdint cimport uint64_t
-from libc.string cimport memset
 
 from .codes cimport Verdict
 from .point cimport MAX_PARAMETERS, Constraints, Coordinate, Point, Total
@@ -76,8 +75,9 @@ cdef inline Point point_of(Family* family, const double* working, double centre)
     """Still without its exponentials: see complete_point."""
     cdef Point point
     cdef int k
-    memset(&point, 0, sizeof(point))
-    for k in range(family.size):
-        point.working[k] = working[k]
+    # A loop of fixed length: a call to copy so few would show in the passes of a small sample.
+    for k in range(MAX_PARAMETERS):
+        point.working[k] = working[k] if k < family.size else 0
+        point.exp[k] = point.expm1[k] = 0
     point.centre = centre
     return point

@@ -14,7 +14,7 @@
 from cpython.pycapsule cimport PyCapsule_New
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
 from .codes cimport BOTH_FAILED, NONE_FAILED, X_FAILED, Y_FAILED
 from .family cimport Constant, Draws, Family, Task
@@ -22,7 +22,9 @@ from .numerics cimport (
     LANES, Jet, Streams, Vec, accumulate, chain, exp, lane_sum, load, log_gamma, select, store,
     variable, with_value,
 )
-from .point cimport JET_SIZE, MAX_PARAMETERS, PADDING, POINT_SIZE, Coordinate, Point, Total, packed
+from .point cimport (
+    HESSIAN_SIZE, JET_SIZE, MAX_PARAMETERS, PADDING, POINT_SIZE, Coordinate, Point, Total, packed,
+)
 from .sample cimport Rows, Sample
 
 
@@ -224,18 +226,18 @@ cdef bint closed_form(Constant wanted, Point* point, Total* total) noexcept nogi
 cdef inline void begin_sums(Model* m, Point* point, Vec* sums) noexcept nogil:
     cdef int k
     broadcast(m, point)
+    # With a literal 0, GCC clears them by a string instruction that is slow to start.
     for k in range(JET_SIZE):
-        sums[k] = Vec(0.0)
+        sums[k] = m.centre - m.centre
 
 
 cdef inline void end_sums(Vec* sums, Total* total) noexcept nogil:
     """A family of few parameters leaves most of the sums at 0."""
-    cdef int k
-    memset(total, 0, sizeof(Total))
-    for k in range(1 + family.size):
-        (<double*>total)[k] = lane_sum(sums[k])
-    for k in range(packed(family.size, 0)):
-        total.hessian[k] = lane_sum(sums[1 + MAX_PARAMETERS + k])
+    cdef int k, used = packed(family.size, 0)
+    for k in range(1 + MAX_PARAMETERS):
+        (<double*>total)[k] = lane_sum(sums[k]) if k <= family.size else 0
+    for k in range(HESSIAN_SIZE):
+        total.hessian[k] = lane_sum(sums[1 + MAX_PARAMETERS + k]) if k < used else 0
 
 
 cdef void sum_terms(Sample* sample, Point* point, Total* total) noexcept nogil:

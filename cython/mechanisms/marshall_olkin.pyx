@@ -8,6 +8,7 @@ Working coordinates: the three rates in the unit exp(centre), each from 0, then 
 """
 
 from libc cimport math
+from libc.string cimport memset
 
 from .codes cimport CONVERGED, FAILURES_AT_END, FLAT, Verdict
 from .family cimport MEAN_OF_SERIES, MEAN_OF_X, ODDS_X_FIRST
