@@ -16,9 +16,7 @@ from libc.string cimport memcpy
 
 from .codes cimport NONE_FAILED
 from .family cimport MEAN_OF_SERIES, ODDS_X_FIRST, Task
-from .numerics cimport (
-    LANES, Vec, absolute, constant, exp, lane_max, load, log, log_gamma, maximum, softplus, store,
-)
+from .numerics cimport LANES, Vec, absolute, exp, lane_max, load, log, maximum, softplus, store
 from .point cimport LOG_ZERO, Total
 from .quadrature cimport (
     NODES, AtNodes, Integrand, LogSum, add_integral, add_term, clear, integrand_of, lay_line,
@@ -51,8 +49,8 @@ cdef inline double log_of(LogSum* total) noexcept nogil:
     return total.scale + math.log(total.sums.value)
 
 
-cdef double log_factorial(double order) noexcept nogil:
-    return lane_max(log_gamma(constant(Vec(1 + order))).value)
+cdef inline double log_factorial(double order) noexcept nogil:
+    return math.lgamma(1 + order)
 
 
 cdef inline Vec log_sum(Vec log_a, Vec log_b) noexcept nogil:
