@@ -36,6 +36,9 @@ class KaplanMeier(Immutable):
     _end: float
     _exits: _Tail
     _entries: _Tail
+    # Rows tell exactly when nobody is left; sums of fractional weights do not.
+    _rows: tuple[_Tail, _Tail]
+    _changes: Floats  # The ages, after the earliest entry, at which a unit enters or leaves.
     # Before the first failure time, then from each one on.
     _log_sf: Floats
     _greenwood: Floats  # The variance of _log_sf.
@@ -44,10 +47,10 @@ class KaplanMeier(Immutable):
         times, step = np.unique(t[failed], return_inverse=True)
         self._set(times=times, _of=of, _end=float(t.max()))
         self._set(_exits=_Tail(t, weights), _entries=_Tail(entry, weights))
+        self._set(_rows=(_Tail(t, np.ones_like(t)), _Tail(entry, np.ones_like(t))))
+        self._set(_changes=np.union1d(t, entry)[1:])
         failures, at_risk = np.bincount(step, weights[failed]), self._at_risk(times)
-        # Rows tell exactly when nobody is left; sums of fractional weights do not.
-        ones = np.ones_like(t)
-        all_fail = _Tail(t, ones)(times) - _Tail(entry, ones)(times) == np.bincount(step)
+        all_fail = self._rows_at_risk(times) == np.bincount(step)
         hazard = np.where(all_fail, 1, np.minimum(failures / at_risk, 1))
         with np.errstate(divide="ignore"):
             self._set(
@@ -64,23 +67,35 @@ class KaplanMeier(Immutable):
     def reliability(self, t: ArrayLike, level: float = 0.95) -> Estimate:
         """P(T > t) with Greenwood's standard error, and an interval on the log(-log) scale.
 
-        Before the first failure the lower end is the binomial bound for the units then watched.
-        Once the curve is 0, the upper end stays what it was before.
+        Before the first failure the lower end is the binomial bound for the fewest units watched
+        so far, or that at the first failure if it is higher. After an age at which no unit was
+        watched it is 0. Once the curve is 0, the upper end stays what it was before.
         """
         z, t = Request(level).normal_quantile, as_floats(t)
         value, step = as_floats(self.sf(t)), np.searchsorted(self.times, t, side="right")
         step = np.minimum(step, np.count_nonzero(self._log_sf > -np.inf) - 1)
-        log_sf, deviation = self._log_sf[step], np.sqrt(self._greenwood[step])
+        deviation, fewest = np.sqrt(self._greenwood), self._fewest_watched(t)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            stretch = np.exp(z * deviation / -log_sf)
-            unfailed = np.where(t > 0, ((1 - level) / 2) ** (1 / self._at_risk(t)), 1)
-            lower = np.where(step == 0, unfailed, np.exp(log_sf * stretch))
-            upper = np.where(step == 0, 1, np.exp(log_sf / stretch))
-        parts = value, value * deviation, np.where(value == 0, 0, lower), upper
+            stretch = np.exp(z * deviation / -self._log_sf)
+            lowers, uppers = np.exp(self._log_sf * stretch), np.exp(self._log_sf / stretch)
+            unfailed = np.where(t > 0, ((1 - level) / 2) ** (1 / fewest), 1)
+        unfailed = np.fmax(unfailed, lowers[:2][-1])
+        lower, upper = np.where(step == 0, unfailed, lowers[step]), np.where(step, uppers[step], 1)
+        lower = np.where((value == 0) | (fewest == 0), 0, lower)
+        parts = value, value * deviation[step], lower, upper
         return Estimate(*(unwrap(np.where(np.isnan(value), np.nan, part)) for part in parts))
+
+    def _rows_at_risk(self, t: Floats) -> Floats:
+        return self._rows[0](t) - self._rows[1](t)
 
     def _at_risk(self, t: Floats) -> Floats:
         return np.maximum(self._exits(t) - self._entries(t), 0)
+
+    def _fewest_watched(self, t: Floats) -> Floats:
+        """At any age from the earliest entry to `t`. The number is least just before it changes."""
+        ages = self._changes
+        fewest = np.minimum.accumulate(np.where(self._rows_at_risk(ages), self._at_risk(ages), 0))
+        return as_floats(fewest[np.minimum(np.searchsorted(ages, t), len(ages) - 1)])
 
     def __repr__(self) -> str:
         return (
