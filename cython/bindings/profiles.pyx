@@ -4,28 +4,38 @@ import numpy as np
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, NAN, copysign, fmax
-from libc.string cimport memcpy, memset
+from libc.string cimport memcmp, memcpy, memset
 
 from .answers cimport answer_at
 from .arrays cimport columns_of, constraints_of, doubles, family_of, indices, question_of, writable
 from .box cimport Box
 from .cholesky cimport jet_length
-from .codes cimport FAILED, PARAMETER
-from .constrained cimport (
-    Search, advance, begin, search_length, set_deviations, step_space, trial_of,
-)
+from .codes cimport FAILED, LOG_RATE, PARAMETER
+from .constrained cimport Search, search_length, set_deviations, step_space, trial_of
+from .extremes cimport advance, begin, retarget
 from .family cimport Family, point_of
-from .likelihood cimport fit_space, flatten, log_likelihood, start_point
+from .likelihood cimport (
+    Likelihood, fit_space, flatten, log_likelihood, objective_of, start_point,
+)
+from .modified_root cimport modified_root
 from .newton cimport Objective, Outcome, maximise, record_length, working_of
-from .point cimport JET_SIZE, Constraints, Point, Total, packed
-from .prepare cimport prepare, sample_space
+from .point cimport JET_SIZE, MAX_PARAMETERS, Constraints, Coordinate, Point, Total, packed
+from .prepare cimport complete_point, prepare, sample_space
+from .quadratic cimport expand, is_quadratic
 from .question cimport Question
 from .sample cimport Columns, Sample, failures_of
+from .scores cimport Observed
 from .terms cimport Law, law_at
 
 cdef enum:
     # Rows of the samples between two looks for Ctrl-C.
     ROWS_A_CHUNK = 4096
+    # Fewer are seldom quadratic, and quick anyway.
+    ROWS_FOR_QUADRATIC = 4000
+
+# What is done to the root of the likelihood ratio. SIMULATED leaves that to the caller.
+cpdef enum Correction:
+    PLAIN, MODIFIED, SIMULATED
 
 # A likelihood in which coordinate k equals coordinate leaders[k], usually itself.
 cdef struct Shared:
@@ -38,8 +48,8 @@ cdef struct Shared:
 def search_type(int size):
     """The public fields of Search in cython/solve/constrained.pxd, and its first two arrays."""
     found = np.dtype([
-        ("finished", np.intc), ("steps", np.intc), ("end", float), ("root", float), ("top", float),
-        ("multiplier", float), ("private", float, (sizeof(Search) // sizeof(double) - 5,)),
+        ("finished", np.intc), ("waiting", np.intc), ("end", float), ("root", float),
+        ("private", float, (sizeof(Search) // sizeof(double) - 3,)),
         ("working", float, (size,)), ("deviation", float, (size,)),
         ("best", float, (3 * size + 2 * jet_length(size),)),
     ])
@@ -113,6 +123,16 @@ cdef int patience_for(Sample* sample) noexcept nogil:
     return 6 if sample.region_count else 9
 
 
+cdef void set_ranges(Family* family, const double* estimate, Coordinate* ranges) noexcept nogil:
+    """A rate that can change by a factor of e^100 has no bound. Further out, squares overflow."""
+    cdef int k
+    for k in range(family.size):
+        ranges[k] = family.coordinates[k]
+        if ranges[k].kind == LOG_RATE:
+            ranges[k].lower = max(ranges[k].lower, estimate[k] - 100)
+            ranges[k].upper = min(ranges[k].upper, estimate[k] + 100)
+
+
 cdef class Profiles:
     """The fits `records` of the rows offsets[i] to offsets[i + 1], each prepared when asked for.
 
@@ -122,6 +142,7 @@ cdef class Profiles:
     cdef Family* family
     cdef Columns columns
     cdef Constraints held
+    cdef Coordinate ranges[MAX_PARAMETERS]
     cdef Box box
     cdef Py_ssize_t* ends
     cdef const double* fits
@@ -129,10 +150,14 @@ cdef class Profiles:
     cdef double* of_search
     cdef Sample sample
     cdef Outcome* fit
+    cdef Correction correction
+    cdef double at_estimate[JET_SIZE]
+    cdef bint knows_estimate, quadratic
     cdef Py_ssize_t count, current, chunk
     cdef object kept_alive
 
-    def __init__(self, capsule, pairs, offsets, fixed, records):
+    def __init__(self, capsule, pairs, offsets, fixed, records, Correction correction=PLAIN):
+        self.correction = correction
         self.family, self.columns = family_of(capsule), columns_of(pairs)
         cdef int size = self.family.size
         cdef Py_ssize_t longest = 1, i
@@ -144,7 +169,7 @@ cdef class Profiles:
             longest = max(longest, self.ends[i + 1] - self.ends[i])
         self.chunk = ROWS_A_CHUNK // longest + 1
         self.held = constraints_of(self.family, doubles(fixed, size))
-        self.box = Box(size, &self.family.coordinates[0], &self.held.free[0])
+        self.box = Box(size, &self.ranges[0], &self.held.free[0])
         self.fits = doubles(records, self.count * record_length(size))
         cdef Py_ssize_t of_search = max(fit_space(size), step_space(size))
         space = np.empty(of_search + sample_space(&self.columns, longest))
@@ -162,25 +187,66 @@ cdef class Profiles:
 
     cdef void select(self, Py_ssize_t index) noexcept nogil:
         cdef Py_ssize_t first = self.ends[index], rows = self.ends[index + 1] - first
-        if index != self.current:
-            prepare(self.family, &self.columns, first, rows, self.of_sample, &self.sample)
-            self.fit = <Outcome*>(self.fits + index * record_length(self.family.size))
-            self.current = index
+        if index == self.current:
+            return
+        prepare(self.family, &self.columns, first, rows, self.of_sample, &self.sample)
+        self.fit = <Outcome*>(self.fits + index * record_length(self.family.size))
+        self.current, self.knows_estimate = index, False
+        set_ranges(self.family, working_of(self.fit), self.ranges)
+        cdef Likelihood likelihood = Likelihood(self.family, &self.sample, self.fit.centre)
+        cdef Objective objective = objective_of(&likelihood, &self.held)
+        self.quadratic = self.correction == MODIFIED and rows >= ROWS_FOR_QUADRATIC and (
+            is_quadratic(&objective, working_of(self.fit), self.top(), self.of_search)
+        )
 
-    cdef Point evaluate(self, Search* search, double* loglik) noexcept nogil:
-        """The jet of the selected sample's log-likelihood at the trial, and that point."""
-        cdef Point point = point_of(self.family, trial_of(search), self.fit.centre)
+    cdef Point pass_over(self, const double* working, double* loglik) noexcept nogil:
+        cdef Point point = point_of(self.family, working, self.fit.centre)
         cdef Total total
         log_likelihood(self.family, &self.sample, &point, &total)
         flatten(&total, self.family.size, loglik)
         return point
 
+    cdef const double* top(self) noexcept nogil:
+        """The jet at the estimate, where every search begins."""
+        if not self.knows_estimate:
+            self.pass_over(working_of(self.fit), self.at_estimate)
+            self.knows_estimate = True
+        return self.at_estimate
+
+    cdef Point evaluate(self, Search* search, double* loglik) noexcept nogil:
+        """The jet of the selected sample's log-likelihood at the trial, and that point."""
+        cdef const double* trial = trial_of(search)
+        cdef int size = self.family.size
+        if not self.quadratic and memcmp(trial, working_of(self.fit), size * sizeof(double)):
+            return self.pass_over(trial, loglik)
+        cdef Point point = point_of(self.family, trial, self.fit.centre)
+        complete_point(&point)
+        if self.quadratic:
+            expand(self.top(), working_of(self.fit), trial, size, loglik)
+        else:
+            memcpy(loglik, self.top(), sizeof(self.at_estimate))
+        return point
+
+    cdef void go_on(self, Search* search) noexcept nogil:
+        """To the next trial at which the quantity is needed."""
+        cdef Py_ssize_t first = self.ends[self.current], count = self.ends[self.current + 1] - first
+        cdef Observed observed = Observed(self.family, &self.sample, &self.columns, first, count)
+        cdef Observed* rows = <Observed*>NULL if self.quadratic else &observed
+        cdef double loglik[JET_SIZE]
+        cdef double worth
+        while search.scouting or (search.waiting and self.correction == MODIFIED):
+            if search.scouting:
+                self.evaluate(search, loglik)
+                advance(search, &self.box, loglik, NULL, self.of_search)
+            else:
+                worth = modified_root(
+                    search, &self.box, rows, self.fit.centre, self.top(), self.of_search
+                )
+                retarget(search, &self.box, worth, self.of_search)
+
     cdef void step(self, Search* search, double* loglik, const double* quantity) noexcept nogil:
-        """On to the next trial at which the quantity is needed."""
         advance(search, &self.box, loglik, quantity, self.of_search)
-        while search.scouting:
-            self.evaluate(search, loglik)
-            advance(search, &self.box, loglik, NULL, self.of_search)
+        self.go_on(search)
 
     cdef void follow(
         self, Search* search, Question* question, double first, double second
@@ -223,7 +289,7 @@ cdef class Profiles:
         return result
 
     def search(self, which, roots, searches, question=None, first=None, second=None):
-        """Search for the ends at these signed `roots`, into the records `searches`.
+        """Search for the ends at these signed `roots`, or go on with those under way.
 
         Without a `question` and its arguments, they only begin: `advance` takes them on.
         """
@@ -233,7 +299,6 @@ cdef class Profiles:
         cdef const double* firsts = doubles(first, count)
         cdef const double* seconds = doubles(second, count)
         cdef double* table = writable(searches, count * length)
-        cdef double loglik[JET_SIZE]
         cdef bint named = question is not None
         cdef Question asked
         cdef Search* search
@@ -247,18 +312,18 @@ cdef class Profiles:
                 while i < end:
                     search = <Search*>(table + i * length)
                     self.select(samples[i])
-                    begin(
-                        search, &self.box, working_of(self.fit), self.fit.loglik, wanted[i], 1e-6,
-                        patience_for(&self.sample),
-                    )
+                    if search.steps == 0:
+                        begin(
+                            search, &self.box, working_of(self.fit), self.fit.loglik, wanted[i],
+                            self.correction != PLAIN, patience_for(&self.sample),
+                        )
                     if named:
                         self.follow(
                             search, &asked, 1 if firsts == NULL else firsts[i],
                             1 if seconds == NULL else seconds[i],
                         )
-                    else:
-                        self.evaluate(search, loglik)
-                        set_deviations(search, &self.box, loglik)
+                    elif search.steps == 0:
+                        set_deviations(search, &self.box, self.top())
                     i += 1
 
     def advance(self, which, searches, value, gradient, hessian):
@@ -284,3 +349,15 @@ cdef class Profiles:
                 self.select(samples[i])
                 self.evaluate(search, loglik)
                 self.step(search, loglik, quantity)
+
+    def retarget(self, which, searches, worths):
+        """Tell each waiting search the normal quantile that the size of its root is worth."""
+        cdef Py_ssize_t count = len(which), length = search_length(self.family.size), i
+        cdef Py_ssize_t* samples = self.checked(which)
+        cdef const double* told = doubles(worths, count)
+        cdef double* table = writable(searches, count * length)
+        with nogil:
+            for i in range(count):
+                self.select(samples[i])
+                retarget(<Search*>(table + i * length), &self.box, told[i], self.of_search)
+                self.go_on(<Search*>(table + i * length))

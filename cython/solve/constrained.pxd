@@ -5,7 +5,8 @@ from .cholesky cimport jet_length
 # The head of a record. Seven arrays follow it: see the functions below.
 cdef struct Search:
     bint finished
-    int steps
+    # It has only paused, until `retarget` says what its root is worth: see extremes.pyx.
+    bint waiting
     # The quantity at the end that is sought; NaN if the search broke down.
     double end
     # The signed root of the likelihood ratio there, and the maximum that it refers to.
@@ -14,21 +15,33 @@ cdef struct Search:
     # What the log-likelihood falls for a unit of the quantity.
     double multiplier
     double tolerance  # In log-likelihood. The end's own error is about its power 1.5.
-    # The rest is the search's own.
+    # The state of one leg, which goes from one start to one extreme.
     double origin  # The first height.
     double unit  # What the height gains over one `deviation`.
     double allowance  # How far outside the region a step that gains height may go.
     double share  # Of the way to the level, that the next step aims at.
     double taken  # That share, after the limits on the step.
     double length  # Of the last step.
+    int steps
+    int steps_before  # Those of the earlier legs.
     int calm  # Steps in a row with nothing left to gain.
     bint started
+    bint scouting  # On the way to a start, for which the quantity is not needed.
+    # The rest belongs to extremes.pyx.
     int patience  # After more steps than this, the search is repeated from other starts.
+    bint hard  # It took more.
     int start  # The number of the one under way, 0 being the estimate.
-    bint scouting  # On the way to that start, for which the quantity is not needed.
-    int steps_before  # Those of the earlier legs.
     bint stalled  # No start has found an end yet.
-    double furthest  # The end that the earlier starts have found.
+    double furthest  # The end that the earlier starts have found,
+    double furthest_root  # and its root.
+    double nominal  # The signed normal quantile that is wanted.
+    bint corrected  # Whether the root may move until it is worth that quantile.
+    int moves  # How often it has, in this leg; -1 once it stays.
+    double plain_end  # That of the first leg, before its root moved.
+    # Sizes of roots that were too short and too long, and what each was worth.
+    double tried[2]
+    double worth[2]
+    double safe_end  # That of the one that was too long.
 
 
 cdef inline double* trial_of(Search* search) noexcept nogil:
@@ -73,11 +86,9 @@ cdef inline Py_ssize_t search_length(int size) noexcept nogil:
 
 
 cdef Py_ssize_t step_space(int size) noexcept nogil
-cdef void begin(
-    Search* search, Box* box, const double* estimate, double top, double root, double tolerance,
-    int patience,
-) noexcept nogil
+cdef void begin_leg(Search* search) noexcept nogil
 cdef void set_deviations(Search* search, Box* box, const double* loglik) noexcept nogil
-cdef void advance(
+cdef void take_step(
     Search* search, Box* box, const double* loglik, const double* quantity, double* space
 ) noexcept nogil
+cdef void move_level(Search* search, Box* box, double root, double* space) noexcept nogil

@@ -6,22 +6,18 @@ that keeps the height, and a normal as long as takes the likelihood's quadratic 
 level (after Venzon and Moolgavkar). Neither depends on the quantity's scale. A step is accepted if
 it gains height without going far outside, or comes well back towards the region.
 
-A region far from an ellipsoid can have several extremes: a system may be long-lived through either
-component. A search that was hard is therefore repeated from the extremes of single coordinates.
-
-The caller evaluates both jets at `trial_of(search)` and calls `advance`, until it is finished. So
+The caller evaluates both jets at `trial_of(search)` and calls `take_step`, until it is finished. So
 the quantity may come from a kernel, or from Python for many searches at once.
 """
 
-from libc.math cimport INFINITY, NAN, copysign, fabs, isfinite, isinf, isnan, sqrt
-from libc.string cimport memcpy, memset
+from libc.math cimport INFINITY, NAN, copysign, fabs, isfinite, sqrt
+from libc.string cimport memcpy
 
 from .box cimport longest_share, move, presses_outwards
 from .cholesky cimport (
     Factors, choose_moving, factorise, factorise_damped, factors_in, factors_space, is_finite,
     solve,
 )
-from .codes cimport LOG_SHAPE
 from .point cimport Coordinate, packed
 
 cdef enum:
@@ -43,6 +39,7 @@ cdef struct Step:
     Factors factors
     double multiplier  # For one unit of height.
     double rise  # In those units.
+    double kept  # The share of a fall that the coordinates' reach has left.
     double decrement  # Twice what the tangent gains.
     bint damped
 
@@ -57,7 +54,8 @@ cdef Step step_in(Search* search, Box* box, double* space) noexcept nogil:
     return Step(
         search, box, best_of(search, size), loglik_of(search, size), height_of(search, size), space,
         space + size, space + 2 * size, space + 3 * size, lagrangian, <bint*>(space + 4 * size),
-        <bint*>(space + 5 * size), factors_in(lagrangian + jet_length(size), size), 0, 0, 0, False,
+        <bint*>(space + 5 * size), factors_in(lagrangian + jet_length(size), size), 0, 0, 1, 0,
+        False,
     )
 
 
@@ -87,17 +85,6 @@ cdef void begin_leg(Search* search) noexcept nogil:
     search.finished = search.started = False
     search.allowance, search.share = 0.1 + search.root * search.root / 2, 1
     search.multiplier, search.calm, search.steps_before = 0, 0, search.steps
-
-
-cdef void begin(
-    Search* search, Box* box, const double* estimate, double top, double root, double tolerance,
-    int patience,
-) noexcept nogil:
-    memset(search, 0, sizeof(Search))
-    search.root, search.top, search.tolerance, search.patience = root, top, tolerance, patience
-    memcpy(trial_of(search), estimate, box.size * sizeof(double))
-    memcpy(estimate_of(search, box.size), estimate, box.size * sizeof(double))
-    begin_leg(search)
 
 
 cdef void finish(Search* search, Box* box, double height) noexcept nogil:
@@ -194,10 +181,12 @@ cdef void aim_at_level(Step* step, double share) noexcept nogil:
         step.rise = -fall / curvature if curvature > 0 else 0
     else:  # Nor down to it.
         step.rise = 2 * surplus / fall if fall > 0 else INFINITY
-    step.rise = min(step.rise, 1e3 * share)
+    cdef double wanted = min(step.rise, 1e3 * share)
+    step.rise = wanted
     for k in range(size):
         longest = share * step.box.coordinates[k].reach / fabs(step.normal[k])
         step.rise = max(-longest, min(step.rise, longest))
+    step.kept = step.rise / wanted if wanted < 0 else 1
     step.search.multiplier = max(step.multiplier + max(curvature, 0.0) * step.rise, 0.0)
     for k in range(size):
         step.change[k] = share * step.tangent[k] + step.rise * step.normal[k]
@@ -320,7 +309,7 @@ cdef void plan(Search* search, Box* box, bint rejected, double* space) noexcept 
     cdef double scale = longest_share(box, step.at, step.change)
     if rejected:
         scale = min(scale, 0.5 * search.length / length)
-    search.length, search.taken = scale * length, scale * search.share
+    search.length, search.taken = scale * length, scale * search.share * step.kept
     move(box, step.at, step.change, scale, trial_of(search))
 
 
@@ -377,45 +366,8 @@ cdef void take_step(
     plan(search, box, False, space)
 
 
-cdef void scout(Search* search, Box* box, const double* loglik, double* space) noexcept nogil:
-    """Towards the next start: the extreme of one coordinate over the region."""
-    cdef double* coordinate = space + step_space(box.size) - jet_length(box.size)
-    cdef double sign = copysign(1, search.root) * (1 if search.start & 1 else -1)
-    cdef int k = (search.start - 1) // 2
-    memset(coordinate, 0, jet_length(box.size) * sizeof(double))
-    coordinate[0], coordinate[1 + k] = sign * trial_of(search)[k], sign
-    take_step(search, box, loglik, coordinate, space)
-    if search.finished or search.steps - search.steps_before > 20:
-        search.scouting = False
-        begin_leg(search)
-
-
-cdef void advance(
-    Search* search, Box* box, const double* loglik, const double* quantity, double* space
-) noexcept nogil:
-    """Take in the jets at the trial. While the search is `scouting`, the quantity's may be NULL."""
-    cdef Py_ssize_t length = box.size * sizeof(double)
-    cdef int k
-    if search.scouting:
-        scout(search, box, loglik, space)
-        return
-    take_step(search, box, loglik, quantity, space)
-    if not search.finished or isinf(search.end) or search.steps <= search.patience:
-        return
-    if search.start == 0 and isnan(search.end) and search.started:
-        # It has stalled. Another start's end stands only if it is at least as far.
-        search.furthest = copysign(1, search.root) * height_of(search, box.size)[0]
-        search.stalled = True
-    elif search.start == 0 or (search.end - search.furthest) * search.root > 0:
-        search.furthest, search.stalled = search.end, False
-        memcpy(furthest_of(search, box.size), trial_of(search), length)
-    # A shape is at its extremes where its scale is.
-    while search.start < 2 * box.size and not isnan(search.furthest):
-        k, search.start = search.start // 2, search.start + 1
-        if box.free[k] and box.coordinates[k].kind != LOG_SHAPE:
-            memcpy(trial_of(search), estimate_of(search, box.size), length)
-            search.scouting = True
-            begin_leg(search)
-            return
-    search.end = NAN if search.stalled else search.furthest
-    memcpy(trial_of(search), furthest_of(search, box.size), length)
+cdef void move_level(Search* search, Box* box, double root, double* space) noexcept nogil:
+    """Go on from the end that was found, to that of another root."""
+    search.root, search.finished, search.calm, search.share = root, False, 0, 1
+    search.allowance = 0.1 + root * root / 2
+    plan(search, box, False, space)

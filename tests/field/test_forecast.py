@@ -118,7 +118,8 @@ def test_refusals(fit, arguments, error, message):
 
 def test_fit_saved_without_its_data(fit):
     saved = bl.Fit.from_json(fit.to_json(data=False))
-    assert_allclose(*(f.forecast(5, 100, units=900).claims for f in (saved, fit)))
+    by_default = saved.forecast(5, 100, units=900).claims
+    assert_allclose(by_default, fit.forecast(5, 100, units=900, method="transformed").claims)
 
 
 def test_other_data_names_no_fleet():

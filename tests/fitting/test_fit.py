@@ -59,7 +59,7 @@ def test_summary(fit):
 
 
 def test_transformed_interval_is_wald_on_the_logit_scale(fit):
-    p, se, lower, upper = fit.series_reliability(0.3, level=0.9)
+    p, se, lower, upper = fit.series_reliability(0.3, level=0.9, method="transformed")
     margin = 1.6448536269514722 * se / (p * (1 - p))
     assert_allclose(
         np.log([lower / (1 - lower), upper / (1 - upper)]),
@@ -74,16 +74,16 @@ def test_one_sided_bounds(fit):
 
 
 def test_estimate_finds_the_range_of_a_function(fit):
-    assert_allclose(
-        fit.estimate(lambda d: d.series.sf(0.3)), fit.series_reliability(0.3), rtol=1e-7
-    )
+    how = {"method": "transformed"}
+    named = fit.series_reliability(0.3, **how)
+    assert_allclose(fit.estimate(lambda d: d.series.sf(0.3), **how), named, rtol=1e-7)
     for function in (lambda d: d.parallel.mean(), lambda d: d.rate2):
-        value, _, lower, upper = fit.estimate(function)
+        value, _, lower, upper = fit.estimate(function, **how)
         assert lower * upper == pytest.approx(value**2)
-    value, se, lower, upper = fit.estimate(lambda d: d.rate1 - d.rate2)
+    value, se, lower, upper = fit.estimate(lambda d: d.rate1 - d.rate2, **how)
     assert (lower + upper) / 2 == pytest.approx(value)
     assert se**2 == pytest.approx(np.array([1, -1, 0]) @ fit.cov @ [1, -1, 0])
-    assert fit.estimate(lambda d: d.rate1, bounds=(1.5, 1.6)).upper <= 1.6
+    assert fit.estimate(lambda d: d.rate1, bounds=(1.5, 1.6), **how).upper <= 1.6
 
 
 def test_times_may_be_arrays(fit):

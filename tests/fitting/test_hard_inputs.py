@@ -127,11 +127,18 @@ def test_maximum_on_the_boundary(model):
     data, estimator = bl.Pairs(-np.log(u), -np.log1p(-u)), getattr(bl, f"{model}Estimator")
     fit, held = fit_all_ways(estimator, data), estimator(**{name: end}).fit(data)
     assert (fit.status, fit.params[name]) == ("boundary", end)
-    assert np.isnan(fit.confint()[name][1:]).all()
-    assert np.isnan(fit.estimate(lambda d: d.kendall_tau()).upper)
-    for other, interval in held.confint().items():
-        assert_allclose(fit.confint()[other], interval, rtol=1e-4)
-    assert_allclose(fit.series_reliability(0.3), held.series_reliability(0.3), rtol=1e-4)
+    assert fit.confint()[name].lower == end < fit.confint()[name].upper
+    how = {"method": "transformed"}
+    with pytest.warns(bl.IntervalWarning, match=f"rests on {name}"):
+        intervals = fit.confint(**how)
+    with pytest.warns(bl.IntervalWarning, match=f"rests on {name}"):
+        tau = fit.estimate(lambda d: d.kendall_tau(), **how)
+    with pytest.warns(bl.IntervalWarning, match=f"rests on {name}"):
+        series = fit.series_reliability(0.3, **how)
+    assert np.isnan([*intervals[name][1:], tau.upper]).all()
+    for other, interval in held.confint(**how).items():
+        assert_allclose(intervals[other], interval, rtol=1e-4)
+    assert_allclose(series, held.series_reliability(0.3, **how), rtol=1e-4)
     assert "boundary" in str(fit)
 
 

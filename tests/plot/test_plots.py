@@ -199,7 +199,7 @@ def odd_data():
         "one limit": (claims(np.inf), {}, "Fit only: claims"),
         "weights": (bl.Pairs(x, y, *flags, weights=np.arange(60) / 7), {}, "Kaplan-Meier"),
         "late intervals": (bl.Pairs(x, y, *flags, x_entry=x / 3).rounded(0.1), {}, "Fit only"),
-        "boundary": (bl.Pairs(np.sort(x), np.sort(y)[::-1]), {}, "end of its range"),
+        "boundary": (bl.Pairs(np.sort(x), np.sort(y)[::-1]), {}, "Kaplan-Meier"),
         "steep": (bl.Pairs(1e9 * x**0.02, 1e9 * y**0.02, *flags), {}, "Kaplan-Meier"),
         "flat": (bl.Pairs(1e-9 * x**8, 1e-9 * y**8, *flags), {}, "Kaplan-Meier"),
         "first only": (bl.Pairs(first, first, x < y, y < x), {"rho": 0}, "Kaplan-Meier"),
@@ -220,6 +220,14 @@ def test_odd_data_draws_without_a_warning(kind):
         figure.draw_without_rendering()
     assert words in legend(figure.axes[1])
     assert not pyplot.get_fignums()
+
+
+def test_a_wald_band_on_a_boundary_says_so():
+    fit = fitted(odd_data()["boundary"][0])
+    with pytest.warns(bl.IntervalWarning, match="end of its range"):
+        ax = plot.reliability(fit, ax=Figure().subplots(), method="transformed")
+    assert "end of its range" in legend(ax)
+    assert "end of its range" not in legend(plot.reliability(fit, ax=Figure().subplots()))
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1e9])

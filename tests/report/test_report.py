@@ -14,7 +14,7 @@ import bivlife as bl
 from bivlife._report.page import bullets, join_sections, sections
 from bivlife._report.page import page as whole_page
 from bivlife._report.sentences import Answer, sentence
-from bivlife._results.fit import summarise
+from bivlife._results.fit import Intervals, summarise
 from bivlife._text import rounded
 
 DATA = bl.datasets.load("series_random_censoring")
@@ -161,8 +161,11 @@ def test_notebook_table_says_what_print_says(case):
 
 def test_summary_shows_the_intervals_it_is_given():
     fit = bl.DowntonEstimator().fit(bl.Pairs([1, 2, 3, 4, 5], [5, 4, 3.5, 2, 1]))
-    assert "rho 0 boundary log-likelihood" in " ".join(summarise(fit, 0.9).split())
-    assert "as known" in summarise(fit, 0.9)
-    given = dict(fit.confint(0.9)) | {"rho": bl.Estimate(0, math.nan, 0, 0.25)}
-    assert "rho 0 boundary 0 0.25" in " ".join(summarise(fit, 0.9, given).split())
-    assert "as known" not in summarise(fit, 0.9, given)
+    given = dict(fit.confint(0.9)) | {"rho": bl.Estimate(0, math.nan, math.nan, math.nan)}
+    by_wald = " ".join(summarise(fit, 0.9, Intervals(given, "wald")).split())
+    assert "rho 0 boundary log-likelihood" in by_wald
+    assert "as known" in by_wald
+    given |= {"rho": bl.Estimate(0, math.nan, 0, 0.25)}
+    by_profile = " ".join(summarise(fit, 0.9, Intervals(given, "profile")).split())
+    assert "rho 0 boundary 0 0.25" in by_profile
+    assert "as known" not in by_profile

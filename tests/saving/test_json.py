@@ -1,4 +1,5 @@
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -17,16 +18,22 @@ def strict_json(text):
     return json.loads(text, parse_constant=pytest.fail)
 
 
-def assert_same(fit, copy):
+def assert_same(fit, copy, with_data=True):
     assert (copy.params, copy.fixed, copy.status) == (fit.params, fit.fixed, fit.status)
     assert (copy.loglik, copy.bic, copy.message) == (fit.loglik, fit.bic, fit.message)
     assert_array_equal(copy.cov, fit.cov)
-    for method in ("wald", "transformed"):
-        assert_array_equal(values(copy.confint(method=method)), values(fit.confint(method=method)))
-        assert copy.parallel_reliability(1, method=method) == fit.parallel_reliability(
-            1, method=method
-        )
-    assert (str(copy), repr(copy.censoring)) == (str(fit), repr(fit.censoring))
+    with warnings.catch_warnings(action="ignore", category=bl.IntervalWarning):
+        for method in ("wald", "transformed", "auto")[: 2 + with_data]:
+            assert_array_equal(*(values(each.confint(method=method)) for each in (copy, fit)))
+            assert_array_equal(*(f.parallel_reliability(1, method=method) for f in (copy, fit)))
+        default = fit.confint(method="auto" if with_data else "transformed")
+        assert_array_equal(values(copy.confint()), values(default))
+    assert repr(copy.censoring) == repr(fit.censoring)
+    # The ends of the intervals follow the name, the estimate and its error.
+    shown = None if with_data else 3
+    ours, theirs = ([line.split()[:shown] for line in str(f).splitlines()] for f in (copy, fit))
+    assert ours[: 4 + len(fit.params)] == theirs[: 4 + len(fit.params)]
+    assert str(copy) == str(fit) or not with_data
 
 
 def test_round_trip_is_exact(case):
@@ -34,7 +41,7 @@ def test_round_trip_is_exact(case):
     for with_data in (True, False):
         text = fit.to_json(data=with_data)
         assert strict_json(text)["params"] == fit.params
-        assert_same(fit, bl.Fit.from_json(text))
+        assert_same(fit, bl.Fit.from_json(text), with_data)
         assert bl.Fit.from_json(text).to_json() == text
 
 

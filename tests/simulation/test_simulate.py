@@ -17,7 +17,9 @@ def test_figures_are_those_of_the_same_samples():
     fits = bl.DowntonEstimator().fit_many(TRUTH.sample((5000, 10), scheme, rng=1))
     assert study.counts == fits.counts
     assert min(fits.counts[status] for status in ("boundary", "no_maximum")) > 0
-    value, _, lower, upper = np.array(fits.series_reliability(0.5))[:, ~np.isnan(fits.loglik)]
+    with pytest.warns(bl.IntervalWarning, match="rests on rho"):
+        estimate = fits.series_reliability(0.5, method="transformed")
+    value, _, lower, upper = np.array(estimate)[:, ~np.isnan(fits.loglik)]
     truth, result = TRUTH.series.sf(0.5), study["R"]
     assert (result.bias, result.mse) == pytest.approx(
         (np.mean(value - truth), np.mean((value - truth) ** 2))

@@ -11,11 +11,19 @@ from typing import Any, NamedTuple, get_args
 from bivlife._cli import arguments
 from bivlife._cli.arguments import Group, Options, Parser
 from bivlife._cli.output import Record
-from bivlife._intervals.estimate import Estimate, Information, Method, Request, Resample, Side
+from bivlife._intervals.estimate import (
+    BY_SIMULATION,
+    Estimate,
+    Information,
+    Method,
+    Request,
+    Resample,
+    Side,
+)
 from bivlife._results.results import Results
 
 
-def add_intervals(parser: Parser) -> Group:
+def add_intervals(parser: Parser, method: Method = Request.method) -> Group:
     group = parser.add_argument_group("intervals")
     group.add_argument(
         "--level",
@@ -25,18 +33,14 @@ def add_intervals(parser: Parser) -> Group:
     )
     kinds = {"method": Method, "information": Information, "side": Side}
     for name, kind in kinds.items():
-        choices = get_args(kind)
-        group.add_argument(
-            f"--{name}",
-            type=arguments.one_of(choices),
-            default=getattr(Request, name),
-            help=f"{', '.join(choices)} (default %(default)s)",
-        )
+        choices, default = get_args(kind), method if name == "method" else getattr(Request, name)
+        purpose = f"{', '.join(choices)} (default {default})"
+        group.add_argument(f"--{name}", type=arguments.one_of(choices), help=purpose)
     return group
 
 
 def add_bootstrap(group: Group) -> None:
-    purpose = f"how many samples the bootstrap draws (default {Request.replicates})"
+    purpose = f"how many samples calibrated or bootstrap draws (default {Request.replicates})"
     group.add_argument("--replicates", type=arguments.whole(1), metavar="N", help=purpose)
     group.add_argument(
         "--resample",
@@ -56,6 +60,13 @@ def seed_of(options: Options) -> int:
     return secrets.randbits(32) if options.seed is None else int(options.seed)
 
 
+def kind_of(options: Options, **defaults: Any) -> tuple[float, Method, Information, Side]:
+    names = "method", "information", "side"
+    given: Any = defaults | {name: value for name in names if (value := getattr(options, name))}
+    request = Request.of(options.level, given, has_data=True)
+    return request.level, request.method, request.information, request.side
+
+
 @dataclass(frozen=True)
 class Interval:
     """The kind of interval that the options choose."""
@@ -73,12 +84,15 @@ class Interval:
 
     @classmethod
     def of(cls, options: Options) -> Interval:
-        kind = options.level, options.method, options.information, options.side
-        if options.method == "bootstrap":
+        kind = kind_of(options)
+        if options.method in BY_SIMULATION:
             replicates = options.replicates or Request.replicates
             return cls(*kind, options.resample, replicates, seed_of(options))
         if options.replicates or options.resample:
-            raise ValueError("--replicates and --resample need --method bootstrap.")
+            raise ValueError(
+                "--replicates and --resample need --method bootstrap. With --method calibrated, "
+                "--replicates applies too."
+            )
         return cls(*kind)
 
     @property

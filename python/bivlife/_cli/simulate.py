@@ -10,7 +10,7 @@ from bivlife._cli import arguments, models, questions
 from bivlife._cli.arguments import Commands, Options
 from bivlife._cli.console import Exit
 from bivlife._cli.output import Output, Record, add_output, add_output_file
-from bivlife._cli.questions import Interval, add_intervals, add_seed, seed_of
+from bivlife._cli.questions import Interval, add_intervals, add_seed, kind_of, seed_of
 from bivlife._data.pairs import Pairs
 from bivlife._simulation.simulate import simulate
 
@@ -120,7 +120,7 @@ def add_simulate(commands: Commands) -> None:
         help="threads, which do not change the result",
     )
     questions.add_questions(parser)
-    add_intervals(parser)
+    add_intervals(parser, "transformed")
     add_output(parser)
 
 
@@ -129,7 +129,7 @@ def run_simulate(options: Options) -> Exit:
     estimator = models.estimator_of(fitted, arguments.settings_by_name(options.fix))
     if fitted != options.model and not options.questions:
         raise ValueError("Two models share no parameters. Ask a question, such as --series T.")
-    interval = Interval(options.level, options.method, options.information, options.side)
+    interval = Interval(*kind_of(options, method="transformed"))
     output, seed = Output(options), seed_of(options)
     with output.notes.collecting():
         study = simulate(

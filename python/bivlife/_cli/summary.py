@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from pathlib import PurePath
 
-from bivlife._cli.analysis import Analysis, Names
+from bivlife._cli.analysis import Analysis, Finding, Names
 from bivlife._cli.console import Notes, printable
 from bivlife._cli.source import name_of
 from bivlife._report.page import bullets, join_sections, page, paragraphs, sections
 from bivlife._report.sentences import sentence
-from bivlife._results.fit import summarise
+from bivlife._results.fit import Intervals, summarise
 from bivlife._selection.comparison import precision_in_words
 from bivlife._text import WIDTH, percent, rounded, table_in_html
 
@@ -23,7 +23,7 @@ def describe_fit(analysis: Analysis, names: Names, conclusions: Sequence[str] = 
     return _joined(
         "\n".join(map(_wrapped, sentences)),
         _wrapped(_choice(analysis)),
-        summarise(analysis.as_given, best.interval.level, best.intervals),
+        summarise(analysis.as_given, best.interval.level, _intervals(best)),
         _rounding(analysis),
         _ranking(analysis),
         best.interval.remark(),
@@ -112,9 +112,13 @@ def _sections(analysis: Analysis, notes: Notes, names: Names) -> dict[str, str]:
             best.answers,
             names=names,
             level=best.interval.level,
-            intervals=best.intervals,
+            intervals=_intervals(best),
             comparison=analysis.comparison,
         )
+
+
+def _intervals(finding: Finding) -> Intervals:
+    return Intervals(finding.intervals, finding.interval.method)
 
 
 def _overview(analyses: Sequence[Analysis]) -> str:

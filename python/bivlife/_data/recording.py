@@ -131,11 +131,13 @@ class ObservedCensoring:
     they are. The components share their time unless some unit shows that they do not.
     """
 
-    def __init__(self, data: Pairs, rounding: Rounding) -> None:
+    def __init__(self, data: Pairs, rounding: Rounding, competing: bool = False) -> None:
         # A failure shows that the watch lasted until the earliest time that rounds to it.
         x = np.where(data.x_event, rounding.x.precision.interval(data.x)[0], data.x)
         y = np.where(data.y_event, rounding.y.precision.interval(data.y)[0], data.y)
-        if np.all(data.x_event | (y <= x)) and np.all(data.y_event | (x <= y)):
+        if competing:  # The watch would have lasted beyond the failure that ended it.
+            self._watches = [_Watch(np.minimum(x, y), ~(data.x_event | data.y_event))]
+        elif np.all(data.x_event | (y <= x)) and np.all(data.y_event | (x <= y)):
             self._watches = [_Watch(np.maximum(x, y), ~(data.x_event & data.y_event))]
         else:
             self._watches = [_Watch(x, ~data.x_event), _Watch(y, ~data.y_event)]

@@ -12,12 +12,12 @@ from bivlife._data.pairs import Pairs
 from bivlife._errors import DataError
 from bivlife._fitting.batch import Samples
 from bivlife._fitting.solution import Solution
-from bivlife._kernels.profiles import Profiles
+from bivlife._kernels.profiles import Correction, Profiles
 from bivlife._model.information import invert, working_information
 from bivlife._model.model import Model
 from bivlife._model.points import Points
 from bivlife._spelling import choice, spelled
-from bivlife._types import Floats, Values
+from bivlife._types import Flags, Floats, Values
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +59,15 @@ class Fitted:
     def description(self) -> str:
         return self.data._describe() if self.saved is None else self.saved[1]
 
+    @cached_property
+    def at_boundary(self) -> Flags | None:
+        """The free coordinates within half a standard error of their boundary; None if none is."""
+        if not (self.model.closed & self.model.free).any():
+            return None
+        variances = np.diagonal(self.solution.covariance, axis1=-2, axis2=-1)
+        near = self.model.closed & self.model.free & (4 * self.points.working**2 <= variances)
+        return near if near.any() else None
+
     def one(self, sample: int) -> Fitted:
         """With only this sample's share of limits that differ by unit."""
         if (batch := self.batch) is None:
@@ -69,10 +78,12 @@ class Fitted:
             scheme = TypeI(*scheme._limits(0, first, last - first, self.data.shape))
         return Fitted(self.solution[sample], batch[sample], scheme)
 
-    def profiles(self) -> Profiles:
+    def profiles(self, correction: Correction = Correction.PLAIN) -> Profiles:
         """The likelihoods around their maxima. Each holds a workspace, so threads share none."""
         model, samples, records = self.model, self.samples, self.solution.records.ravel()
-        return Profiles(model.kernel, samples.rows, samples.offsets, model.held, records)
+        return Profiles(
+            model.kernel, samples.rows, samples.offsets, model.held, records, correction
+        )
 
     @cached_property
     def expected_covariance(self) -> Floats:

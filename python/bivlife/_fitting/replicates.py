@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from bivlife._data.censoring import Censoring, TypeI, stream_keys
 from bivlife._data.pairs import Pairs
+from bivlife._data.recording import ObservedCensoring, Rounding, as_recorded
+from bivlife._data.rounding import widened
 from bivlife._errors import DataError
 from bivlife._fitting.batch import Samples, solve_many
+from bivlife._fitting.fitted import Fitted
 from bivlife._fitting.solution import Solution
 from bivlife._model.model import Model
 from bivlife._model.points import Points
@@ -18,6 +23,7 @@ from bivlife._spelling import spelled
 from bivlife._types import Indices, Seed
 
 _ROWS_A_BATCH = 1 << 16
+_NOT_DRAWN = "_x_upper", "_y_upper", "x_entry", "y_entry"
 
 
 def why_not_simulated(data: Pairs, censoring: Censoring | None) -> str | None:
@@ -47,6 +53,64 @@ def simulated(
     size = int(units.sum())
     for first, samples in _batches(count, size):
         yield draw_pairs(points, (samples, size), censoring, keys, first * size)
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """How one sample was censored and rounded: by the fit's scheme, or else as the data shows."""
+
+    fitted: Fitted
+    recorded: Pairs  # One row a unit, with the failure times as they were written down.
+    rounding: Rounding
+
+    @classmethod
+    def of(cls, fitted: Fitted, action: str, instead: str) -> Observation:
+        data, found = fitted.data, None
+        if data.kind == "claims":
+            obstacle = "for claims data, where a unit without a claim may have passed either limit"
+        elif data._truncated:
+            obstacle = "with late entry, where the pairs were not watched from age 0"
+        else:
+            obstacle = "for intervals of unequal width, which hide when units were inspected"
+            units = data[np.repeat(np.arange(len(data)), whole_units(data))]
+            found = as_recorded(Pairs._trusted(**units._columns() | {"weights": None}))
+        if found is None:
+            raise DataError(
+                f"{action} has no meaning {obstacle}: no such samples can be drawn. {instead}"
+            )
+        return cls(fitted, *found)
+
+    @cached_property
+    def competing(self) -> bool:
+        """Whether the first failure ends the watch on the other component, more often than not."""
+        data, apart = self.recorded, self.rounding.apart(self.recorded)
+        watched_on = np.where(data.x < data.y, data.x_event, data.y_event) & apart
+        ended = (data.x_event != data.y_event) & ~apart
+        return bool(np.count_nonzero(ended) > np.count_nonzero(watched_on))
+
+    def censored(self, points: Points, count: int, rng: np.random.Generator) -> Iterator[Pairs]:
+        """Batches that hold `count` samples from `points` in all, with exact failure times."""
+        if (scheme := self.fitted.censoring) is not None:
+            # The rows as given, to which the scheme's own limits may belong.
+            rows = Pairs._trusted(**self.fitted.data._columns() | dict.fromkeys(_NOT_DRAWN))
+            yield from simulated(points, rows, scheme, count, rng)
+            return
+        observed = ObservedCensoring(self.recorded, self.rounding, self.competing)
+        for batch in simulated(points, Pairs(*np.ones((2, len(self.recorded)))), None, count, rng):
+            limits = observed.draw(batch.shape, rng)
+            if self.competing:
+                limits = TypeI(*[np.minimum(limits.x_limit, np.minimum(batch.x, batch.y))] * 2)
+            yield batch.censor(limits)
+
+    def samples(self, points: Points, count: int, rng: np.random.Generator) -> Iterator[Pairs]:
+        """The same, as intervals if the data is."""
+        precisions = self.rounding.x.precision, self.rounding.y.precision
+        for batch in self.censored(points, count, rng):
+            if self.fitted.data.kind == "intervals":
+                read = self.rounding(batch)
+                yield Pairs._trusted(**read._columns() | widened(read, *precisions, None))
+            else:
+                yield batch
 
 
 def resampled(data: Pairs, count: int, rng: Seed) -> Iterator[Pairs]:

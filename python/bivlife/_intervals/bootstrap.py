@@ -84,7 +84,7 @@ def _deviation(values: Floats) -> Floats:
 
 
 def _report_trouble(fitted: Fitted, lost: int, drawn: int, report: Report) -> None:
-    advice = f"Prefer {choice('method', 'profile')}."
+    advice = f"Prefer {choice('method', 'auto')}."
     if lost:
         report(
             IntervalWarning(

@@ -14,7 +14,9 @@ from bivlife._parallel import positive_integer
 from bivlife._text import brief
 from bivlife._types import Floats, Seed, Values, as_floats
 
-Method = Literal["transformed", "wald", "profile", "adjusted", "bootstrap"]
+Method = Literal["auto", "calibrated", "transformed", "wald", "profile", "adjusted", "bootstrap"]
+WALD_TYPE = ("transformed", "wald")
+BY_SIMULATION = ("calibrated", "bootstrap")
 Information = Literal["observed", "expected"]
 Side = Literal["two-sided", "lower", "upper"]
 Resample = Literal["model", "pairs"]
@@ -102,6 +104,7 @@ class Options(Choices, total=False):
 
     replicates: int
     rng: Seed
+    workers: int
 
 
 @dataclass(frozen=True)
@@ -109,12 +112,20 @@ class Request:
     """Which interval is wanted."""
 
     level: float = 0.95
-    method: Method = "transformed"
+    method: Method = "auto"
     information: Information = "observed"
     side: Side = "two-sided"
     resample: Resample | None = None
     replicates: int = 2000
     rng: Seed = None
+    workers: int = 1
+
+    @classmethod
+    def of(cls, level: float, options: Options, has_data: bool) -> Request:
+        """Without a method, the one that suits the other options and what the fit has kept."""
+        if "method" not in options and ("information" in options or not has_data):
+            options = {**options, "method": "transformed"}
+        return cls(level, **options)
 
     def __post_init__(self) -> None:
         if not 0 < self.level < 1:
@@ -124,10 +135,11 @@ class Request:
                 raise ValueError(f"{name} must be one of {get_args(choices)}, not {given!r}.")
         if self.resample not in (None, *get_args(Resample)):
             raise ValueError(f'resample must be "model" or "pairs", not {self.resample!r}.')
-        if self.method != "bootstrap":
-            if self.resample is not None:
-                raise ValueError(f'resample needs method="bootstrap", not {self.method!r}.')
-        elif positive_integer(self.replicates, "replicates") < self.fewest_replicates:
+        if self.method != "bootstrap" and self.resample is not None:
+            raise ValueError(f'resample needs method="bootstrap", not {self.method!r}.')
+        if self.method not in BY_SIMULATION:
+            return
+        if positive_integer(self.replicates, "replicates") < self.fewest_replicates:
             raise ValueError(
                 f"replicates must be at least {self.fewest_replicates:,} at level {self.level:g}, "
                 f"not {self.replicates}."

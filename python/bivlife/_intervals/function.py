@@ -11,7 +11,13 @@ from typing import Any
 import numpy as np
 
 from bivlife._intervals.estimate import POSITIVE, PROBABILITY, Link
-from bivlife._intervals.quantity import Elements, Quantity, sample_of_each, standard_errors
+from bivlife._intervals.quantity import (
+    Elements,
+    Linearised,
+    Quantity,
+    sample_of_each,
+    standard_errors,
+)
 from bivlife._kernels.profiles import Profiles
 from bivlife._model.points import Points
 from bivlife._types import Floats, Indices, Records, as_floats
@@ -119,7 +125,7 @@ class UserFunction(Quantity):
     def value(self, points: Points) -> Floats:
         return as_floats(self.function(points.distribution))
 
-    def delta_method(self, points: Points, covariance: Floats) -> tuple[Floats, Floats, Floats]:
+    def delta_method(self, points: Points, covariance: Floats) -> Linearised:
         evaluator, model = _Evaluator(self.function, points), points.model
         deviation = np.sqrt(np.diagonal(covariance, axis1=-2, axis2=-1))
         # Beside a held rate the others are in the user's unit of time, and may be of any size.
@@ -131,22 +137,30 @@ class UserFunction(Quantity):
         # The logarithm of what vanishes on a boundary has no slope there, whatever rounding leaves.
         gradient[(deviation == 0) & (np.abs(gradient) > 1e4 / step)] = np.nan
         jets = np.concatenate([linked[..., None], np.clip(gradient, -1e305, 1e305)], axis=-1)
-        return evaluator.value, linked, standard_errors(points, jets, covariance)
+        error = standard_errors(points, jets, covariance)
+        return Linearised(evaluator.value, linked, error, gradient)
 
     def elements(self, points: Points) -> Elements:
         evaluator = _Evaluator(self.function, points)
         samples = sample_of_each(points, evaluator.shape)
 
         def at(others: Points, chosen: Indices) -> Floats:
-            table = evaluator(others).reshape(*others.shape, -1)
             own = np.arange(len(chosen)) if others.shape[1] > 1 else 0
-            return self.link(table[:, own, chosen])
+            index = np.unravel_index(chosen, (1, *evaluator.shape))
+            return self.link(evaluator(others)[:, :, None][:, own, *index])
 
-        def search(profiles: Profiles, chosen: Indices, roots: Floats, found: Records) -> Floats:
-            profiles.search(samples[chosen], roots, found)
+        def search(
+            profiles: Profiles,
+            chosen: Indices,
+            own: Indices,
+            centres: Floats,
+            roots: Floats,
+            found: Records,
+        ) -> Floats:
+            profiles.search(own, roots, found)
             while len(going := np.flatnonzero(found["finished"] == 0)):
-                part, own = found[going], samples[chosen[going]]
-                trials = points.moved(part["working"], points.centre.ravel()[own])
+                part = found[going]
+                trials = points.moved(part["working"], centres[going])
                 stencil = _Stencil(trials, 2e-3 * part["deviation"], mixed=True)
                 values = at(
                     trials.moved(np.vstack([[trials.working], stencil.workings])), chosen[going]
@@ -154,7 +168,8 @@ class UserFunction(Quantity):
                 # So close to the end of the range that is sought, the value has rounded to it.
                 unbounded = np.copysign(np.inf, part["root"])
                 value = np.where((values == unbounded).any(axis=0), unbounded, values[0])
-                profiles.advance(own, part, value, *stencil.derivatives(values[0], values[1:]))
+                derivatives = stencil.derivatives(values[0], values[1:])
+                profiles.advance(own[going], part, value, *derivatives)
                 found[going] = part
             return self.link.inverse(found["end"])
 

@@ -1,10 +1,12 @@
 """Maxima of the likelihood under constraints, and the profile intervals that follow from them.
 
 An end of an interval is the extreme of the quantity over the region where the log-likelihood is
-within root^2 / 2 of its maximum: see cython/solve/constrained.pyx.
+within root^2 / 2 of its maximum: see cython/solve/constrained.pyx. The methods differ in the root.
 """
 
 from __future__ import annotations
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -12,11 +14,16 @@ from bivlife._errors import IntervalWarning
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals.estimate import Estimate, Report, Request
 from bivlife._intervals.quantity import Elements, Quantity
-from bivlife._kernels.profiles import search_type
+from bivlife._kernels.profiles import Correction, Profiles, search_type
 from bivlife._model.points import Points
 from bivlife._types import Floats, Indices
 
+# The normal quantile that a root is worth, from an element, its constrained maximum, the root and
+# the end.
+Judge = Callable[[Elements, int, Points, float, float], float]
+
 _SEARCHES_AT_ONCE = 1 << 11
+_CORRECTIONS = {"auto": Correction.MODIFIED, "calibrated": Correction.SIMULATED}
 
 
 def highest(fitted: Fitted, held: Floats, leaders: Indices | None = None) -> Floats:
@@ -45,47 +52,87 @@ def inflation(fitted: Fitted, freedom: int) -> Floats:
 
 
 def constrained_maxima(
-    fitted: Fitted, elements: Elements, chosen: Indices, roots: Floats
+    fitted: Fitted,
+    elements: Elements,
+    chosen: Indices,
+    roots: Floats,
+    *,
+    samples: Indices | None = None,
+    profiles: Profiles | None = None,
+    judge: Judge | None = None,
 ) -> tuple[Floats, Points]:
     """Where the signed root of the likelihood ratio reaches `roots`, for the chosen elements.
 
     Gives the quantity there, NaN if the search broke down, and the likeliest point at which it has
-    that value. `Points.terms` has the rows' scores at such a point.
+    that value. With `samples`, the elements are those of another fit, and are asked of these.
     """
-    size, profiles = len(fitted.model.names), fitted.profiles()
+    size, profiles = len(fitted.model.names), profiles or fitted.profiles()
+    own = elements.samples[chosen] if samples is None else samples
     ends, working = np.empty(len(chosen)), np.empty((len(chosen), size))
+    centres = fitted.points.centre.ravel()[own]
     for first in range(0, len(chosen), _SEARCHES_AT_ONCE):
         part = slice(first, first + _SEARCHES_AT_ONCE)
         searches = np.zeros(len(chosen[part]), search_type(size))
-        ends[part] = elements.search(profiles, chosen[part], roots[part], searches)
+        asked = profiles, chosen[part], own[part], centres[part], roots[part]
+        ends[part] = elements.search(*asked, searches)
+        while judge and len(waiting := np.flatnonzero(searches["waiting"])):
+            paused, at = searches[waiting], first + waiting
+            points = fitted.points.moved(paused["working"], centres[at])
+            worths = [
+                judge(elements, chosen[i], points[k], paused["root"][k], ends[i])
+                for k, i in enumerate(at)
+            ]
+            profiles.retarget(own[at], paused, np.array(worths))
+            searches[waiting] = paused
+            ends[part] = elements.search(*asked, searches)
         working[part] = searches["working"]
-    return ends, fitted.points.moved(
-        working, fitted.points.centre.ravel()[elements.samples[chosen]]
-    )
+    return ends, Points(fitted.model, working, centres)
 
 
-def profile_interval(
-    fitted: Fitted, quantity: Quantity, wald: Estimate, request: Request, report: Report
-) -> Estimate:
-    """`wald`, with the profile's ends in place of its own."""
-    elements, value = quantity.elements(fitted.points), np.ravel(wald.value)
-    signs = np.array([request.side != "upper", request.side != "lower"]) * [-1, 1]
+def profile_intervals(
+    fitted: Fitted,
+    quantities: Sequence[Quantity],
+    estimates: Sequence[Estimate],
+    request: Request,
+    report: Report,
+    judge: Judge | None = None,
+) -> list[Estimate]:
+    """The `estimates`, with the profile's ends in place of their own."""
+    correction = _CORRECTIONS.get(request.method, Correction.PLAIN)
+    profiles, found, lost = fitted.profiles(correction), [], 0
+    signs = np.array([-(request.side != "upper"), request.side != "lower"])
     stretch = np.sqrt(inflation(fitted, 1)) if request.method == "adjusted" else 1
-    roots = np.broadcast_to(request.normal_quantile * stretch, fitted.points.shape).ravel()
-    roots = roots[elements.samples, None] * signs
-    ends = np.repeat(value[:, None], 2, axis=1)
-    sought = ~np.isnan(ends) & (roots != 0) & fitted.model.free.any()
-    sought &= np.ravel(fitted.solution.found)[elements.samples, None]
-    ends[sought] = constrained_maxima(fitted, elements, sought.nonzero()[0], roots[sought])[0]
-    if lost := np.count_nonzero(np.isnan(ends) & sought):
+    sizes = request.normal_quantile * stretch * fitted.solution.found * fitted.model.free.any()
+    for quantity, (value, se, _, _) in zip(quantities, estimates, strict=True):
+        elements, values = quantity.elements(fitted.points), np.reshape(value, (-1, 1))
+        roots, ends = np.ravel(sizes)[elements.samples, None] * signs, values.repeat(2, axis=1)
+        sought = ~np.isnan(ends) & (np.abs(roots) > 0)
+        ends[sought] = constrained_maxima(
+            fitted, elements, sought.nonzero()[0], roots[sought], profiles=profiles, judge=judge
+        )[0]
+        lost += int(np.count_nonzero(np.isnan(ends) & sought))
+        # An end that has not moved has only made a round trip through the link.
+        with np.errstate(invalid="ignore"):
+            unmoved = np.abs(ends - values) <= 4e-16 * np.abs(ends) * (np.abs(ends) < 0.9)
+        ends = np.where(unmoved, values, ends)
+        if correction != Correction.PLAIN and elements.times is not None:
+            _keep_falling(ends, elements.times, elements.samples)
+        found.append(
+            request.estimate(quantity.link, value, se, *ends.T.reshape(2, *elements.shape))
+        )
+    if lost:
         report(
             IntervalWarning(
                 f"The search for {lost:,} of the profile's ends did not settle, and they are "
                 "NaN. The quantity may not be smooth, or the data may say too little about it."
             )
         )
-    # An end that has not moved has only made a round trip through the link.
-    with np.errstate(invalid="ignore"):
-        unmoved = np.abs(ends - value[:, None]) <= 4e-16 * np.abs(ends) * (np.abs(ends) < 0.9)
-    lower, upper = np.where(unmoved, value[:, None], ends).T.reshape(2, *elements.shape)
-    return request.estimate(quantity.link, wald.value, wald.se, lower, upper)
+    return found
+
+
+def _keep_falling(ends: Floats, times: Floats, samples: Indices) -> None:
+    """Each time has a root of its own, which can make a flat band rise a little: widen it there."""
+    order = np.lexsort((times, samples)).reshape(samples.max(initial=0) + 1, -1)
+    for side, along, widest in ((0, order, np.fmin), (1, order[:, ::-1], np.fmax)):
+        own = ends[along, side]
+        ends[along, side] = np.where(np.isnan(own), own, widest.accumulate(own, axis=1))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,8 +26,19 @@ class Elements:
     samples: Indices  # Each element's.
     # Its linked values at other points, whose axes are (any number, the chosen elements or 1).
     at: Callable[[Points, Indices], Floats]
-    # Runs the searches for the chosen elements' profiles to the given roots; gives the ends.
-    search: Callable[[Profiles, Indices, Floats, Records], Floats]
+    # The ends of searches for the chosen elements, in samples with their centres, to roots.
+    search: Callable[[Profiles, Indices, Indices, Floats, Floats, Records], Floats]
+    # Each element's, if the quantity is a reliability at several, and so never rises with them.
+    times: Floats | None = None
+
+
+class Linearised(NamedTuple):
+    value: Floats
+    # On the link's scale. A parameter on its boundary counts as held, and the error is NaN if no
+    # other matters.
+    linked: Floats
+    error: Floats
+    gradient: Floats  # Not 0 for the coordinates that matter.
 
 
 class Quantity(ABC):
@@ -36,11 +48,7 @@ class Quantity(ABC):
     def value(self, points: Points) -> Floats: ...
 
     @abstractmethod
-    def delta_method(self, points: Points, covariance: Floats) -> tuple[Floats, Floats, Floats]:
-        """The value, the same on the link's scale, and the standard error there.
-
-        A parameter on its boundary counts as held; the error is NaN if no other matters.
-        """
+    def delta_method(self, points: Points, covariance: Floats) -> Linearised: ...
 
     @abstractmethod
     def elements(self, points: Points) -> Elements: ...
@@ -68,10 +76,10 @@ class Named(Quantity):
     def value(self, points: Points) -> Floats:
         return self.link.inverse(points.ask(self.question, *self.arguments))
 
-    def delta_method(self, points: Points, covariance: Floats) -> tuple[Floats, Floats, Floats]:
+    def delta_method(self, points: Points, covariance: Floats) -> Linearised:
         jets = points.ask(self.question, *self.arguments, order=1)
-        linked = jets[..., 0]
-        return self.link.inverse(linked), linked, standard_errors(points, jets, covariance)
+        linked, error = jets[..., 0], standard_errors(points, jets, covariance)
+        return Linearised(self.link.inverse(linked), linked, error, jets[..., 1:])
 
     def elements(self, points: Points) -> Elements:
         shape = np.broadcast_shapes(points.shape, *(each.shape for each in self.arguments))
@@ -80,12 +88,19 @@ class Named(Quantity):
         def at(others: Points, chosen: Indices) -> Floats:
             return self._linked(others, *(column[chosen] for column in columns))
 
-        def search(profiles: Profiles, chosen: Indices, roots: Floats, found: Records) -> Floats:
-            own = samples[chosen]
+        def search(
+            profiles: Profiles,
+            chosen: Indices,
+            own: Indices,
+            centres: Floats,
+            roots: Floats,
+            found: Records,
+        ) -> Floats:
             profiles.search(own, roots, found, self.question, *(each[chosen] for each in columns))
-            return self._value_of(found["end"], points.centre.ravel()[own])
+            return self._value_of(found["end"], centres)
 
-        return Elements(shape, samples, at, search)
+        band = self.question.topic == Topic.SURVIVAL and len(samples) > points.centre.size
+        return Elements(shape, samples, at, search, columns[0] if band else None)
 
     def _linked(self, points: Points, *arguments: Floats) -> Floats:
         return points.ask(self.question, *arguments)
@@ -109,11 +124,12 @@ class ParameterValue(Named):
     def value(self, points: Points) -> Floats:
         return as_floats(points.values[self.model.names[self.question.subject]])
 
-    def delta_method(self, points: Points, covariance: Floats) -> tuple[Floats, Floats, Floats]:
+    def delta_method(self, points: Points, covariance: Floats) -> Linearised:
         value, linked = self.value(points), self._linked(points)
+        gradient = np.eye(len(self.model.names))[self.question.subject]
         with np.errstate(divide="ignore", invalid="ignore"):
             error = points.errors_in_units(covariance, self.question.subject)
-            return value, linked, error / self.link.slope(linked)
+            return Linearised(value, linked, error / self.link.slope(linked), gradient)
 
     def _linked(self, points: Points, *arguments: Floats) -> Floats:
         return self.link(self.value(points))

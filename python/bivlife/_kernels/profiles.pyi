@@ -1,14 +1,26 @@
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
 
 from bivlife._types import Floats, Indices, Records
 
+class Correction(IntEnum):
+    PLAIN = 0
+    MODIFIED = 1
+    SIMULATED = 2
+
 def search_type(size: int) -> np.dtype[np.void]: ...
 
 class Profiles:
     def __init__(
-        self, capsule: object, pairs: Any, offsets: Indices, fixed: Floats, records: Records
+        self,
+        capsule: object,
+        pairs: Any,
+        offsets: Indices,
+        fixed: Floats,
+        records: Records,
+        correction: Correction = ...,
     ) -> None: ...
     def highest(self, which: Indices, fixed: Floats, leaders: Indices) -> Floats: ...
     def search(
@@ -23,3 +35,4 @@ class Profiles:
     def advance(
         self, which: Indices, searches: Records, value: Floats, gradient: Floats, hessian: Floats
     ) -> None: ...
+    def retarget(self, which: Indices, searches: Records, worths: Floats) -> None: ...

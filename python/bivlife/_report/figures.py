@@ -53,7 +53,7 @@ def _chosen(
         until = latest if last_time(fit.data, of) < latest else None
         yield (
             partial(plot.reliability, fit, of, level, until=until, names=names),
-            f"The chance that {_WORKING[of]}. The band is Wald's interval at each time.",
+            f"The chance that {_WORKING[of]}. The band is the default interval at each time.",
         )
         yield (
             partial(plot.hazard, fit, of, level, until=until, names=names),

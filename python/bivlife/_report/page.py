@@ -54,7 +54,7 @@ def sections(
     *,
     names: tuple[str, str] = ("x", "y"),
     level: float = 0.95,
-    intervals: Intervals = None,
+    intervals: Intervals | None = None,
     comparison: Comparison | None = None,
 ) -> dict[str, str]:
     """Each part of the report as HTML, by its heading; empty if there is nothing to say.

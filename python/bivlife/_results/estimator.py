@@ -27,7 +27,7 @@ from bivlife._model.model import Model, model_of
 from bivlife._parallel import pool
 from bivlife._results.fit import Fit
 from bivlife._results.fits import Fits
-from bivlife._spelling import choice, spelled
+from bivlife._spelling import spelled
 from bivlife._types import Immutable
 
 if TYPE_CHECKING:
@@ -172,8 +172,7 @@ def _warn_of_unseen_lives(fitted: Fitted) -> None:
         if getattr(fitted.points.distribution, f"marginal_{name}").logcdf(1e300) == -np.inf:
             warn(
                 ExtrapolationWarning(
-                    f"{name} never failed, so it is estimated to last for ever. Ask for "
-                    f"{choice('method', 'profile')} to get a bound on anything that depends on "
-                    "its life."
+                    f"{name} never failed, so it is estimated to last for ever. For anything that "
+                    "depends on its life, go by the bound and not by the estimate."
                 )
             )

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Self, TypeAlias, Unpack
+from typing import NamedTuple, Self, Unpack
 
 from numpy.typing import ArrayLike
 
-from bivlife._intervals.estimate import Estimate, Options, Request
+from bivlife._intervals.estimate import WALD_TYPE, Estimate, Method, Options, Request
 from bivlife._results.forecast import Forecast, fleet_of, forecast
 from bivlife._results.hypotheses import Significance
-from bivlife._results.results import Results, fitted_of
+from bivlife._results.results import Results, fitted_of, parameter_intervals, request_for
 from bivlife._text import escape, percent, table, table_in_html
 from bivlife._types import Seed
 
-# What `confint` gave, or None for its default at the level that goes with it.
-Intervals: TypeAlias = Mapping[str, Estimate] | None
+
+class Intervals(NamedTuple):
+    """What `confint` gave, and how."""
+
+    by_name: Mapping[str, Estimate]
+    method: Method
 
 
 class Fit(Results):
@@ -35,7 +39,7 @@ class Fit(Results):
         """The fit as standard JSON, which every later release of bivlife reads.
 
         With `data=False` the text is small and reveals no rows; the fit then keeps its estimates
-        and Wald-type intervals, but not what needs the data, such as profile intervals.
+        and Wald-type intervals, which are its default, but not what needs the data.
         """
         from bivlife._results import saving
 
@@ -98,7 +102,7 @@ class Fit(Results):
         cost
             The cost of one claim.
         """
-        request = Request(level, **options)
+        request = request_for(self, level, options)
         fleet = fleet_of(self._fitted, x_limit, y_limit, units, reached, beyond)
         return forecast(self._fitted, fleet, cost, request)
 
@@ -113,21 +117,28 @@ class Fit(Results):
         return f"<Fit: {self.distribution!r}, loglik={self.loglik:.6g}, {self.status}>"
 
 
-def summarise(fit: Fit, level: float, intervals: Intervals = None) -> str:
+def summarise(fit: Fit, level: float, intervals: Intervals | None = None) -> str:
     heading = f"{_title(fit)}\n{fitted_of(fit).description}"
     if math.isnan(fit.loglik):
         return f"{heading}\n\n{fit.message}"
-    return "\n".join(
-        [heading, "", table(_estimates(fit, level, intervals)), "", *_remarks(fit, intervals)]
-    )
+    intervals = intervals or _default_intervals(fit, level)
+    rows, remarks = _estimates(fit, level, intervals), _remarks(fit, level, intervals)
+    return "\n".join([heading, "", table(rows), "", *remarks])
 
 
-def estimates_in_html(fit: Fit, level: float, intervals: Intervals = None) -> str:
+def estimates_in_html(fit: Fit, level: float, intervals: Intervals | None = None) -> str:
     """The table of parameters and the remarks under it, or why there are none."""
     if math.isnan(fit.loglik):
         return f"<p>{escape(fit.message)}</p>"
-    remarks = "<br>".join(map(escape, _remarks(fit, intervals)))
+    intervals = intervals or _default_intervals(fit, level)
+    remarks = "<br>".join(map(escape, _remarks(fit, level, intervals)))
     return f"{table_in_html(_estimates(fit, level, intervals))}\n<p>{remarks}</p>"
+
+
+def _default_intervals(fit: Fit, level: float) -> Intervals:
+    """A summary makes its own remarks, and leaves a missing end blank, so it gives no warning."""
+    request = request_for(fit, level, {})
+    return Intervals(parameter_intervals(fitted_of(fit), request, lambda _: None), request.method)
 
 
 def _title(fit: Fit) -> str:
@@ -139,26 +150,43 @@ def _on_boundary(fit: Fit) -> list[str]:
 
 
 def _estimates(fit: Fit, level: float, intervals: Intervals) -> list[list[str]]:
-    intervals = fit.confint(level) if intervals is None else intervals
     rows = [["", "estimate", "std. error", f"{percent(level)} lower", f"{percent(level)} upper"]]
     for name, value in fit.params.items():
         if name in fit.fixed:
             rows.append([name, f"{value:.6g}", "fixed", "", ""])
             continue
-        _, se, *ends = intervals[name]
+        _, se, *ends = intervals.by_name[name]
         error = "boundary" if name in _on_boundary(fit) else f"{float(f'{se:.4g}'):g}"
         shown = ["", ""] if any(map(math.isnan, ends)) else [f"{end:.6g}" for end in ends]
         rows.append([name, f"{value:.6g}", error, *shown])
     return rows
 
 
-def _remarks(fit: Fit, intervals: Intervals) -> list[str]:
+def _remarks(fit: Fit, level: float, intervals: Intervals) -> list[str]:
     lines = [f"log-likelihood {fit.loglik:.4f}, AIC {fit.aic:.3f}, BIC {fit.bic:.3f}; {fit.status}"]
     if at_end := _on_boundary(fit):
-        # Methods that give such a parameter an interval also let it move in the others.
-        held = intervals is None or any(map(math.isnan, intervals[at_end[0]][2:]))
+        held = "; the other intervals take that as known" * (intervals.method in WALD_TYPE)
+        lines.append(f"The maximum is at the end of the range of {' and '.join(at_end)}{held}.")
+    if intervals.method not in (*WALD_TYPE, "bootstrap") and _leaves_dependence_open(fit, level):
         lines.append(
-            f"The maximum is at the end of the range of {' and '.join(at_end)}"
-            + ("; the other intervals take that as known." if held else ".")
+            "The data cannot tell the dependence: a bound is set by the worst dependence it allows."
         )
     return lines
+
+
+def _leaves_dependence_open(fit: Fit, level: float) -> bool:
+    """Whether a free parameter of dependence may be at independence, or at its range's far end."""
+    fitted = fitted_of(fit)
+    free = {
+        name: fit.params[value] if isinstance(value, str) else value
+        for name, value in fitted.model.independence.items()
+        if name in fitted.model.free_names
+    }
+    if not free:
+        return False
+    ends = parameter_intervals(fitted, Request(level), lambda _: None, free)
+    return any(
+        not ends[name].upper < fitted.model.parameter(name).domain.upper
+        or ends[name].lower <= value <= ends[name].upper
+        for name, value in free.items()
+    )

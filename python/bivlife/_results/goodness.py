@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from bivlife._data.joint_survival import joint_survival
 from bivlife._data.pairs import Pairs
-from bivlife._data.recording import ObservedCensoring, Rounding, as_recorded
 from bivlife._data.step import joint_failures
 from bivlife._errors import DataError, FitError, IntervalWarning, warn
 from bivlife._fitting.fitted import Fitted
-from bivlife._fitting.replicates import refit, simulated, whole_units
+from bivlife._fitting.replicates import Observation, refit
 from bivlife._model.lifetime import Lifetime
 from bivlife._model.model import Model
 from bivlife._parallel import positive_integer
@@ -22,7 +20,6 @@ from bivlife._types import Floats, Seed, as_floats
 
 # Dabrowska's estimate is built on this many times a side, and read at every eighth.
 _GRID, _STRIDE = 64, 8
-_NOT_DRAWN = "_x_upper", "_y_upper", "x_entry", "y_entry"
 _INSTEAD = "Rank the models with compare(data) instead."
 
 
@@ -31,14 +28,22 @@ def goodness_of_fit(fitted: Fitted, replicates: int, rng: Seed) -> Significance:
         raise ValueError(f"replicates must be 19 or more for a p-value of 0.05, not {replicates}.")
     if not fitted.solution.found:
         raise FitError(f"There is no fit to test. {fitted.solution.message}")
-    data, rounding = _recorded(fitted.data)
+    observation = Observation.of(fitted, "goodness_of_fit", _INSTEAD)
+    data, rounding = observation.recorded, observation.rounding
+    if not (data.x_event.any() and data.y_event.any()):
+        raise DataError(f"goodness_of_fit needs failures of both x and y. {_INSTEAD}")
+    if observation.competing:
+        raise DataError(
+            "goodness_of_fit has no meaning where the first failure ends the watch on the other "
+            f"component (competing risks): the joint survival is then not seen. {_INSTEAD}"
+        )
     law = fitted.points.distribution
     misfit = _Misfit(fitted.model, _grid(law.marginal_x, data.x), _grid(law.marginal_y, data.y))
     observed = misfit(data[None])
     if not len(observed):
         raise DataError(f"The times are too coarse for goodness_of_fit. {_INSTEAD}")
 
-    batches = _censored_samples(fitted, data, rounding, int(replicates), np.random.default_rng(rng))
+    batches = observation.censored(fitted.points, int(replicates), np.random.default_rng(rng))
     misfits = np.concatenate([observed, *(misfit(rounding(batch)) for batch in batches)])
     _check_losses(len(misfits) - 1, replicates)
 
@@ -47,56 +52,6 @@ def goodness_of_fit(fitted: Fitted, replicates: int, rng: Seed) -> Significance:
     if not fitted.model.joint_failures:
         scores = np.maximum(scores, _count_scores(misfits[:, -1]))
     return Significance(float(scores[0]), float(np.mean(scores >= scores[0])))
-
-
-def _recorded(data: Pairs) -> tuple[Pairs, Rounding]:
-    """One row a unit, with the failure times as they were written down."""
-    if data.kind == "claims":
-        raise DataError(
-            "goodness_of_fit has no meaning for claims data, which shows the joint survival "
-            f"nowhere: a unit without a claim may have passed either limit. {_INSTEAD}"
-        )
-    if data._truncated:
-        raise DataError(
-            "goodness_of_fit has no meaning with late entry: it needs the joint survival from age "
-            f"0, where these pairs were not watched. {_INSTEAD}"
-        )
-    units = data[np.repeat(np.arange(len(data)), whole_units(data))]
-    units = Pairs._trusted(**units._columns() | {"weights": None})
-    if not (units.x_event.any() and units.y_event.any()):
-        raise DataError(f"goodness_of_fit needs failures of both x and y. {_INSTEAD}")
-    recorded = as_recorded(units)
-    if recorded is None:
-        raise DataError(
-            "goodness_of_fit has no meaning for intervals of unequal width: they do not say when "
-            f"other samples would have been inspected. {_INSTEAD}"
-        )
-    _refuse_competing_risks(*recorded)
-    return recorded
-
-
-def _refuse_competing_risks(data: Pairs, rounding: Rounding) -> None:
-    apart = rounding.apart(data)
-    watched_on = np.where(data.x < data.y, data.x_event, data.y_event) & apart
-    ended = (data.x_event != data.y_event) & ~apart
-    if np.count_nonzero(ended) > np.count_nonzero(watched_on):
-        raise DataError(
-            "goodness_of_fit has no meaning where the first failure ends the watch on the other "
-            f"component (competing risks): the joint survival is then not seen. {_INSTEAD}"
-        )
-
-
-def _censored_samples(
-    fitted: Fitted, recorded: Pairs, rounding: Rounding, count: int, rng: np.random.Generator
-) -> Iterator[Pairs]:
-    if fitted.censoring is None:
-        observed = ObservedCensoring(recorded, rounding)
-        complete = Pairs(*np.ones((2, len(recorded))))
-        batches = simulated(fitted.points, complete, None, count, rng)
-        return (batch.censor(observed.draw(batch.shape, rng)) for batch in batches)
-    # The rows as given, to which the scheme's own limits may belong.
-    rows = Pairs._trusted(**fitted.data._columns() | dict.fromkeys(_NOT_DRAWN))
-    return simulated(fitted.points, rows, fitted.censoring, count, rng)
 
 
 def _grid(margin: Lifetime, times: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any, Literal, Unpack
 
@@ -11,9 +11,18 @@ from numpy.typing import ArrayLike
 
 from bivlife._data.censoring import Censoring
 from bivlife._data.pairs import Pairs
+from bivlife._errors import warn
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals import intervals
-from bivlife._intervals.estimate import POSITIVE, PROBABILITY, Estimate, Link, Options, Request
+from bivlife._intervals.estimate import (
+    POSITIVE,
+    PROBABILITY,
+    Estimate,
+    Link,
+    Options,
+    Report,
+    Request,
+)
 from bivlife._intervals.function import (
     Function,
     UserFunction,
@@ -53,20 +62,24 @@ class Results(Immutable):
     level
         The confidence, 0.95 unless given.
     method
-        `"transformed"`, the default, is Wald's interval on a log or logit scale, always inside the
-        valid range. `"wald"` is the symmetric one. `"profile"` holds the values that a
-        likelihood-ratio test accepts, and is right on a boundary too. `"adjusted"` widens it for
-        small samples, and is best for dependence. `"bootstrap"` refits samples like the data, and
-        gives their bias-corrected percentiles.
+        `"auto"`, the default, holds the values that a likelihood-ratio test accepts, corrected so
+        that each side holds its level in few data and on a boundary. `"calibrated"` corrects it by
+        simulation instead. `"profile"` does not correct it, and `"adjusted"` only widens it for
+        small samples. `"transformed"` is Wald's interval on a log or logit scale, and `"wald"` the
+        symmetric one. `"bootstrap"` gives bias-corrected percentiles of refitted samples.
     information
-        `"observed"`, or `"expected"` under the fit's `censoring`, for the standard error.
+        `"observed"`, or `"expected"` under the fit's `censoring`, for the standard error. Given
+        without a method, it chooses `"transformed"`; so does a fit that was saved without its data.
     side
         `"two-sided"`, or `"lower"` or `"upper"` for a bound.
     resample
         What the bootstrap draws from: `"model"` or `"pairs"`. By default the model, if the data has
         no weights and is complete or right-censored under a scheme given to `fit`.
     replicates, rng
-        The bootstrap's number of samples, 2,000 unless given, and its seed or Generator.
+        The number of samples that `"calibrated"` or `"bootstrap"` draws, 2,000 unless given, and
+        their seed or Generator.
+    workers
+        Threads for `"calibrated"`, which do not change the result; -1 for one a processor.
     """
 
     _fitted: Fitted
@@ -136,10 +149,7 @@ class Results(Immutable):
 
     def confint(self, level: float = 0.95, **options: Unpack[Options]) -> Mapping[str, Estimate]:
         """An interval for each free parameter, by name."""
-        request, model = Request(level, **options), self._fitted.model
-        quantities = [ParameterValue.of(model, name) for name in model.free_names]
-        estimates = intervals(self._fitted, quantities, request)
-        return FrozenMapping(dict(zip(model.free_names, estimates, strict=True)))
+        return parameter_intervals(self._fitted, request_for(self, level, options))
 
     def profile(self, name: str, values: ArrayLike) -> Values:
         """The greatest log-likelihood with the parameter `name` held at each of `values`."""
@@ -233,7 +243,7 @@ class Results(Immutable):
         `bounds` is the range of its values, such as (0, 1) or (0, inf). Without it, the range is
         found by trying the function on widely different members of the family.
         """
-        request, points = Request(level, **options), self._fitted.points
+        request, points = request_for(self, level, options), self._fitted.points
         require_function(function, "function")
         if points.shape:
             require_elementwise(function, points, "function")
@@ -249,7 +259,7 @@ class Results(Immutable):
         return intervals(self._fitted, [quantity], request)[0]
 
     def _answer(self, quantity: Named, level: float, options: Options) -> Estimate:
-        request, samples = Request(level, **options), self._fitted.solution.records.size
+        request, samples = request_for(self, level, options), self._fitted.solution.records.size
         for argument in quantity.arguments:
             if samples > 1 and argument.shape[-1:] not in ((), (1,), (samples,)):
                 raise ValueError(
@@ -265,6 +275,20 @@ def reliability(system: System, t: ArrayLike) -> Named:
 
 def fitted_of(results: Results) -> Fitted:
     return results._fitted
+
+
+def request_for(results: Results, level: float, options: Options) -> Request:
+    return Request.of(level, options, has_data=results._fitted.given is not None)
+
+
+def parameter_intervals(
+    fitted: Fitted, request: Request, report: Report = warn, names: Collection[str] = ()
+) -> Mapping[str, Estimate]:
+    """By default, of every free parameter."""
+    names = names or fitted.model.free_names
+    quantities = [ParameterValue.of(fitted.model, name) for name in names]
+    estimates = intervals(fitted, quantities, request, report)
+    return FrozenMapping(dict(zip(names, estimates, strict=True)))
 
 
 def likelihood_ratio_test(restricted: Results, full: Results) -> Significance:

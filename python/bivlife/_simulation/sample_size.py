@@ -83,7 +83,7 @@ def sample_size(
             f"No number of pairs determines the free parameters of {truth!r} under "
             f"censoring={censoring!r}. Watch for longer, or hold a parameter through estimator."
         )
-    deviation = quantity.delta_method(points, covariance)[2]
+    deviation = quantity.delta_method(points, covariance).error
     margin = (
         wanted / (2 * link.slope(linked)) if method == "wald" else _margin(link, linked, wanted)
     )

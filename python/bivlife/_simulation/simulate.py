@@ -17,7 +17,7 @@ from bivlife._families import ESTIMATORS
 from bivlife._fitting.batch import Samples, solve_many
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals import intervals
-from bivlife._intervals.estimate import Choices, Request
+from bivlife._intervals.estimate import BY_SIMULATION, Choices, Request
 from bivlife._intervals.function import (
     Function,
     UserFunction,
@@ -65,7 +65,8 @@ class _Experiment:
         request = replace(self.request, rng=np.random.SeedSequence([*self.keys, replicates.start]))
         quantities, true_values = zip(*self.quantities.values(), strict=True)
         troubles: list[BivlifeWarning] = []
-        estimates = intervals(fitted, quantities, request, troubles.append)
+        # What a boundary does to Wald's intervals is what the study measures.
+        estimates = intervals(fitted, quantities, request, troubles.append, mind_boundary=False)
         sums = np.array(list(map(replicate_sums, estimates, true_values)))
         return Fits(fitted).counts, sums, troubles
 
@@ -147,9 +148,9 @@ def simulate(
     workers, executor
         Threads, or any `concurrent.futures.Executor`; neither changes the result.
     level, **options
-        The interval, as for `Fit.confint`.
+        The interval, as for `Fit.confint`; but without a method it is `"transformed"`.
     bootstrap_replicates
-        The `replicates` of each bootstrap interval, whose samples follow from `rng` too.
+        The `replicates` of each bootstrap or calibrated interval, drawn from `rng` too.
     progress
         Whether to show a bar; by default on a terminal and in a notebook.
 
@@ -167,13 +168,14 @@ def simulate(
     require_scheme(censoring)
     n, replicates = positive_integer(n, "n"), positive_integer(replicates, "replicates")
     model, points = model_to_fit(estimator), points_of(truth)
+    options.setdefault("method", "transformed")
     request = Request(level, replicates=bootstrap_replicates, **options)
     quantities = _quantities(points, model, targets or {})
     experiment = _Experiment(
         points, n, replicates, censoring, stream_keys(rng), model, request, quantities
     )
 
-    refits = request.replicates if request.method == "bootstrap" else 1
+    refits = request.replicates if request.method in BY_SIMULATION else 1
     size = min(max(_PAIRS_A_CHUNK // (n * refits), 1), _REPLICATES_A_CHUNK)
     chunks = (range(first, min(first + size, replicates)) for first in range(0, replicates, size))
     counts: Counter[str] = Counter()

@@ -6,8 +6,21 @@ from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
-from bivlife._intervals.estimate import Estimate, Options, Request
+from bivlife._intervals import intervals
+from bivlife._intervals.estimate import (
+    POSITIVE,
+    PROBABILITY,
+    WALD_TYPE,
+    Estimate,
+    Link,
+    Options,
+    Request,
+)
+from bivlife._intervals.quantity import Named
+from bivlife._kernels.codes import Life, Topic
+from bivlife._model.points import Question
 from bivlife._results.fit import Fit
+from bivlife._results.results import fitted_of, request_for
 from bivlife._text import percent
 from bivlife._types import Floats, as_floats
 from bivlife.plot._axis import Span, counted, rule_weibull_paper, usable, weibull_height
@@ -28,6 +41,7 @@ if TYPE_CHECKING:
 
 _GRID = 120
 _MOST_POINTS = 500
+_LIVES = {"x": Life.X_LIFE, "y": Life.Y_LIFE, "series": Life.SERIES, "parallel": Life.PARALLEL}
 
 
 def reliability(
@@ -46,7 +60,7 @@ def reliability(
     of the data. `level` and `options` choose the band, as in `Fit.series_reliability`.
     """
     curve = _Curve(fit, of, level, names, options, until)
-    band = curve.reliability()
+    band = curve.band(Topic.SURVIVAL, PROBABILITY)
     ax = curve.draw(ax, band.value, band.lower, band.upper)
     lowest = np.fmin.reduce(band.lower[band.lower > 0], initial=band.value.min())
     if (seen := curve.observed) is not None:
@@ -79,7 +93,7 @@ def hazard(
     The arguments are those of `reliability`.
     """
     curve = _Curve(fit, of, level, names, options, until)
-    band = fit.estimate(lambda d: life(d, of).hazard(curve.t), level, bounds=(0, np.inf), **options)
+    band = curve.band(Topic.HAZARD, POSITIVE)
     # A lower bound alone has an infinite upper end, which matplotlib would leave unfilled.
     ax = curve.draw(ax, band.value, band.lower, np.minimum(band.upper, 1e6 * band.value.max()))
     # A hazard may be infinite at 0, so the first part of the axis has no say in its height.
@@ -109,7 +123,7 @@ def weibull(
     Each point is the middle of a step of Kaplan-Meier. The arguments are those of `reliability`.
     """
     curve = _Curve(fit, of, level, names, options, log=True)
-    band = curve.reliability()
+    band = curve.band(Topic.SURVIVAL, PROBABILITY)
     ax = curve.draw(ax, 1 - band.value, 1 - band.upper, 1 - band.lower)
     shown = 1 - band.value
     if (seen := curve.observed) is not None:
@@ -140,7 +154,7 @@ class _Curve:
         life(fit.distribution, of)
         if until is not None and not 0 < until < np.inf:
             raise ValueError(f"until must be a time above 0, not {until!r}.")
-        self.fit, self.of, self.level, self.options = fit, of, level, options
+        self.fit, self.of, self.request = fit, of, request_for(fit, level, options)
         self.subject = dict(zip("xy", checked_names(names), strict=True)).get(of)
         self.key = Key()
         self.observed = observe(fit, of, self.key)
@@ -152,22 +166,19 @@ class _Curve:
         self.span = Span.around(times, log, margin=0.03)
         self.t = self.span.grid(_GRID)
 
-    def reliability(self) -> Estimate:
-        fit, of, t = self.fit, self.of, self.t
-        if of == "series":
-            return fit.series_reliability(t, self.level, **self.options)
-        if of == "parallel":
-            return fit.parallel_reliability(t, self.level, **self.options)
-        return fit.estimate(lambda d: life(d, of).sf(t), self.level, bounds=(0, 1), **self.options)
+    def band(self, topic: Topic, link: Link) -> Estimate:
+        quantity = Named(Question(topic, _LIVES[self.of]), link, (self.t,))
+        return intervals(fitted_of(self.fit), [quantity], self.request)[0]
 
     def draw(self, ax: Axes | None, value: Floats, lower: Floats, upper: Floats) -> Axes:
         ax = axes(ax)
         self.span.show(ax, "x")
         (line,) = ax.plot(self.t, value, color=BLUE, linewidth=2.2)
         band = ax.fill_between(self.t, lower, upper, color=BLUE, alpha=0.2, linewidth=0)
-        self.key.add((band, line), f"{model_name(self.fit)} fit, {percent(self.level)} band")
-        lets_it_vary = self.options.get("method") in ("profile", "adjusted")
-        if self.fit.status == "boundary" and not lets_it_vary:
+        self.key.add(
+            (band, line), f"{model_name(self.fit)} fit, {percent(self.request.level)} band"
+        )
+        if self.fit.status == "boundary" and self.request.method in (*WALD_TYPE, "bootstrap"):
             self.key.note("A parameter is at the end of its range, so the band may be too narrow.")
         if self.span.low < self.end < self.span.at(0.9):
             self.key.add(ax.axvline(self.end, color=GREY, linestyle=":"), "End of the data")
