@@ -7,6 +7,7 @@ import bivlife as bl
 from workloads import FAMILIES, columns, estimator, type1_sample
 
 TABLE, SAMPLES = "An answer over `fit_many`, 100 pairs", 4000
+BOUNDS, CALIBRATED = "An interval over `fit_many`, a sample", 8
 QUESTIONS = {
     "`series_reliability`": lambda fits, d, **how: fits.series_reliability(
         d.series.ppf(0.01), **how
@@ -37,6 +38,33 @@ def test_answer(race, model, question, side):
         "ours": lambda: ours.fit_many(data),
     }
     race(TABLE, question, model, side, sides[side], SAMPLES, rounds=5)
+
+
+@both_sides
+@pytest.mark.parametrize("question", list(QUESTIONS)[:2])
+@pytest.mark.parametrize("model", FAMILIES)
+def test_default_interval(race, model, question, side):
+    data, ours = type1_sample(model, (SAMPLES, 100)), estimator(model)
+    fits, ask = ours.fit_many(data), QUESTIONS[question]
+    sides = {"theirs": lambda: ask(fits, FAMILIES[model][0]), "ours": lambda: ours.fit_many(data)}
+    race(BOUNDS, f"{question}, default, 100 pairs", model, side, sides[side], SAMPLES, rounds=5)
+
+
+@both_sides
+@pytest.mark.parametrize("model", FAMILIES)
+def test_calibrated_bound(race, model, side):
+    """The mean over several samples, since those on a boundary take the longest."""
+    data, ours = type1_sample(model, (SAMPLES, 30)), estimator(model)
+    fits, how = (
+        ours.fit_many(data[:CALIBRATED]),
+        {"method": "calibrated", "side": "lower", "rng": 1},
+    )
+    sides = {
+        "theirs": lambda: QUESTIONS["`parallel_reliability`"](fits, FAMILIES[model][0], **how),
+        "ours": lambda: ours.fit_many(data),
+    }
+    count = CALIBRATED if side == "theirs" else SAMPLES
+    race(BOUNDS, "A calibrated bound, 30 pairs", model, side, sides[side], count, rounds=2)
 
 
 @both_sides

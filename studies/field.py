@@ -4,9 +4,10 @@
         [MODEL ...]
 
 fits: for each kind of data, the samples without a maximum; the largest median error of a parameter,
-in standard errors; and the least and greatest coverage of the parameters' 95% intervals.
-forecasts: how often the 95% prediction interval holds the further claims of the same fleet, when
-its limits grow by two thirds.
+in standard errors; the least and greatest coverage of the parameters' 95% intervals; and the most
+that one end misses.
+forecasts: how often the further claims of the same fleet fall below and above the 95% prediction
+interval, when its limits grow by two thirds.
 """
 
 import argparse
@@ -99,15 +100,16 @@ def study_fits(name, samples, size, method, rng, kinds):
     truth, estimator = TRUTHS[name], getattr(bl, f"{name}Estimator")()
     for kind in map(KINDS.get, kinds):
         fits = estimator.fit_many(*kind(truth, np.repeat(np.arange(samples), size or 500), rng))
-        found, errors, coverages = ~np.isnan(fits.loglik), [], []
+        found, errors, coverages, misses = ~np.isnan(fits.loglik), [], [], []
         for parameter, (value, se, lower, upper) in fits.confint(method=method).items():
             true = truth.params[parameter]
             errors.append(abs(np.median(value[found]) - true) / np.nanmedian(se))
             coverages.append(np.mean(((lower <= true) & (true <= upper))[found]))
+            misses += [np.mean(~holds[found]) for holds in (lower <= true, true <= upper)]
         print(
             f"{name:14}{kind.__name__:15}no maximum {fits.counts['no_maximum']:3}  failed "
             f"{fits.counts['failed']:3}  median error {max(errors):.2f}  "
-            f"coverage {min(coverages):.3f} to {max(coverages):.3f}"
+            f"coverage {min(coverages):.3f} to {max(coverages):.3f}  one end {max(misses):.3f}"
         )
 
 
@@ -124,11 +126,13 @@ def study_forecasts(name, samples, size, method, rng):
             warned = any(w.category is bl.ExtrapolationWarning for w in caught)
             seen = fit.data.x_event.sum()
             further = total - seen
-            outcomes.append([seen, predicted.lower <= further <= predicted.upper, warned])
-    seen, covered, warned = np.mean(outcomes, axis=0)
+            outcomes.append(
+                [seen, not predicted.lower <= further, not further <= predicted.upper, warned]
+            )
+    seen, below, above, warned = np.mean(outcomes, axis=0)
     print(
-        f"{name:14}fitted {len(outcomes):4}  claims {seen:5.0f}  coverage {covered:.3f}  "
-        f"warned {warned:.2f}"
+        f"{name:14}fitted {len(outcomes):4}  claims {seen:5.0f}  below {below:.3f}  "
+        f"above {above:.3f}  warned {warned:.2f}"
     )
 
 
@@ -138,7 +142,7 @@ if __name__ == "__main__":
     parser.add_argument("models", nargs="*", default=list(TRUTHS))
     parser.add_argument("--samples", type=int, default=400)
     parser.add_argument("--size", type=int)
-    parser.add_argument("--method", default="transformed")
+    parser.add_argument("--method", default="auto")
     parser.add_argument("--kind", choices=list(KINDS))
     options = parser.parse_intermixed_args()
     warnings.simplefilter("ignore", bl.BivlifeWarning)

@@ -69,3 +69,18 @@ def test_refusals(case):
         kaplan_meier(data.rounded(0.1), "x")
     with pytest.raises(bl.DataError, match="watched"):
         kaplan_meier(bl.Pairs([0], [1], [0]), "x")
+
+
+def test_nothing_bounds_survival_through_unwatched_ages():
+    t, entry = [1] * 50 + [11] * 49 + [10.5], [0] * 50 + [10] * 50
+    failed = np.arange(100) == 99
+    data = bl.Pairs(t, t, failed, failed, x_entry=entry, y_entry=entry)
+    lower = bl.nonparametric.kaplan_meier(data, "series").reliability([1, 5, 10.2, 10.8]).lower
+    assert lower.tolist() == [pytest.approx(0.025 ** (1 / 50)), 0, 0, 0]
+
+
+def test_late_entries_do_not_raise_the_bound_on_earlier_ages():
+    t, entry = [9] * 52, [0] * 2 + [3] * 50
+    data = bl.Pairs(t, t, [0] * 52, [0] * 52, x_entry=entry, y_entry=entry)
+    lower = bl.nonparametric.kaplan_meier(data, "series").reliability([2, 8]).lower
+    assert lower == pytest.approx([0.025**0.5] * 2)

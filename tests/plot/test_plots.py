@@ -330,3 +330,11 @@ def test_the_manuals_images_come_from_the_example(tmp_path, monkeypatch):
     runpy.run_path(str(root / "examples" / "plots.py"))
     assert {f"{name}.png" for name in plot.__all__} == set(saved)
     assert all((root / "docs" / "images" / name).exists() for name in saved)
+
+
+def test_the_band_of_many_rows_is_interpolated_closely():
+    fit = bl.MarshallOlkinEstimator("newton").fit(bl.MarshallOlkin(1, 1, 0.3).sample(30_000, rng=1))
+    ax = plot.reliability(fit, "parallel", ax=Figure().subplots())
+    t, drawn = ax.collections[0].get_paths()[0].vertices[1:121].T
+    value, _, lower, _ = fit.parallel_reliability(t)
+    assert drawn - value == pytest.approx(lower - value, rel=0.15)

@@ -10,7 +10,7 @@ import numpy as np
 from bivlife._data.censoring import TypeI
 from bivlife._data.joint_survival import joint_survival
 from bivlife._data.pairs import Pairs
-from bivlife._data.rounding import Precision
+from bivlife._data.rounding import Precision, widened
 from bivlife._data.step import recording_precision
 from bivlife._types import Flags, Floats
 
@@ -29,9 +29,11 @@ class Scale:
         aligned = precision.digits is None and abs(direction) > 0.9 * len(failures)
         return cls(precision, round(np.angle(direction) / (2 * np.pi), 3) % 1 if aligned else 0.0)
 
-    def read(self, times: Floats, failed: Flags) -> Floats:
+    def read(self, times: Floats, failed: Flags, positive: bool = True) -> Floats:
+        """An exact time must be `positive`; the middle of an interval need not be."""
         step, width = self.precision.step, self.precision.width(times)
-        marks = np.maximum(np.rint(times / width - self.phase), 0 if self.phase else 1)
+        marks = np.rint(times / width - self.phase)
+        marks = np.maximum(marks, 0 if self.phase else 1) if positive else marks
         # In whole steps, so that a power of ten is the same float from above and from below.
         return np.where(failed, (marks + self.phase) * np.rint(width / step) * step, times)
 
@@ -46,6 +48,12 @@ class Rounding:
     def __call__(self, data: Pairs) -> Pairs:
         times = {"x": self.x.read(data.x, data.x_event), "y": self.y.read(data.y, data.y_event)}
         return Pairs._trusted(**times, x_event=data.x_event, y_event=data.y_event)
+
+    def to_intervals(self, data: Pairs) -> Pairs:
+        """Each failure as the interval of the times that round as it does."""
+        x, y = self.x.read(data.x, data.x_event, False), self.y.read(data.y, data.y_event, False)
+        read = data._with(x=x, y=y)
+        return read._with(**widened(read, self.x.precision, self.y.precision, None))
 
     def apart(self, data: Pairs) -> Flags:
         """Where x and y differ by more than rounding can explain."""

@@ -11,7 +11,6 @@ import numpy as np
 from bivlife._data.censoring import Censoring, TypeI, stream_keys
 from bivlife._data.pairs import Pairs
 from bivlife._data.recording import ObservedCensoring, Rounding, as_recorded
-from bivlife._data.rounding import widened
 from bivlife._errors import DataError
 from bivlife._fitting.batch import Samples, solve_many
 from bivlife._fitting.fitted import Fitted
@@ -73,7 +72,7 @@ class Observation:
         else:
             obstacle = "for intervals of unequal width, which hide when units were inspected"
             units = data[np.repeat(np.arange(len(data)), whole_units(data))]
-            found = as_recorded(Pairs._trusted(**units._columns() | {"weights": None}))
+            found = as_recorded(units._with(weights=None))
         if found is None:
             raise DataError(
                 f"{action} has no meaning {obstacle}: no such samples can be drawn. {instead}"
@@ -92,7 +91,7 @@ class Observation:
         """Batches that hold `count` samples from `points` in all, with exact failure times."""
         if (scheme := self.fitted.censoring) is not None:
             # The rows as given, to which the scheme's own limits may belong.
-            rows = Pairs._trusted(**self.fitted.data._columns() | dict.fromkeys(_NOT_DRAWN))
+            rows = self.fitted.data._with(**dict.fromkeys(_NOT_DRAWN))
             yield from simulated(points, rows, scheme, count, rng)
             return
         observed = ObservedCensoring(self.recorded, self.rounding, self.competing)
@@ -104,13 +103,9 @@ class Observation:
 
     def samples(self, points: Points, count: int, rng: np.random.Generator) -> Iterator[Pairs]:
         """The same, as intervals if the data is."""
-        precisions = self.rounding.x.precision, self.rounding.y.precision
-        for batch in self.censored(points, count, rng):
-            if self.fitted.data.kind == "intervals":
-                read = self.rounding(batch)
-                yield Pairs._trusted(**read._columns() | widened(read, *precisions, None))
-            else:
-                yield batch
+        batches = self.censored(points, count, rng)
+        rounded = self.fitted.data.kind == "intervals"
+        return map(self.rounding.to_intervals, batches) if rounded else batches
 
 
 def resampled(data: Pairs, count: int, rng: Seed) -> Iterator[Pairs]:

@@ -15,12 +15,12 @@ from bivlife._intervals.quantity import (
     Elements,
     Linearised,
     Quantity,
+    Searches,
     sample_of_each,
     standard_errors,
 )
-from bivlife._kernels.profiles import Profiles
 from bivlife._model.points import Points
-from bivlife._types import Floats, Indices, Records, as_floats
+from bivlife._types import Floats, Indices, as_floats
 
 Function = Callable[[Any], Any]
 
@@ -149,14 +149,8 @@ class UserFunction(Quantity):
             index = np.unravel_index(chosen, (1, *evaluator.shape))
             return self.link(evaluator(others)[:, :, None][:, own, *index])
 
-        def search(
-            profiles: Profiles,
-            chosen: Indices,
-            own: Indices,
-            centres: Floats,
-            roots: Floats,
-            found: Records,
-        ) -> Floats:
+        def search(job: Searches) -> Floats:
+            profiles, chosen, own, centres, roots, found = job
             profiles.search(own, roots, found)
             while len(going := np.flatnonzero(found["finished"] == 0)):
                 part = found[going]

@@ -13,7 +13,7 @@ import numpy as np
 from bivlife._errors import IntervalWarning
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals.estimate import Estimate, Report, Request
-from bivlife._intervals.quantity import Elements, Quantity
+from bivlife._intervals.quantity import Elements, Quantity, Searches
 from bivlife._kernels.profiles import Correction, Profiles, search_type
 from bivlife._model.points import Points
 from bivlife._types import Floats, Indices
@@ -73,8 +73,8 @@ def constrained_maxima(
     for first in range(0, len(chosen), _SEARCHES_AT_ONCE):
         part = slice(first, first + _SEARCHES_AT_ONCE)
         searches = np.zeros(len(chosen[part]), search_type(size))
-        asked = profiles, chosen[part], own[part], centres[part], roots[part]
-        ends[part] = elements.search(*asked, searches)
+        job = Searches(profiles, chosen[part], own[part], centres[part], roots[part], searches)
+        ends[part] = elements.search(job)
         while judge and len(waiting := np.flatnonzero(searches["waiting"])):
             paused, at = searches[waiting], first + waiting
             points = fitted.points.moved(paused["working"], centres[at])
@@ -84,7 +84,7 @@ def constrained_maxima(
             ]
             profiles.retarget(own[at], paused, np.array(worths))
             searches[waiting] = paused
-            ends[part] = elements.search(*asked, searches)
+            ends[part] = elements.search(job)
         working[part] = searches["working"]
     return ends, Points(fitted.model, working, centres)
 

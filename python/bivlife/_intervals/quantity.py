@@ -18,6 +18,17 @@ from bivlife._model.points import Points, Question, flat
 from bivlife._types import Floats, Indices, Records, as_floats
 
 
+class Searches(NamedTuple):
+    """For the ends of profiles. Each has an element, a sample with its centre, and a root."""
+
+    profiles: Profiles
+    chosen: Indices
+    samples: Indices
+    centres: Floats
+    roots: Floats
+    records: Records
+
+
 @dataclass(frozen=True, eq=False)
 class Elements:
     """A quantity's values at a fit, or at a batch of fits, by their flat index."""
@@ -26,8 +37,8 @@ class Elements:
     samples: Indices  # Each element's.
     # Its linked values at other points, whose axes are (any number, the chosen elements or 1).
     at: Callable[[Points, Indices], Floats]
-    # The ends of searches for the chosen elements, in samples with their centres, to roots.
-    search: Callable[[Profiles, Indices, Indices, Floats, Floats, Records], Floats]
+    # Runs them until each has finished or is waiting, and gives their ends.
+    search: Callable[[Searches], Floats]
     # Each element's, if the quantity is a reliability at several, and so never rises with them.
     times: Floats | None = None
 
@@ -88,16 +99,10 @@ class Named(Quantity):
         def at(others: Points, chosen: Indices) -> Floats:
             return self._linked(others, *(column[chosen] for column in columns))
 
-        def search(
-            profiles: Profiles,
-            chosen: Indices,
-            own: Indices,
-            centres: Floats,
-            roots: Floats,
-            found: Records,
-        ) -> Floats:
-            profiles.search(own, roots, found, self.question, *(each[chosen] for each in columns))
-            return self._value_of(found["end"], centres)
+        def search(job: Searches) -> Floats:
+            arguments = (column[job.chosen] for column in columns)
+            job.profiles.search(job.samples, job.roots, job.records, self.question, *arguments)
+            return self._value_of(job.records["end"], job.centres)
 
         band = self.question.topic == Topic.SURVIVAL and len(samples) > points.centre.size
         return Elements(shape, samples, at, search, columns[0] if band else None)

@@ -41,6 +41,7 @@ if TYPE_CHECKING:
 
 _GRID = 120
 _MOST_POINTS = 500
+_MOST_ROWS, _KNOTS = 20_000, 16
 _LIVES = {"x": Life.X_LIFE, "y": Life.Y_LIFE, "series": Life.SERIES, "parallel": Life.PARALLEL}
 
 
@@ -167,8 +168,18 @@ class _Curve:
         self.t = self.span.grid(_GRID)
 
     def band(self, topic: Topic, link: Link) -> Estimate:
-        quantity = Named(Question(topic, _LIVES[self.of]), link, (self.t,))
-        return intervals(fitted_of(self.fit), [quantity], self.request)[0]
+        """In many data each end takes many passes, so its distance from the fit is interpolated."""
+        fitted, question = fitted_of(self.fit), Question(topic, _LIVES[self.of])
+        whole = Named(question, link, (self.t,))
+        if len(fitted.data) <= _MOST_ROWS or self.request.method in (*WALD_TYPE, "bootstrap"):
+            return intervals(fitted, [whole], self.request)[0]
+        knots = np.rint((_GRID - 1) * np.linspace(0, 1, _KNOTS) ** 1.5).astype(int)
+        few = intervals(fitted, [Named(question, link, (self.t[knots],))], self.request)[0]
+        value, steps = whole.value(fitted.points), np.arange(_GRID)
+        with np.errstate(invalid="ignore"):
+            gaps = (np.nan_to_num(link(end) - link(few.value)) for end in (few.lower, few.upper))
+            lower, upper = (link.inverse(link(value) + np.interp(steps, knots, g)) for g in gaps)
+        return Estimate(value, np.interp(steps, knots, few.se), lower, upper)
 
     def draw(self, ax: Axes | None, value: Floats, lower: Floats, upper: Floats) -> Axes:
         ax = axes(ax)
