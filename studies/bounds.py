@@ -24,6 +24,7 @@ from truths import LifeTest, Target, life_test
 SIDES = ("lower", "upper")
 LEAST, MOST, WIDEST = 93.5, 96.5, 3
 SAMPLES_FOR_WIDTH = 200
+THINNING = 8  # Of a costly test's samples.
 PAIRS_AT_ONCE = 2_000_000
 # No corrected root is less than half the normal quantile, so its bound holds where this one does.
 SURE = NormalDist().cdf(NormalDist().inv_cdf(0.95) / 2)
@@ -47,7 +48,7 @@ def missed(target, estimate, side):
 def measure(arguments, number):
     warnings.simplefilter("ignore", bl.BivlifeWarning)
     test, cells = life_test(number, arguments.seed), []
-    data = test.sample(arguments.samples, [arguments.seed])
+    data = test.sample(arguments.samples // (THINNING if test.costly else 1), [arguments.seed])
     fits, few = test.fit(data), test.fit(data[:SAMPLES_FOR_WIDTH])
     found = ~np.isnan(fits.loglik)
     for target in test.targets if found.any() else ():
@@ -68,6 +69,7 @@ def remeasure(arguments, cell):
     test, target, side = cell[:3]
 
     def holds(samples, **options):
+        samples //= THINNING if test.costly else 1
         batches, misses = -(-samples * test.pairs // PAIRS_AT_ONCE), 0
         for batch in range(batches):
             data = test.sample(samples // batches, [arguments.seed, 1 + batch])

@@ -66,6 +66,12 @@ class LifeTest:
         data = self.truth.sample(100_000, self.scheme, rng=self.number)
         return self.pairs * np.mean(data.x_event & data.y_event)
 
+    @property
+    def costly(self):
+        """Each component that may have failed first, unwatched, takes an integral."""
+        apart = isinstance(self.scheme, bl.RandomCensoring) and not self.scheme.is_common
+        return apart and self.family in ("LoadSharing", "Freund")
+
     def sample(self, samples, seed):
         return self.truth.sample((samples, self.pairs), self.scheme, rng=[*seed, self.number])
 

@@ -337,4 +337,4 @@ def test_the_band_of_many_rows_is_interpolated_closely():
     ax = plot.reliability(fit, "parallel", ax=Figure().subplots())
     t, drawn = ax.collections[0].get_paths()[0].vertices[1:121].T
     value, _, lower, _ = fit.parallel_reliability(t)
-    assert drawn - value == pytest.approx(lower - value, rel=0.15)
+    assert drawn - value == pytest.approx(lower - value, rel=0.1)

@@ -175,11 +175,11 @@ class _Curve:
             return intervals(fitted, [whole], self.request)[0]
         knots = np.rint((_GRID - 1) * np.linspace(0, 1, _KNOTS) ** 1.5).astype(int)
         few = intervals(fitted, [Named(question, link, (self.t[knots],))], self.request)[0]
-        value, steps = whole.value(fitted.points), np.arange(_GRID)
+        value, at = whole.value(fitted.points), np.log(self.t)
         with np.errstate(invalid="ignore"):
             gaps = (np.nan_to_num(link(end) - link(few.value)) for end in (few.lower, few.upper))
-            lower, upper = (link.inverse(link(value) + np.interp(steps, knots, g)) for g in gaps)
-        return Estimate(value, np.interp(steps, knots, few.se), lower, upper)
+            lower, upper = (link.inverse(link(value) + np.interp(at, at[knots], g)) for g in gaps)
+        return Estimate(value, np.interp(at, at[knots], few.se), lower, upper)
 
     def draw(self, ax: Axes | None, value: Floats, lower: Floats, upper: Floats) -> Axes:
         ax = axes(ax)
