@@ -3,6 +3,7 @@
 import numpy as np
 
 from cpython.exc cimport PyErr_CheckSignals
+from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, NAN, copysign, fmax
 from libc.string cimport memcmp, memcpy, memset
 
@@ -33,9 +34,10 @@ cdef enum:
     # Fewer are seldom quadratic, and quick anyway.
     ROWS_FOR_QUADRATIC = 4000
 
-# What is done to the root of the likelihood ratio. SIMULATED leaves that to the caller.
+# What is done to the root of the likelihood ratio. SIMULATED leaves that to the caller. HASTY is
+# PLAIN from the estimate alone, so that its end may fall short.
 cpdef enum Correction:
-    PLAIN, MODIFIED, SIMULATED
+    PLAIN, MODIFIED, SIMULATED, HASTY
 
 # A likelihood in which coordinate k equals coordinate leaders[k], usually itself.
 cdef struct Shared:
@@ -315,7 +317,8 @@ cdef class Profiles:
                     if search.steps == 0:
                         begin(
                             search, &self.box, working_of(self.fit), self.fit.loglik, wanted[i],
-                            self.correction != PLAIN, patience_for(&self.sample),
+                            self.correction in (MODIFIED, SIMULATED),
+                            INT_MAX if self.correction == HASTY else patience_for(&self.sample),
                         )
                     if named:
                         self.follow(

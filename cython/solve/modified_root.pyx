@@ -16,15 +16,16 @@ its constrained value, and the root has two more allowances:
 - A constrained maximum on a boundary has lost a degree of freedom, which lengthens the root.
 
 Where a handful of rows make up the sums, u is mostly noise. So log(u / r) / r is kept between -1
-and 0.3, and the whole is divided by 1 + 1 / failures. A root from a copula's independence is on the
-safe side already: it is not divided, and its first allowance grows with the failures. The constants
-were chosen by simulation: see studies/bounds.py.
+and 0.3, and the whole is divided by 1 + 1 / failures; by a little more where it weakens a copula's
+dependence, which few double failures overstate. A root from a copula's independence is on the safe
+side already: it is not divided, and its first allowance grows with the failures. The constants were
+chosen by simulation: see studies/bounds.py.
 """
 
 from libc.math cimport INFINITY, fabs, log, sqrt
 from libc.string cimport memcpy
 
-from .codes cimport BOUNDARY, PLAIN_RATE
+from .codes cimport ASSOCIATION, BOUNDARY, PLAIN_RATE
 from .constrained cimport best_of, deviation_of, estimate_of, height_of, loglik_of
 from .extremes cimport allowance_for_zero
 from .family cimport point_of
@@ -210,6 +211,9 @@ cdef double modified_root(
             if limits.kind != PLAIN_RATE:
                 share, stretch = share / (1 + 10 / failures), 1
             straight += share
+        elif limits.kind == ASSOCIATION and observed != NULL:
+            share = max(fabs(estimate[k]) - fabs(constrained[k]), 0.0) / (minor.scale[k] * root)
+            stretch += 0.3 * min(share * share, 1.0) / (1 + observed.sample.tally.both_failed)
 
     cdef double most = allowance_for_zero(search.nominal)
     cdef double square = root * root - lost_freedom(search, box, at_estimate, &lagrangian, &minor)

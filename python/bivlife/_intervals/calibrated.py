@@ -20,10 +20,10 @@ from bivlife._fitting.replicates import Observation
 from bivlife._intervals.estimate import Request
 from bivlife._intervals.profile import constrained_maxima
 from bivlife._intervals.quantity import Elements
+from bivlife._kernels.profiles import Correction
 from bivlife._model.points import Points
 from bivlife._parallel import in_order
 from bivlife._spelling import choice
-from bivlife._types import Floats
 
 _SAMPLES_A_TASK = 256
 
@@ -48,13 +48,10 @@ class Calibration:
         from scipy.special import ndtri
 
         batches = self._batches(int(elements.samples[element]), point)
-        tasks = in_order(partial(self._ends, elements, element, root), batches, self.threads)
-        ends = np.concatenate(list(tasks))
-        ends = ends[~np.isnan(ends)]
-        self.usable = min(self.usable, len(ends) / self.request.replicates)
-        # A sample's root at this end is longer if its own end, for the same root, falls short.
-        longer = np.count_nonzero(ends <= end if root > 0 else ends >= end)
-        return float(-ndtri(min((longer + 1) / (len(ends) + 1), 0.999)))
+        task = partial(self._count, elements, element, root, end)
+        longer, usable = np.sum(list(in_order(task, batches, self.threads)), axis=0)
+        self.usable = min(self.usable, usable / self.request.replicates)
+        return float(-ndtri(min((longer + 1) / (usable + 1), 0.999)))
 
     def _batches(self, sample: int, point: Points) -> Iterator[Pairs]:
         if sample not in self._observations:
@@ -68,9 +65,22 @@ class Calibration:
                 for first in range(0, len(batch), _SAMPLES_A_TASK)
             )
 
-    def _ends(self, elements: Elements, element: int, root: float, batch: Pairs) -> Floats:
+    def _count(
+        self, elements: Elements, element: int, root: float, end: float, batch: Pairs
+    ) -> tuple[int, int]:
+        """The samples whose root at `end` is longer than `root`, and all that have one.
+
+        It is longer if their own end, for the same root, falls short.
+        """
         samples = Samples.of(batch)
         refits = Fitted(solve_many(self.fitted.model, samples), batch, None, samples)
-        found = np.flatnonzero(refits.solution.found)
-        chosen, roots = np.full(len(found), element), np.full(len(found), root)
-        return constrained_maxima(refits, elements, chosen, roots, samples=found)[0]
+        doubtful = found = np.flatnonzero(refits.solution.found)
+        for correction in (Correction.HASTY, Correction.PLAIN):
+            chosen, roots = np.full(len(doubtful), element), np.full(len(doubtful), root)
+            profiles = refits.profiles(correction)
+            ends, _ = constrained_maxima(
+                refits, elements, chosen, roots, samples=doubtful, profiles=profiles
+            )
+            doubtful = doubtful[~(ends > end if root > 0 else ends < end)]
+        lost = int(np.count_nonzero(np.isnan(ends)))
+        return len(doubtful) - lost, len(found) - lost

@@ -9,6 +9,7 @@ class Correction(IntEnum):
     PLAIN = 0
     MODIFIED = 1
     SIMULATED = 2
+    HASTY = 3
 
 def search_type(size: int) -> np.dtype[np.void]: ...
 
