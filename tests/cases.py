@@ -21,6 +21,7 @@ from exact import exact_jet
 _MIRRORS = str.maketrans("12", "21")
 REFERENCE = Path(__file__).with_name("reference")
 PATTERNS = list(product((False, True), repeat=2))
+few_failures = pytest.mark.filterwarnings("ignore:.*may miss more often:bivlife.IntervalWarning")
 
 
 @dataclass(frozen=True)

@@ -157,6 +157,9 @@ cdef class Profiles:
     cdef bint knows_estimate, quadratic
     cdef Py_ssize_t count, current, chunk
     cdef object kept_alive
+    # Each sample's pairs with a failure and with two; NaN until it is prepared.
+    cdef readonly object failures
+    cdef double* tallied
 
     def __init__(self, capsule, pairs, offsets, fixed, records, Correction correction=PLAIN):
         self.correction = correction
@@ -177,6 +180,8 @@ cdef class Profiles:
         space = np.empty(of_search + sample_space(&self.columns, longest))
         self.of_search = writable(space, 0)
         self.of_sample = self.of_search + of_search
+        self.failures = np.full((self.count, 2), NAN)
+        self.tallied = writable(self.failures, 2 * self.count)
         self.kept_alive = pairs, offsets, records, space
 
     cdef Py_ssize_t* checked(self, which) except? NULL:
@@ -192,6 +197,8 @@ cdef class Profiles:
         if index == self.current:
             return
         prepare(self.family, &self.columns, first, rows, self.of_sample, &self.sample)
+        self.tallied[2 * index] = failures_of(&self.sample) - self.sample.tally.both_failed
+        self.tallied[2 * index + 1] = self.sample.tally.both_failed
         self.fit = <Outcome*>(self.fits + index * record_length(self.family.size))
         self.current, self.knows_estimate = index, False
         set_ranges(self.family, working_of(self.fit), self.ranges)

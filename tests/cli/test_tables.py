@@ -23,7 +23,9 @@ def test_a_long_file(run):
 
 
 def test_a_doubt_is_a_warning_in_every_form(run):
-    ran = run("fit - --model independent --json", 0, "x,y,n\n1,2,3\n2,5,1\n4,3,7\n")
+    ran = run(
+        "fit - --model independent --method profile --json", 0, "x,y,n\n1,2,3\n2,5,1\n4,3,7\n"
+    )
     (warning,) = ran.json["warnings"]
     assert "Pass --weights n if so" in warning
     assert warning in ran.err

@@ -43,8 +43,9 @@ def test_shape_1_has_the_closed_form_estimates_and_their_intervals():
     first, gap = np.minimum(data.x, data.y).sum(axis=1), np.abs(data.x - data.y).sum(axis=1)
     fits = bl.LoadSharingEstimator(shape=1).fit_many(data)
     assert_allclose(values(fits.params)[1:], [2 * first / 20, 2 * first / gap], rtol=1e-8)
-    general = fits.estimate(lambda d: general_parallel(d).sf(1.0), bounds=(0, 1))
-    assert_allclose(fits.parallel_reliability(1.0), general, rtol=1e-6)
+    wald = {"method": "transformed"}
+    general = fits.estimate(lambda d: general_parallel(d).sf(1.0), bounds=(0, 1), **wald)
+    assert_allclose(fits.parallel_reliability(1.0, **wald), general, rtol=1e-6)
 
 
 @pytest.mark.parametrize("unit", [1, 1e-9, 1e9])

@@ -80,10 +80,10 @@ def test_marshall_olkin_examples(name, shape, counts, question, expected, optimi
 def test_bone_mineral_table():
     data = load("bone_mineral")
     fit = bl.DowntonEstimator().fit(data)
-    found = {**fit.confint()}
+    found = {**fit.confint(method="transformed")}
     found |= {
-        "theta1": fit.estimate(lambda d: d.theta1),
-        "theta2": fit.estimate(lambda d: d.theta2),
+        "theta1": fit.estimate(lambda d: d.theta1, method="transformed"),
+        "theta2": fit.estimate(lambda d: d.theta2, method="transformed"),
     }
     printed = {
         "theta1": (0.407, 0.265, 0.623),

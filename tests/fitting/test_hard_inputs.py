@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import bivlife as bl
 from bivlife._model.model import model_of
-from cases import values
+from cases import few_failures, values
 
 OPTIMIZERS = ["trust-exact", "newton"]
 
@@ -222,6 +222,7 @@ def test_data_that_fixed_parameters_exclude():
 
 
 @pytest.mark.parametrize("t", [1e-12, 0.01, 5, 50, 1e6, 1e200])
+@few_failures
 def test_default_interval_stays_a_probability(case, t):
     data = bl.Pairs(
         [0.5, 0.9, 1.2, 0.3, 1.2], [0.8, 0.4, 0.6, 0.7, 1.2], [1, 1, 0, 1, 0], [1, 1, 1, 0, 0]

@@ -31,6 +31,15 @@ def test_a_weibull_shape_gets_the_bounds_of_its_pivot():
     assert ours[0] > 2
 
 
+def test_a_count_gets_clopper_and_pearsons_bounds():
+    """In Freund's model, P(X < Y) is told by the order alone. Many samples tie with the data."""
+    data = bl.Freund(1, 2, 1, 2).sample(24, rng=1)
+    first, fit = np.sum(data.x < data.y), bl.FreundEstimator().fit(data)
+    _, _, lower, upper = fit.stress_strength(0.9, replicates=5000, **HOW)
+    tails = stats.binom.sf(first - 1, 24, lower), stats.binom.cdf(first, 24, upper)
+    assert_allclose(tails, 0.05, atol=0.01)
+
+
 def test_no_joint_failure_allows_more_than_the_profile_does():
     """A count of 0 ranks midway among its like, so 2.3 may be expected, and not 1.35."""
     fits = bl.MarshallOlkinEstimator().fit_many(

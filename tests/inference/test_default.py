@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import bivlife as bl
-from cases import values
+from cases import few_failures, values
 
 Z = stats.norm.ppf(0.95)
 
@@ -62,6 +62,7 @@ def test_an_end_is_where_the_modified_root_has_its_quantile(case, kind):
         assert abs(root - Z) > 0.02  # So the plain profile would fail.
 
 
+@few_failures
 def test_an_exponential_life_against_its_exact_bounds():
     """Twice the total time over the scale is chi-squared. The plain profile is off on each side."""
     x = np.random.default_rng(1).exponential(size=(300, 12))
@@ -111,6 +112,7 @@ def joint_rate(fits, truth):
     ],
     ids=lambda given: type(given).__name__,
 )
+@few_failures
 def test_bounds_hold_where_walds_do_not(truth, pairs, censored, holds, most):
     """Wald's hold in 55% to 92% of these. The Monte Carlo error is 0.6%."""
     scheme = bl.TypeI(*[truth.marginal_x.ppf(1 - censored)] * 2) if censored else None
@@ -136,6 +138,7 @@ def test_the_unit_of_time_and_the_order_of_components_do_not_matter(case):
     assert_allclose(1 - np.array(ours[2:]), 1 - np.array(theirs[2:]), rtol=0.01)
 
 
+@few_failures
 def test_a_band_never_rises_with_time(case):
     scheme = bl.TypeI(*[case.truth.marginal_x.ppf(0.4)] * 2)
     fits = case.estimator().fit_many(case.truth.sample((6, 20), scheme, rng=4))
@@ -169,6 +172,7 @@ def test_many_rows_agree_with_the_same_units_in_few(truth):
     assert_allclose(ours, theirs, rtol=0.02)
 
 
+@few_failures
 def test_a_rate_that_the_data_does_not_bound():
     """Under separate censoring, X may always have failed just after Y, unwatched."""
     truth = bl.Freund(1, 1.8, 4.6, 8.2, 3.9)

@@ -16,6 +16,7 @@ from bivlife._report.page import page as whole_page
 from bivlife._report.sentences import Answer, sentence
 from bivlife._results.fit import Intervals, summarise
 from bivlife._text import rounded
+from cases import few_failures
 
 DATA = bl.datasets.load("series_random_censoring")
 
@@ -159,6 +160,7 @@ def test_notebook_table_says_what_print_says(case):
     assert page.text.split() == str(fit).split()
 
 
+@few_failures
 def test_summary_shows_the_intervals_it_is_given():
     fit = bl.DowntonEstimator().fit(bl.Pairs([1, 2, 3, 4, 5], [5, 4, 3.5, 2, 1]))
     given = dict(fit.confint(0.9)) | {"rho": bl.Estimate(0, math.nan, math.nan, math.nan)}

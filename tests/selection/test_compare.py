@@ -5,6 +5,7 @@ import pytest
 
 import bivlife as bl
 from bivlife._families import ESTIMATORS
+from cases import few_failures
 
 SHOCKS = bl.MarshallOlkin(1, 0.7, 0.5, 1.7)
 SERIES = {"R": lambda d: d.series.sf(0.3)}
@@ -120,6 +121,7 @@ def test_every_kind_of_data_with_joint_failures(data):
     assert comparison.best.params == pytest.approx(dict(SHOCKS.params), rel=0.35)
 
 
+@few_failures
 def test_model_without_a_maximum_is_listed_last_with_its_reason():
     data = bl.Pairs([1, 2, 3, 5], [4, 6, 3.5, 7], y_event=[0, 0, 0, 0])
     comparison = bl.compare(data, ["downton", bl.LoadSharingEstimator(load=1)], targets=SERIES)

@@ -1,6 +1,7 @@
 """Intervals for quantities, by every method."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -8,12 +9,11 @@ from bivlife._errors import IntervalWarning, warn
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals.bootstrap import bootstrap
 from bivlife._intervals.calibrated import Calibration
+from bivlife._intervals.cautions import boundary_warning, scarcity_warning
 from bivlife._intervals.estimate import WALD_TYPE, Estimate, Report, Request
-from bivlife._intervals.profile import profile_intervals
+from bivlife._intervals.profile import profile_intervals, profiles_for
 from bivlife._intervals.quantity import Quantity
 from bivlife._parallel import pool
-from bivlife._spelling import choice
-from bivlife._types import Flags
 
 
 def intervals(
@@ -21,18 +21,26 @@ def intervals(
     quantities: Sequence[Quantity],
     request: Request,
     report: Report = warn,
-    mind_boundary: bool = True,
+    cautious: bool = True,
 ) -> list[Estimate]:
+    """Unless `cautious`, it does not `report` that a method is known to miss its level here."""
     if request.method == "bootstrap":
         return bootstrap(fitted, quantities, request, report)
     if request.method in WALD_TYPE:
-        return _wald_intervals(fitted, quantities, request, report if mind_boundary else None)
+        return _wald_intervals(fitted, quantities, request, report if cautious else None)
     estimates = _wald_intervals(fitted, quantities, request, None)
+    profiles = profiles_for(fitted, request)
+    search = partial(profile_intervals, fitted, profiles, quantities, estimates, request, report)
     if request.method != "calibrated":
-        return profile_intervals(fitted, quantities, estimates, request, report)
+        estimates = search()
+        if cautious and request.method == "auto":
+            warning = scarcity_warning(fitted, profiles.failures, quantities, estimates)
+            if warning is not None:
+                report(warning)
+        return estimates
     with pool(request.workers) as threads:
         calibration = Calibration(fitted, request, threads)
-        estimates = profile_intervals(fitted, quantities, estimates, request, report, calibration)
+        estimates = search(calibration)
     if calibration.usable < 0.5:
         report(
             IntervalWarning(
@@ -65,16 +73,5 @@ def _wald_intervals(
                 lower, upper = (value + sign * request.normal_quantile * se for sign in (-1, 1))
         estimates.append(request.estimate(link, value, se, lower, upper))
     if report and resting.any():
-        report(_boundary_warning(fitted, resting, request))
+        report(boundary_warning(fitted, resting, request))
     return estimates
-
-
-def _boundary_warning(fitted: Fitted, resting: Flags, request: Request) -> IntervalWarning:
-    names = np.compress(resting, fitted.model.names)
-    remedy = "Fit the data again, and use" if fitted.given is None else "Use"
-    return IntervalWarning(
-        f"This rests on {' and '.join(names)}, estimated at or next to the end of its range"
-        f"{' in some samples' * bool(fitted.points.shape)}. There the interval of "
-        f"{choice('method', request.method)} can be far too narrow, too wide or missing. "
-        f"{remedy} {choice('method', 'auto')}, which allows for it."
-    )

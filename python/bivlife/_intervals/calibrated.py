@@ -26,6 +26,8 @@ from bivlife._parallel import in_order
 from bivlife._spelling import choice
 
 _SAMPLES_A_TASK = 256
+# Roots this close are one to the search. They count as longer, so that a count's bound is exact.
+_TIE = 0.005
 
 
 @dataclass(eq=False)
@@ -48,7 +50,7 @@ class Calibration:
         from scipy.special import ndtri
 
         batches = self._batches(int(elements.samples[element]), point)
-        task = partial(self._count, elements, element, root, end)
+        task = partial(self._count, elements, element, root - np.sign(root) * _TIE, end)
         longer, usable = np.sum(list(in_order(task, batches, self.threads)), axis=0)
         self.usable = min(self.usable, usable / self.request.replicates)
         return float(-ndtri(min((longer + 1) / (usable + 1), 0.999)))

@@ -89,8 +89,13 @@ def constrained_maxima(
     return ends, Points(fitted.model, working, centres)
 
 
+def profiles_for(fitted: Fitted, request: Request) -> Profiles:
+    return fitted.profiles(_CORRECTIONS.get(request.method, Correction.PLAIN))
+
+
 def profile_intervals(
     fitted: Fitted,
+    profiles: Profiles,
     quantities: Sequence[Quantity],
     estimates: Sequence[Estimate],
     request: Request,
@@ -98,8 +103,7 @@ def profile_intervals(
     judge: Judge | None = None,
 ) -> list[Estimate]:
     """The `estimates`, with the profile's ends in place of their own."""
-    correction = _CORRECTIONS.get(request.method, Correction.PLAIN)
-    profiles, found, lost = fitted.profiles(correction), [], 0
+    found, lost = [], 0
     signs = np.array([-(request.side != "upper"), request.side != "lower"])
     stretch = np.sqrt(inflation(fitted, 1)) if request.method == "adjusted" else 1
     sizes = request.normal_quantile * stretch * fitted.solution.found * fitted.model.free.any()
@@ -115,7 +119,7 @@ def profile_intervals(
         with np.errstate(invalid="ignore"):
             unmoved = np.abs(ends - values) <= 4e-16 * np.abs(ends) * (np.abs(ends) < 0.9)
         ends = np.where(unmoved, values, ends)
-        if correction != Correction.PLAIN and elements.times is not None:
+        if request.method in _CORRECTIONS and elements.times is not None:
             _keep_falling(ends, elements.times, elements.samples)
         found.append(
             request.estimate(quantity.link, value, se, *ends.T.reshape(2, *elements.shape))

@@ -14,6 +14,7 @@ class Correction(IntEnum):
 def search_type(size: int) -> np.dtype[np.void]: ...
 
 class Profiles:
+    failures: Floats
     def __init__(
         self,
         capsule: object,

@@ -65,8 +65,8 @@ class _Experiment:
         request = replace(self.request, rng=np.random.SeedSequence([*self.keys, replicates.start]))
         quantities, true_values = zip(*self.quantities.values(), strict=True)
         troubles: list[BivlifeWarning] = []
-        # What a boundary does to Wald's intervals is what the study measures.
-        estimates = intervals(fitted, quantities, request, troubles.append, mind_boundary=False)
+        # What a boundary or few failures do to an interval is what the study measures.
+        estimates = intervals(fitted, quantities, request, troubles.append, cautious=False)
         sums = np.array(list(map(replicate_sums, estimates, true_values)))
         return Fits(fitted).counts, sums, troubles
 
