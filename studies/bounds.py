@@ -3,9 +3,9 @@
     python studies/bounds.py
 
 A cell is one bound on one quantity of one life test. Those that do worst may only have been
-unlucky, so they are measured again on new samples, and with the calibrated bound too. A sample
-without a maximum makes no claim, so it is no miss; one with a maximum and no bound is a miss.
-The constants of the default method were chosen on the tests of seed 1.
+unlucky, so they are measured again on new samples, and the worst of these with the calibrated bound
+too. A sample without a maximum makes no claim, so it is no miss; one with a maximum and no bound is
+a miss. The constants of the default method were chosen on the tests of seeds 1 and 2.
 """
 
 import argparse
@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 import bivlife as bl
-from coverage import print_heading, print_row
+from printing import print_heading, print_row
 from truths import LifeTest, Target, life_test
 
 SIDES = ("lower", "upper")
@@ -63,31 +63,21 @@ def measure(arguments, number):
     return cells
 
 
-def remeasure(arguments, cell):
-    """The percentage of new samples in which each method's bound holds."""
+def remeasure(seed, samples, cell, **options):
+    """The percentage of new samples in which a method's bound holds."""
     warnings.simplefilter("ignore", bl.BivlifeWarning)
     test, target, side = cell[:3]
-
-    def holds(samples, **options):
-        samples //= THINNING if test.costly else 1
-        batches, misses = -(-samples * test.pairs // PAIRS_AT_ONCE), 0
-        for batch in range(batches):
-            data = test.sample(samples // batches, [arguments.seed, 1 + batch])
-            fits = test.fit(data)
-            sure = target.estimate(fits, SURE, side=side, method="profile")
-            doubtful = missed(target, sure, side) & ~np.isnan(fits.loglik)
-            if doubtful.any():
-                bound = target.estimate(test.fit(data[doubtful]), 0.95, side=side, **options)
-                misses += missed(target, bound, side).sum()
-        return 100 - 100 * misses / (samples // batches * batches)
-
-    calibration = {"replicates": arguments.replicates, "rng": arguments.seed}
-    return (
-        *(holds(arguments.again, method=method) for method in ("profile", "auto")),
-        holds(arguments.calibrated, method="calibrated", **calibration)
-        if arguments.calibrated
-        else np.nan,
-    )
+    samples //= THINNING if test.costly else 1
+    batches, misses = -(-samples * test.pairs // PAIRS_AT_ONCE), 0
+    for batch in range(batches):
+        data = test.sample(samples // batches, [seed, 1 + batch])
+        fits = test.fit(data)
+        sure = target.estimate(fits, SURE, side=side, method="profile")
+        doubtful = missed(target, sure, side) & ~np.isnan(fits.loglik)
+        if doubtful.any():
+            bound = target.estimate(test.fit(data[doubtful]), 0.95, side=side, **options)
+            misses += missed(target, bound, side).sum()
+    return 100 - 100 * misses / (samples // batches * batches)
 
 
 def describe(cell):
@@ -101,8 +91,10 @@ def report_all(cells, samples):
     print(f"Below {LEAST}: {np.sum(holds < LEAST)}")
     unsettled = [cell.unsettled for cell in cells]
     print(f"Ends that are NaN: {np.mean(unsettled):.3f}%, at most {max(unsettled):.1f}%")
-    widest = max(cells, key=lambda cell: np.nan_to_num(cell.width))
-    print(f"Widest, where {WIDEST} is allowed: {widest.width:.2f},", *describe(widest))
+    widths = sorted((c for c in cells if c.side == "lower" and c.width > 0), key=lambda c: -c.width)
+    print(f"The widest of {len(widths):,}, where {WIDEST} is allowed:")
+    for cell in widths[: 1 + sum(cell.width > WIDEST for cell in widths)]:
+        print(f"  {cell.width:.2f}, from {cell.test.failures:.0f} failures:", *describe(cell))
     for least, most in ((90, 101), (50, 90), (0, 50)):
         part = [cell.holds_if_fitted for cell in cells if least <= cell.fitted < most]
         print(
@@ -121,16 +113,41 @@ def report_all(cells, samples):
             print_row(label, len(part), f"{np.median(part):.1f}", above, f"{max(part):.1f}")
 
 
+def report_worst(cells, arguments, pool):
+    """The cells of one life test share their luck, so each test gives only its worst."""
+    by_test = {cell.test.number: cell for cell in reversed(cells)}
+    worst = sorted(by_test.values(), key=lambda cell: cell.holds)[: arguments.worst]
+
+    def again(cells, samples, **options):
+        return pool.map(partial(remeasure, arguments.seed, samples, **options), cells)
+
+    rows = sorted(zip(again(worst, arguments.again), worst, strict=True), key=lambda row: row[0])
+    print_heading("Test", "", "Bound", "At first", "auto")
+    for holds, cell in rows:
+        print_row(*describe(cell), f"{cell.holds:.1f}", f"{holds:.1f}")
+
+    worst = [cell for _, cell in rows[: arguments.compared]]
+    calibration = {"replicates": arguments.replicates, "rng": arguments.seed}
+    columns = (
+        again(worst, arguments.again, method="profile"),
+        again(worst, arguments.calibrated, method="calibrated", **calibration),
+    )
+    print_heading("Test", "", "Bound", "profile", "calibrated")
+    for cell, *holds in zip(worst, *columns, strict=True):
+        print_row(*describe(cell), *(f"{each:.1f}" for each in holds))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     for name, default, purpose in (
-        ("seed", 2, "of the life tests and their samples"),
+        ("seed", 3, "of the life tests and their samples"),
         ("tests", 240, "life tests"),
         ("samples", 1500, "of each test"),
-        ("worst", 12, "cells that are measured again"),
+        ("worst", 16, "cells that are measured again"),
         ("again", 20_000, "samples for them"),
+        ("compared", 6, "of those cells that other methods are tried on"),
         ("calibrated", 2000, "samples for their calibrated bound"),
-        ("replicates", 399, "of each calibrated bound"),
+        ("replicates", 199, "of each calibrated bound"),
         ("workers", 2, "processes; the result is the same"),
     ):
         parser.add_argument(f"--{name}", type=int, default=default, help=purpose)
@@ -139,10 +156,7 @@ def main():
         tests = pool.map(partial(measure, arguments), range(arguments.tests))
         cells = sorted((cell for test in tests for cell in test), key=lambda cell: cell.holds)
         report_all(cells, arguments.samples)
-        worst = cells[: arguments.worst]
-        print_heading("Test", "", "Bound", "At first", "profile", "auto", "calibrated")
-        for cell, again in zip(worst, pool.map(partial(remeasure, arguments), worst), strict=True):
-            print_row(*describe(cell), *(f"{each:.1f}" for each in (cell.holds, *again)))
+        report_worst(cells, arguments, pool)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 import bivlife as bl
+from bivlife._intervals.estimate import Request
+from bivlife._results.results import fitted_of, parameter_intervals
 
 # Each family's parameter of dependence.
 DEPENDENCE = {
@@ -37,7 +39,9 @@ class Target:
 
     def estimate(self, fits, level, **options):
         if self.method == "confint":
-            return fits.confint(level, **options)[self.arguments[0]]
+            # The public call would search for every other parameter's ends too.
+            request, names = Request(level, **options), self.arguments
+            return parameter_intervals(fitted_of(fits), request, names=names)[names[0]]
         return getattr(fits, self.method)(*self.arguments, level, **options)
 
 
