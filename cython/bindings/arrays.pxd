@@ -3,13 +3,13 @@
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.pycapsule cimport PyCapsule_GetPointer
-from libc.string cimport memset
 
 from .codes cimport Topic
 from .family cimport Family
-from .point cimport POINT_SIZE, Constraints, Point
+from .point cimport POINT_SIZE, Point
 from .question cimport Cohort, Question
 from .sample cimport Columns
+from .sharing cimport Unknowns, unknowns_of
 
 
 cdef inline Family* family_of(object capsule) except NULL:
@@ -70,11 +70,5 @@ cdef inline Columns columns_of(object pairs) except *:
     )
 
 
-cdef inline Constraints constraints_of(Family* family, const double* fixed) noexcept nogil:
-    """`fixed` has a working coordinate for each held parameter and NaN for each free one."""
-    cdef Constraints held
-    cdef int k
-    memset(&held, 0, sizeof(held))
-    for k in range(family.size):
-        held.free[k], held.fixed[k] = fixed[k] != fixed[k], fixed[k]
-    return held
+cdef inline Unknowns unknowns_from(Family* family, object fixed, object leaders) except *:
+    return unknowns_of(family, doubles(fixed, family.size), indices(leaders, family.size))

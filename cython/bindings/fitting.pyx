@@ -8,18 +8,19 @@ import numpy as np
 from libc.math cimport NAN, sqrt
 from libc.string cimport memcpy
 
-from .arrays cimport columns_of, constraints_of, doubles, family_of, indices, writable
+from .arrays cimport columns_of, doubles, family_of, indices, unknowns_from, writable
 from .box cimport Box
 from .cholesky cimport jet_length
 from .codes cimport BOUNDARY
-from .family cimport Family, point_of
+from .family cimport Family
 from .likelihood cimport (
-    Checkpoints, fit_sample, fit_space, flatten, log_likelihood, rule_out, start_point,
+    Checkpoints, Likelihood, fit_sample, fit_space, pass_over, rule_out, start_point,
 )
 from .newton cimport Objective, Outcome, keep_better, maximise, record_length, working_of
-from .point cimport Constraints, Coordinate, Point, Total, packed
+from .point cimport Coordinate, Point, packed
 from .prepare cimport prepare, sample_space
 from .sample cimport Columns, Sample, failures_of
+from .sharing cimport Unknowns
 
 # The fields of Coordinate in cython/core/point.pxd.
 COORDINATE = np.dtype(
@@ -88,18 +89,26 @@ cdef object as_array(const double* values, int count):
 
 
 cdef class Prepared:
-    """Rows `first` to `first + count` of the data, ready for passes of one family's likelihood."""
+    """Rows `first` to `first + count` of the data, ready for passes of one model's likelihood.
+
+    Without `fixed` and `leaders`, which are as for `fit_batch`, it only gives the counts.
+    """
 
     cdef Family* family
     cdef Sample sample
+    cdef Unknowns unknowns
     cdef object space
 
-    def __init__(self, capsule, pairs, Py_ssize_t first, Py_ssize_t count, space):
+    def __init__(
+        self, capsule, pairs, Py_ssize_t first, Py_ssize_t count, space, fixed=None, leaders=None
+    ):
         cdef Columns columns = columns_of(pairs)
         cdef double* address = writable(space, sample_space(&columns, count))
         if not 0 <= first <= first + count <= pairs.x.size:
             raise IndexError("The rows are not all in the data.")
         self.family, self.space = family_of(capsule), space
+        if fixed is not None:
+            self.unknowns = unknowns_from(self.family, fixed, leaders)
         with nogil:
             prepare(self.family, &columns, first, count, address, &self.sample)
 
@@ -115,29 +124,26 @@ cdef class Prepared:
 
     def evaluate(self, working, double centre):
         """The jet of the log-likelihood."""
-        cdef int size = self.family.size
-        cdef Point point = point_of(self.family, doubles(working, size), centre)
-        cdef Total total
-        jet = np.empty(jet_length(size))
+        cdef Likelihood likelihood = Likelihood(self.family, &self.sample, &self.unknowns, centre)
+        cdef const double* at = doubles(working, self.family.size)
+        jet = np.empty(jet_length(self.family.size))
+        cdef double* out = writable(jet, 0)
         with nogil:
-            log_likelihood(self.family, &self.sample, &point, &total)
-        flatten(&total, size, writable(jet, 0))
+            pass_over(&likelihood, at, out)
         return jet
 
-    def rule_out(self, fixed, record):
+    def rule_out(self, record):
         """Whether the counts show that there is no maximum; `record` then says why."""
-        cdef Constraints held = constraints_of(self.family, doubles(fixed, self.family.size))
         cdef Outcome* outcome = outcomes_of(record, self.family.size, 1)
-        cdef bint hopeless = rule_out(self.family, &self.sample, &held, outcome)
+        cdef bint hopeless = rule_out(self.family, &self.sample, &self.unknowns, outcome)
         blank_without_maximum(outcome, self.family.size)
         return hopeless
 
-    def starts(self, fixed):
+    def starts(self):
         """The family's start values, each as (working coordinates, centre)."""
-        cdef Constraints held = constraints_of(self.family, doubles(fixed, self.family.size))
         cdef Point point
         found = []
-        while start_point(self.family, &self.sample, &held, len(found), &point):
+        while start_point(self.family, &self.sample, &self.unknowns, len(found), &point):
             found.append((as_array(point.working, self.family.size), point.centre))
         return found
 
@@ -186,14 +192,15 @@ def search(coordinates, free, function, starts, double failures, double toleranc
     blank_without_maximum(best, size)
 
 
-def fit_batch(capsule, pairs, offsets, fixed, records, check):
+def fit_batch(capsule, pairs, offsets, fixed, leaders, records, check):
     """Fit rows offsets[i] to offsets[i + 1] into records[i], without the GIL.
 
+    In `fixed`, free is NaN. Coordinate k equals coordinate leaders[k].
     It calls `check` about twenty times a second, and stops with any exception from that.
     """
     cdef Family* family = family_of(capsule)
     cdef Columns columns = columns_of(pairs)
-    cdef Constraints held = constraints_of(family, doubles(fixed, family.size))
+    cdef Unknowns unknowns = unknowns_from(family, fixed, leaders)
     cdef Py_ssize_t samples = len(offsets) - 1, longest = 0, i
     cdef Py_ssize_t* ends = indices(offsets, samples + 1)
     cdef double* table = <double*>outcomes_of(records, family.size, samples)
@@ -213,7 +220,7 @@ def fit_batch(capsule, pairs, offsets, fixed, records, check):
             checkpoints.rows = ends[i + 1] - ends[i]
             outcome = <Outcome*>(table + i * record_length(family.size))
             prepare(family, &columns, ends[i], ends[i + 1] - ends[i], of_sample, &sample)
-            fit_sample(family, &sample, &held, of_search, outcome, &checkpoints)
+            fit_sample(family, &sample, &unknowns, of_search, outcome, &checkpoints)
             if checkpoints.stopped:
                 break
             blank_without_maximum(outcome, family.size)

@@ -4,27 +4,26 @@ import numpy as np
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, NAN, copysign, fmax
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memcmp, memcpy
 
 from .answers cimport answer_at
-from .arrays cimport columns_of, constraints_of, doubles, family_of, indices, question_of, writable
+from .arrays cimport columns_of, doubles, family_of, indices, question_of, unknowns_from, writable
 from .box cimport Box
 from .cholesky cimport jet_length
 from .codes cimport FAILED, LOG_RATE, PARAMETER
 from .constrained cimport Search, search_length, set_deviations, step_space, trial_of
 from .extremes cimport advance, begin, retarget
 from .family cimport Family, point_of
-from .likelihood cimport (
-    Likelihood, fit_space, flatten, log_likelihood, objective_of, start_point,
-)
+from .likelihood cimport Likelihood, fit_space, flatten, objective_of, pass_over, start_point
 from .modified_root cimport modified_root
 from .newton cimport Objective, Outcome, maximise, record_length, working_of
-from .point cimport JET_SIZE, MAX_PARAMETERS, Constraints, Coordinate, Point, Total, packed
+from .point cimport JET_SIZE, MAX_PARAMETERS, Coordinate, Point, Total, packed
 from .prepare cimport complete_point, prepare, sample_space
 from .quadratic cimport expand, is_quadratic
 from .question cimport Question
-from .sample cimport Columns, Sample, failures_of
+from .sample cimport Columns, Sample
 from .scores cimport Observed
+from .sharing cimport Unknowns, constrain, fold, shared_point, unknowns_of
 from .terms cimport Law, law_at
 
 cdef enum:
@@ -36,13 +35,6 @@ cdef enum:
 # What is done to the root of the likelihood ratio. SIMULATED leaves that to the caller.
 cpdef enum Correction:
     PLAIN, MODIFIED, SIMULATED
-
-# A likelihood in which coordinate k equals coordinate leaders[k], usually itself.
-cdef struct Shared:
-    Family* family
-    Sample* sample
-    double centre
-    Py_ssize_t* leaders
 
 
 def search_type(int size):
@@ -57,61 +49,29 @@ def search_type(int size):
     return found
 
 
-cdef bint evaluate_shared(void* context, const double* working, double* jet) noexcept nogil:
-    cdef Shared* shared = <Shared*>context
-    cdef Py_ssize_t* leaders = shared.leaders
-    cdef Point point = point_of(shared.family, working, shared.centre)
-    cdef Total apart, total
-    cdef int size = shared.family.size, i, j
-    for i in range(size):
-        point.working[i] = working[leaders[i]]
-    log_likelihood(shared.family, shared.sample, &point, &apart)
-    memset(&total, 0, sizeof(Total))
-    total.value = apart.value
-    for i in range(size):
-        total.gradient[leaders[i]] += apart.gradient[i]
-        for j in range(size):
-            if leaders[i] >= leaders[j]:
-                total.hessian[packed(leaders[i], leaders[j])] += apart.hessian[packed(i, j)]
-    flatten(&total, size, jet)
-    return True
-
-
-cdef double highest_from(
-    Shared* shared, Constraints* held, const double* start, double* space
-) noexcept nogil:
+cdef double highest_from(Likelihood* likelihood, Point* start, double* space) noexcept nogil:
     """Where a parameter runs off this is the supremum, and NaN if the search fails."""
-    cdef Constraints leading = held[0]
-    cdef int size = shared.family.size, k
-    cdef Box box = Box(size, &shared.family.coordinates[0], &leading.free[0])
-    cdef Objective objective = Objective(
-        evaluate_shared, shared, box, failures_of(shared.sample), 1e-9
-    )
+    cdef int size = likelihood.family.size
+    cdef Objective objective = objective_of(likelihood)
     cdef Outcome* outcome = <Outcome*>space
-    cdef double* working = working_of(outcome)
-    memcpy(working, start, size * sizeof(double))
-    for k in range(size):
-        if not held.free[k]:
-            working[k] = held.fixed[k]
-        elif shared.leaders[k] != k:
-            working[shared.leaders[k]] = (working[shared.leaders[k]] + working[k]) / 2
-            leading.free[k] = False
+    likelihood.centre = start.centre
+    memcpy(working_of(outcome), start.working, size * sizeof(double))
     maximise(&objective, space + record_length(size), outcome)
     return NAN if outcome.verdict == FAILED else outcome.loglik
 
 
-cdef double highest_shared(
-    Shared* shared, Constraints* held, Outcome* estimate, double* space
-) noexcept nogil:
+cdef double highest_of(Likelihood* likelihood, Outcome* estimate, double* space) noexcept nogil:
     """The best from the family's starts, and from the estimate if it is in their unit of time."""
+    cdef Family* family = likelihood.family
     cdef Point start
     cdef double best = NAN
     cdef int attempt = 0
-    while start_point(shared.family, shared.sample, held, attempt, &start):
-        shared.centre = start.centre
-        best = fmax(best, highest_from(shared, held, start.working, space))
+    while start_point(family, likelihood.sample, likelihood.unknowns, attempt, &start):
+        best = fmax(best, highest_from(likelihood, &start, space))
         if attempt == 0 and start.centre == estimate.centre:
-            best = fmax(best, highest_from(shared, held, working_of(estimate), space))
+            start = point_of(family, working_of(estimate), estimate.centre)
+            constrain(family, likelihood.unknowns, &likelihood.sample.tally, &start)
+            best = fmax(best, highest_from(likelihood, &start, space))
         attempt += 1
     return best
 
@@ -137,11 +97,13 @@ cdef class Profiles:
     """The fits `records` of the rows offsets[i] to offsets[i + 1], each prepared when asked for.
 
     `which` gives each search's sample, which must have a maximum. In `fixed`, free is NaN.
+    Coordinate k equals coordinate leaders[k].
     """
 
     cdef Family* family
     cdef Columns columns
-    cdef Constraints held
+    cdef Unknowns unknowns
+    cdef Likelihood likelihood
     cdef Coordinate ranges[MAX_PARAMETERS]
     cdef Box box
     cdef Py_ssize_t* ends
@@ -156,7 +118,7 @@ cdef class Profiles:
     cdef Py_ssize_t count, current, chunk
     cdef object kept_alive
 
-    def __init__(self, capsule, pairs, offsets, fixed, records, Correction correction=PLAIN):
+    def __init__(self, capsule, pairs, offsets, fixed, leaders, records, Correction correction):
         self.correction = correction
         self.family, self.columns = family_of(capsule), columns_of(pairs)
         cdef int size = self.family.size
@@ -168,8 +130,8 @@ cdef class Profiles:
         for i in range(self.count):
             longest = max(longest, self.ends[i + 1] - self.ends[i])
         self.chunk = ROWS_A_CHUNK // longest + 1
-        self.held = constraints_of(self.family, doubles(fixed, size))
-        self.box = Box(size, &self.ranges[0], &self.held.free[0])
+        self.unknowns = unknowns_from(self.family, fixed, leaders)
+        self.box = Box(size, &self.ranges[0], &self.unknowns.free[0])
         self.fits = doubles(records, self.count * record_length(size))
         cdef Py_ssize_t of_search = max(fit_space(size), step_space(size))
         space = np.empty(of_search + sample_space(&self.columns, longest))
@@ -193,23 +155,16 @@ cdef class Profiles:
         self.fit = <Outcome*>(self.fits + index * record_length(self.family.size))
         self.current, self.knows_estimate = index, False
         set_ranges(self.family, working_of(self.fit), self.ranges)
-        cdef Likelihood likelihood = Likelihood(self.family, &self.sample, self.fit.centre)
-        cdef Objective objective = objective_of(&likelihood, &self.held)
+        self.likelihood = Likelihood(self.family, &self.sample, &self.unknowns, self.fit.centre)
+        cdef Objective objective = objective_of(&self.likelihood)
         self.quadratic = self.correction == MODIFIED and rows >= ROWS_FOR_QUADRATIC and (
             is_quadratic(&objective, working_of(self.fit), self.top(), self.of_search)
         )
 
-    cdef Point pass_over(self, const double* working, double* loglik) noexcept nogil:
-        cdef Point point = point_of(self.family, working, self.fit.centre)
-        cdef Total total
-        log_likelihood(self.family, &self.sample, &point, &total)
-        flatten(&total, self.family.size, loglik)
-        return point
-
     cdef const double* top(self) noexcept nogil:
         """The jet at the estimate, where every search begins."""
         if not self.knows_estimate:
-            self.pass_over(working_of(self.fit), self.at_estimate)
+            pass_over(&self.likelihood, working_of(self.fit), self.at_estimate)
             self.knows_estimate = True
         return self.at_estimate
 
@@ -218,8 +173,8 @@ cdef class Profiles:
         cdef const double* trial = trial_of(search)
         cdef int size = self.family.size
         if not self.quadratic and memcmp(trial, working_of(self.fit), size * sizeof(double)):
-            return self.pass_over(trial, loglik)
-        cdef Point point = point_of(self.family, trial, self.fit.centre)
+            return pass_over(&self.likelihood, trial, loglik)
+        cdef Point point = shared_point(self.family, &self.unknowns, trial, self.fit.centre)
         complete_point(&point)
         if self.quadratic:
             expand(self.top(), working_of(self.fit), trial, size, loglik)
@@ -240,7 +195,7 @@ cdef class Profiles:
                 advance(search, &self.box, loglik, NULL, self.of_search)
             else:
                 worth = modified_root(
-                    search, &self.box, rows, self.fit.centre, self.top(), self.of_search
+                    search, &self.box, rows, &self.likelihood, self.top(), self.of_search
                 )
                 retarget(search, &self.box, worth, self.of_search)
 
@@ -262,6 +217,7 @@ cdef class Profiles:
             # Beyond this logarithm, a float has reached the end of its range.
             if question.topic != PARAMETER and copysign(1, search.root) * total.value > 750:
                 total.value = copysign(INFINITY, search.root)
+            fold(&self.unknowns, self.family.size, &total)
             flatten(&total, self.family.size, quantity)
             self.step(search, loglik, quantity)
 
@@ -273,18 +229,19 @@ cdef class Profiles:
         cdef Py_ssize_t count = len(which), size = self.family.size, i = 0, end
         cdef Py_ssize_t* samples = self.checked(which)
         cdef const double* rows = doubles(fixed, count * size)
-        cdef Shared shared = Shared(self.family, &self.sample, 0, indices(leaders, size))
+        cdef const Py_ssize_t* ties = indices(leaders, size)
         result = np.empty(count)
         cdef double* logliks = writable(result, 0)
-        cdef Constraints held
+        cdef Unknowns unknowns
+        cdef Likelihood likelihood = Likelihood(self.family, &self.sample, &unknowns, 0)
         while i < count:
             PyErr_CheckSignals()
             end = min(i + self.chunk, count)
             with nogil:
                 while i < end:
-                    held = constraints_of(self.family, rows + i * size)
+                    unknowns = unknowns_of(self.family, rows + i * size, ties)
                     self.select(samples[i])
-                    logliks[i] = highest_shared(&shared, &held, self.fit, self.of_search)
+                    logliks[i] = highest_of(&likelihood, self.fit, self.of_search)
                     i += 1
         return result
 

@@ -7,15 +7,15 @@ from libc.time cimport CLOCKS_PER_SEC, clock
 from .box cimport Box
 from .codes cimport (
     BOTH_FAILED, CONVERGED, FAILURES_AT_END, FLAT, NONE_FAILED, NO_FAILURE, ONE_TIME, RUNS_DOWN,
-    Y_FAILURES_AT_END, Verdict,
+    X_FAILURES_AT_END, Y_FAILURES_AT_END, Verdict,
 )
-from .family cimport point_of
 from .newton cimport keep_better, maximise, record_length, search_space, working_of
 from .point cimport add_total, packed
 from .prepare cimport complete_point
 from .regions cimport region_term
 from .restarts cimport MAX_MOVES, Move, list_moves
 from .sample cimport ENTRIES, UNSEEN, Span, Tally, failures_of
+from .sharing cimport constrain, fold, follow, pool_tally, shared_point, ties_counterparts
 from .terms cimport Law, add_rows, law_at
 
 
@@ -43,8 +43,19 @@ cdef void log_likelihood(
     add_regions(&law, sample, total)
 
 
+cdef Verdict screen(Family* family, Tally tally, Unknowns* unknowns, int* culprit) noexcept nogil:
+    if unknowns.shared:
+        pool_tally(family, unknowns, &tally)
+    cdef Verdict verdict = family.screen(&tally, &unknowns.held, culprit)
+    if culprit[0] >= 0:
+        culprit[0] = unknowns.leaders[culprit[0]]
+    if verdict == X_FAILURES_AT_END and ties_counterparts(family, unknowns, True):
+        return FAILURES_AT_END
+    return verdict
+
+
 cdef Verdict screen_regions(
-    Family* family, Sample* sample, Constraints* held, int* culprit
+    Family* family, Sample* sample, Unknowns* unknowns, int* culprit
 ) noexcept nogil:
     """The family's screen, with each failure as late and each survival as short as it can be."""
     cdef Tally tally = sample.tally
@@ -65,7 +76,7 @@ cdef Verdict screen_regions(
                 tally.latest[axis] = max(tally.latest[axis], spans[axis].upper)
     if family.shared_clock:
         tally.latest[0] = tally.latest[1] = max(tally.latest[0], tally.latest[1])
-    cdef Verdict verdict = family.screen(&tally, held, culprit)
+    cdef Verdict verdict = screen(family, tally, unknowns, culprit)
     # Stand-ins need not keep the order of two intervals.
     if verdict in (FLAT, RUNS_DOWN):
         return CONVERGED
@@ -73,7 +84,7 @@ cdef Verdict screen_regions(
 
 
 cdef bint rule_out(
-    Family* family, Sample* sample, Constraints* held, Outcome* outcome
+    Family* family, Sample* sample, Unknowns* unknowns, Outcome* outcome
 ) noexcept nogil:
     """Whether the counts alone show that there is no maximum; `outcome` then says why."""
     memset(outcome, 0, sizeof(Outcome))
@@ -81,36 +92,36 @@ cdef bint rule_out(
     if failures_of(sample) == 0:
         outcome.verdict = NO_FAILURE
     elif sample.region_count:
-        outcome.verdict = screen_regions(family, sample, held, &outcome.culprit)
+        outcome.verdict = screen_regions(family, sample, unknowns, &outcome.culprit)
     else:
-        outcome.verdict = family.screen(&sample.tally, held, &outcome.culprit)
+        outcome.verdict = screen(family, sample.tally, unknowns, &outcome.culprit)
     return outcome.verdict != CONVERGED
 
 
 cdef bint start_point(
-    Family* family, Sample* sample, Constraints* held, int attempt, Point* point
+    Family* family, Sample* sample, Unknowns* unknowns, int attempt, Point* point
 ) noexcept nogil:
     """The family's first start, each move of it that may find another peak, then its others."""
     cdef Move moves[MAX_MOVES]
     cdef Move move = Move(1, 0)
     cdef int k, count, moved = -1
     for k in range(family.size if sample.region_count or sample.groups[ENTRIES].count else 0):
-        if held.free[k] and attempt:
+        if unknowns.free[k] and attempt:
             count = list_moves(family, sample, k, moves)
             if attempt <= count:
                 moved, move = k, moves[attempt - 1]
             attempt = max(attempt - count, 0)
     memset(point, 0, sizeof(Point))
-    if not family.start(sample, held, attempt, point):
+    if not family.start(sample, &unknowns.held, attempt, point):
         return False
+    constrain(family, unknowns, &sample.tally, point)
     for k in range(family.size):
         if k == moved:
             point.working[k] = move.factor * point.working[k] + move.shift
-        if held.free[k]:
+        if unknowns.free[k]:
             point.working[k] = max(point.working[k], family.coordinates[k].lower)
             point.working[k] = min(point.working[k], family.coordinates[k].upper)
-        else:
-            point.working[k] = held.fixed[k]
+    follow(unknowns, family.size, point.working)
     return True
 
 
@@ -120,17 +131,25 @@ cdef void flatten(Total* total, int size, double* jet) noexcept nogil:
     memcpy(jet + 1 + size, total.hessian, packed(size, 0) * sizeof(double))
 
 
-cdef bint evaluate_likelihood(void* context, const double* working, double* jet) noexcept nogil:
-    cdef Likelihood* likelihood = <Likelihood*>context
-    cdef Point point = point_of(likelihood.family, working, likelihood.centre)
+cdef Point pass_over(Likelihood* likelihood, const double* working, double* jet) noexcept nogil:
+    """Write the jet in the unknowns, and give the complete point."""
+    cdef Family* family = likelihood.family
+    cdef Point point = shared_point(family, likelihood.unknowns, working, likelihood.centre)
     cdef Total total
-    log_likelihood(likelihood.family, likelihood.sample, &point, &total)
-    flatten(&total, likelihood.family.size, jet)
+    log_likelihood(family, likelihood.sample, &point, &total)
+    fold(likelihood.unknowns, family.size, &total)
+    flatten(&total, family.size, jet)
+    return point
+
+
+cdef bint evaluate_likelihood(void* context, const double* working, double* jet) noexcept nogil:
+    pass_over(<Likelihood*>context, working, jet)
     return True
 
 
-cdef Objective objective_of(Likelihood* likelihood, Constraints* held) noexcept nogil:
-    cdef Box box = Box(likelihood.family.size, &likelihood.family.coordinates[0], &held.free[0])
+cdef Objective objective_of(Likelihood* likelihood) noexcept nogil:
+    cdef Family* family = likelihood.family
+    cdef Box box = Box(family.size, &family.coordinates[0], &likelihood.unknowns.free[0])
     return Objective(evaluate_likelihood, likelihood, box, failures_of(likelihood.sample), 1e-9)
 
 
@@ -166,21 +185,22 @@ cdef bint evaluate_checked(void* context, const double* working, double* jet) no
 
 
 cdef void fit_sample(
-    Family* family, Sample* sample, Constraints* held, double* space, Outcome* outcome,
+    Family* family, Sample* sample, Unknowns* unknowns, double* space, Outcome* outcome,
     Checkpoints* checkpoints,
 ) noexcept nogil:
-    cdef Likelihood likelihood = Likelihood(family, sample, 0)
+    cdef Likelihood likelihood = Likelihood(family, sample, unknowns, 0)
     cdef Checked checked = Checked(&likelihood, checkpoints)
-    cdef Objective objective = objective_of(&likelihood, held)
+    cdef Objective objective = objective_of(&likelihood)
     cdef Outcome* challenger = <Outcome*>space
     cdef Point start
     cdef int attempt = 0
     objective.evaluate, objective.context = evaluate_checked, &checked
-    if rule_out(family, sample, held, outcome):
+    if rule_out(family, sample, unknowns, outcome):
         return
-    while start_point(family, sample, held, attempt, &start):
+    while start_point(family, sample, unknowns, attempt, &start):
         challenger.centre = likelihood.centre = start.centre
         memcpy(working_of(challenger), start.working, family.size * sizeof(double))
         maximise(&objective, space + record_length(family.size), challenger)
         keep_better(challenger, outcome, family.size, attempt == 0)
         attempt += 1
+    follow(unknowns, family.size, working_of(outcome))

@@ -27,12 +27,12 @@ from libc.string cimport memcpy
 from .codes cimport BOUNDARY, PLAIN_RATE
 from .constrained cimport best_of, deviation_of, estimate_of, height_of, loglik_of
 from .extremes cimport allowance_for_zero
-from .family cimport point_of
-from .likelihood cimport Likelihood, objective_of
+from .likelihood cimport objective_of
 from .newton cimport Objective, Outcome, maximise, record_length, working_of
-from .point cimport JET_SIZE, MAX_PARAMETERS, Constraints, Coordinate, Point, packed
+from .point cimport JET_SIZE, MAX_PARAMETERS, Coordinate, Point, packed
 from .sample cimport failures_of
 from .scores cimport Products, sum_products
+from .sharing cimport Unknowns, shared_point
 
 cdef enum:
     BORDER = MAX_PARAMETERS
@@ -97,6 +97,22 @@ cdef Matrix bordered_lagrangian(Search* search, int size) noexcept nogil:
     return matrix
 
 
+cdef void fold_products(Unknowns* unknowns, int size, Products* products) noexcept nogil:
+    """A leader's score includes its followers', whose own entries no minor chooses."""
+    cdef int k, leader, j
+    for k in range(size):
+        leader = unknowns.leaders[k]
+        if leader == k:
+            continue
+        products.with_gain[leader] += products.with_gain[k]
+        for j in range(size):
+            products.with_first[leader][j] += products.with_first[k][j]
+            products.with_second[leader][j] += products.with_second[k][j]
+        for j in range(size):
+            products.with_first[j][leader] += products.with_first[j][k]
+            products.with_second[j][leader] += products.with_second[j][k]
+
+
 cdef double severini(
     Products* products, Matrix* information, Matrix* lagrangian, Minor* minor, int size
 ) noexcept nogil:
@@ -112,24 +128,23 @@ cdef double severini(
 
 
 cdef double skew(
-    Search* search, Observed* observed, double centre, const double* at_estimate,
+    Search* search, Observed* observed, Likelihood* likelihood, const double* at_estimate,
     Matrix* lagrangian, Minor* minor, double* space,
 ) noexcept nogil:
     """log(u / r) in the submodel of the minor's coordinates, or 0 if that has no root."""
     cdef int size = observed.family.size, k
     cdef const double* constrained = best_of(search, size)
-    cdef Likelihood likelihood = Likelihood(observed.family, observed.sample, centre)
+    cdef Unknowns* unknowns = likelihood.unknowns
     cdef Outcome* outcome = <Outcome*>space
     cdef double* top = working_of(outcome)
     cdef double jet[JET_SIZE]
-    cdef Constraints held
     cdef bint moved = False
     memcpy(top, estimate_of(search, size), size * sizeof(double))
     for k in range(size):
-        held.free[k] = minor.chosen[k]
-        if not held.free[k] and top[k] != constrained[k]:
+        if not minor.chosen[k] and top[k] != constrained[k]:
             top[k], moved = constrained[k], True
-    cdef Objective objective = objective_of(&likelihood, &held)
+    cdef Objective objective = objective_of(likelihood)
+    objective.box.free = minor.chosen
     if moved:
         maximise(&objective, space + record_length(size), outcome)
         if outcome.verdict > BOUNDARY:
@@ -139,11 +154,12 @@ cdef double skew(
     cdef double root = sqrt(2 * (at_estimate[0] - loglik_of(search, size)[0]))
     if not root > 0.05:
         return 0
-    cdef Point first = point_of(observed.family, top, centre)
-    cdef Point second = point_of(observed.family, constrained, centre)
+    cdef Point first = shared_point(observed.family, unknowns, top, likelihood.centre)
+    cdef Point second = shared_point(observed.family, unknowns, constrained, likelihood.centre)
     cdef Matrix information = information_of(at_estimate, size)
     cdef Products products
     sum_products(observed, &first, &second, &products)
+    fold_products(unknowns, size, &products)
     cdef double u = severini(&products, &information, lagrangian, minor, size)
     return min(max(log(u / root), -root), 0.3 * root) if u > 0 else -root
 
@@ -182,8 +198,8 @@ cdef double lost_freedom(
 
 
 cdef double modified_root(
-    Search* search, Box* box, Observed* observed, double centre, const double* at_estimate,
-    double* space,
+    Search* search, Box* box, Observed* observed, Likelihood* likelihood,
+    const double* at_estimate, double* space,
 ) noexcept nogil:
     """For the size of the root of a search that is at its extreme. `space` is that of a fit.
 
@@ -215,5 +231,5 @@ cdef double modified_root(
     cdef double square = root * root - lost_freedom(search, box, at_estimate, &lagrangian, &minor)
     cdef double worth = max(sqrt(max(square, 0.0)), root - most) - most * min(straight, 1.0)
     if observed != NULL:
-        worth += skew(search, observed, centre, at_estimate, &lagrangian, &minor, space) / root
+        worth += skew(search, observed, likelihood, at_estimate, &lagrangian, &minor, space) / root
     return worth / stretch

@@ -20,7 +20,9 @@ def test_a_batch_stops_at_an_exception_from_its_check():
     model, offsets = model_to_fit(bl.DowntonEstimator()), np.arange(0, len(rows) + 1, 1000)
     solution = Solution.blank(model, len(offsets) - 1)
     with pytest.raises(KeyboardInterrupt):
-        fitting.fit_batch(model.kernel, rows, offsets, model.held, solution.records, interrupt)
+        fitting.fit_batch(
+            model.kernel, rows, offsets, model.held, model.leaders, solution.records, interrupt
+        )
     assert not solution.passes[1:].any()
 
 

@@ -96,7 +96,7 @@ class DowntonEstimator(Estimator):
 
         Each margin matches its mean and variance. rho matches E[u v] = 1 + rho, within [0, 1).
         """
-        if self.fixed:
+        if self.fixed or self.shared:
             raise ValueError("moments estimates every parameter: call it on DowntonEstimator().")
         require_pairs(data)
         data._require("moments", "right-censored")

@@ -59,7 +59,9 @@ class Freund(Distribution, kernel="freund"):
         return Weibull(self.shape, self._points.centre - self._log_total_rate / self.shape)
 
     def stress_strength(self) -> Values:
-        return unwrap(self._relative("rate1"))
+        odds = self._points.coordinate("rate1") - self._points.coordinate("rate2")
+        with np.errstate(invalid="ignore"):
+            return unwrap(np.exp(-np.logaddexp(0, -odds)))
 
     def kendall_tau(self) -> Values:
         """4 E[S(X, Y)] - 1, in closed form for either order of failure."""

@@ -12,7 +12,6 @@ from bivlife._model.model import model_of
 from bivlife._model.parameters import ABOVE_ZERO, Parameter
 from bivlife._model.points import Points
 from bivlife._results.estimator import Estimator
-from bivlife._types import Values, unwrap
 
 
 class LoadSharing(Distribution, kernel="load_sharing"):
@@ -62,9 +61,6 @@ class LoadSharing(Distribution, kernel="load_sharing"):
             return super().parallel
         same = Points(model_of(family), np.stack(working, axis=-1), self._points.centre)
         return Derived(self._points, "parallel", Life.PARALLEL, asked=same)
-
-    def stress_strength(self) -> Values:
-        return unwrap(np.where(np.isnan(self.load), np.nan, 0.5))
 
 
 class LoadSharingEstimator(Estimator):

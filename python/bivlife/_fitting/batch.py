@@ -94,8 +94,9 @@ class Samples:
 
 def _fit_task(model: Model, samples: Samples) -> Records:
     solution = Solution.blank(model, len(samples))
+    unknowns = model.held, model.leaders
     fitting.fit_batch(
-        model.kernel, samples.rows, samples.offsets, model.held, solution.records, checkpoint
+        model.kernel, samples.rows, samples.offsets, *unknowns, solution.records, checkpoint
     )
     for index in np.flatnonzero(solution.verdict == Verdict.FAILED).tolist():
         solution.records[index] = solve(model, samples[index], "trust-exact").records

@@ -13,7 +13,7 @@ from bivlife._errors import DataError
 from bivlife._fitting.batch import Samples
 from bivlife._fitting.solution import Solution
 from bivlife._kernels.profiles import Correction, Profiles
-from bivlife._model.information import invert, working_information
+from bivlife._model.information import covariance_per_pair
 from bivlife._model.model import Model
 from bivlife._model.points import Points
 from bivlife._spelling import choice, spelled
@@ -82,17 +82,23 @@ class Fitted:
         """The likelihoods around their maxima. Each holds a workspace, so threads share none."""
         model, samples, records = self.model, self.samples, self.solution.records.ravel()
         return Profiles(
-            model.kernel, samples.rows, samples.offsets, model.held, records, correction
+            model.kernel,
+            samples.rows,
+            samples.offsets,
+            model.held,
+            model.leaders,
+            records,
+            correction,
         )
 
     @cached_property
     def expected_covariance(self) -> Floats:
-        """Of the working coordinates; 0 for those that are held or on their boundary."""
+        """Of the working coordinates; 0 for those that are held, follow or are on a boundary."""
         observed = self.solution.covariance
         moving = np.diagonal(observed, axis1=-2, axis2=-1) > 0
-        per_pair = working_information(self.points, self._plans(), self.model.free)
+        per_pair = covariance_per_pair(self.points, self._plans(), moving)
         with np.errstate(divide="ignore", invalid="ignore"):
-            covariance = invert(per_pair, moving) / np.asarray(self.units)[..., None, None]
+            covariance = per_pair / np.asarray(self.units)[..., None, None]
         return np.where(np.isnan(observed), np.nan, covariance)
 
     def _plans(self) -> Plans:

@@ -32,7 +32,9 @@ class Likelihood:
 
         def prepare(index: int) -> fitting.Prepared:
             rows = min(size, count - index * size)
-            return fitting.Prepared(model.kernel, data, index * size, rows, spaces[index])
+            return fitting.Prepared(
+                model.kernel, data, index * size, rows, spaces[index], model.held, model.leaders
+            )
 
         self._threads = threads if len(spaces) > 1 else None
         self._known: dict[tuple[bytes, float], Floats] = {}

@@ -27,7 +27,9 @@ _PILOT_SHARE = 23  # A prime, so that rows in a repeating pattern are all repres
 def newton(model: Model, data: Pairs) -> Solution:
     """The compiled loop, from start to finish."""
     solution, offsets = Solution.blank(model), np.array([0, data.x.size], np.intp)
-    fitting.fit_batch(model.kernel, data, offsets, model.held, solution.records, checkpoint)
+    fitting.fit_batch(
+        model.kernel, data, offsets, model.held, model.leaders, solution.records, checkpoint
+    )
     return solution
 
 
@@ -54,9 +56,9 @@ def solve(model: Model, data: Pairs, optimizer: str, threads: Executor | None = 
     solution = Solution.blank(model)
     likelihood = Likelihood(model, data, _CHUNK if starts else None, threads)
     if not starts:
-        if likelihood.chunks[0].rule_out(model.held, solution.records):
+        if likelihood.chunks[0].rule_out(solution.records):
             return solution
-        starts = likelihood.chunks[0].starts(model.held)
+        starts = likelihood.chunks[0].starts()
     precision = likelihood.failures, likelihood.tolerance
     search = partial(fitting.search, model.coordinates, model.free, likelihood)
     chosen = list(starts)
@@ -71,5 +73,6 @@ def solve(model: Model, data: Pairs, optimizer: str, threads: Executor | None = 
         # One more pass, at the maximum itself, so that no printed digit depends on the way there.
         maximum = solution.working.copy(), float(solution.centre)
         search([maximum], *precision, solution.records)
+    solution.working[...] = solution.working[model.leaders]
     solution.ties[...], solution.both_failed[...] = likelihood.ties, likelihood.both_failed
     return solution

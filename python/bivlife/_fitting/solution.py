@@ -20,7 +20,7 @@ STATUSES = ("converged", "boundary", "failed", "no_maximum")
 _FIX = "Fix {name} at a known value ({fix})"
 _NO_MARGIN = (
     "has no failure, so its own shape and scale cannot be estimated. Check its flags "
-    "(1 = failure seen), or fix both parameters."
+    "(1 = failure seen), fix both parameters, or for like components {share}."
 )
 _AT_END = (
     "is at the largest recorded time, so the likelihood grows without bound with {name} and has "
@@ -119,5 +119,6 @@ class Solution:
             upper=culprit.domain.upper,
             why=f", as when {why}".format(rounding=rounding) if why else "",
             fix=spelled(f"{culprit.name}=...", f"--fix {culprit.name}=VALUE"),
+            share=spelled('pass shared=("shape", "scale")', "add --shared shape --shared scale"),
             fixed=", ".join(f"{name}={value:g}" for name, value in self.model.fixed.items()),
         )

@@ -178,7 +178,7 @@ class UserFunction(Quantity):
 
 def _probes(points: Points) -> list[Points]:
     """Members of the family far from `points`, in each parameter and in the unit of time."""
-    model, ranges = points.model.holding({}), points.model.coordinates
+    model, ranges = points.model.holding({}).sharing(()), points.model.coordinates
     # A rate of 0 would be 0 in every unit of time.
     at = np.where(model.closed & (points.working == 0), 0.1, points.working)
     # To either side of the estimate, and of the coordinate's own neutral value.

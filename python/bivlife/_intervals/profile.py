@@ -29,13 +29,13 @@ _CORRECTIONS = {"auto": Correction.MODIFIED, "calibrated": Correction.SIMULATED}
 def highest(fitted: Fitted, held: Floats, leaders: Indices | None = None) -> Floats:
     """The greatest log-likelihood with coordinates held; their rows broadcast with the samples.
 
-    NaN marks a free coordinate. Coordinate k equals coordinate leaders[k].
+    NaN marks a free coordinate. Coordinate k equals coordinate leaders[k], by default the model's.
     """
     size, found = held.shape[-1], np.asarray(fitted.solution.found)
     shape = np.broadcast_shapes(found.shape, held.shape[:-1])
     samples = np.broadcast_to(np.arange(found.size).reshape(found.shape), shape)
     found, held = np.broadcast_to(found, shape), np.broadcast_to(held, (*shape, size))
-    logliks, leaders = np.full(shape, np.nan), np.arange(size) if leaders is None else leaders
+    logliks, leaders = np.full(shape, np.nan), fitted.model.leaders if leaders is None else leaders
     logliks[found] = fitted.profiles().highest(samples[found], held[found], leaders)
     return logliks
 
@@ -86,7 +86,7 @@ def constrained_maxima(
             searches[waiting] = paused
             ends[part] = elements.search(*asked, searches)
         working[part] = searches["working"]
-    return ends, Points(fitted.model, working, centres)
+    return ends, fitted.points.moved(working, centres)
 
 
 def profile_intervals(

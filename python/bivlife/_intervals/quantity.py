@@ -78,6 +78,8 @@ class Named(Quantity):
 
     def delta_method(self, points: Points, covariance: Floats) -> Linearised:
         jets = points.ask(self.question, *self.arguments, order=1)
+        if points.model.ties:
+            jets[..., 1:] = points.model.folded(jets[..., 1:])
         linked, error = jets[..., 0], standard_errors(points, jets, covariance)
         return Linearised(self.link.inverse(linked), linked, error, jets[..., 1:])
 

@@ -14,15 +14,22 @@ def space_for(pairs: Any, count: int) -> int: ...
 
 class Prepared:
     def __init__(
-        self, capsule: object, pairs: Any, first: int, count: int, space: Floats
+        self,
+        capsule: object,
+        pairs: Any,
+        first: int,
+        count: int,
+        space: Floats,
+        fixed: Floats | None = None,
+        leaders: Indices | None = None,
     ) -> None: ...
     @property
     def counts(self) -> Floats: ...
     @property
     def totals(self) -> tuple[float, float, float]: ...
     def evaluate(self, working: Floats, centre: float) -> Floats: ...
-    def rule_out(self, fixed: Floats, record: Records) -> bool: ...
-    def starts(self, fixed: Floats) -> list[tuple[Floats, float]]: ...
+    def rule_out(self, record: Records) -> bool: ...
+    def starts(self) -> list[tuple[Floats, float]]: ...
 
 def search(
     coordinates: Records,
@@ -38,6 +45,7 @@ def fit_batch(
     pairs: Any,
     offsets: Indices,
     fixed: Floats,
+    leaders: Indices,
     records: Records,
     check: Callable[[], None],
 ) -> None: ...

@@ -19,8 +19,9 @@ class Profiles:
         pairs: Any,
         offsets: Indices,
         fixed: Floats,
+        leaders: Indices,
         records: Records,
-        correction: Correction = ...,
+        correction: Correction,
     ) -> None: ...
     def highest(self, which: Indices, fixed: Floats, leaders: Indices) -> Floats: ...
     def search(

@@ -106,6 +106,8 @@ class Distribution(Immutable, ABC):
 
     def stress_strength(self) -> Values:
         """P(X < Y), the chance that X fails first."""
+        if self._points.model.evenly_matched:
+            return unwrap(np.where(self._points.known, 0.5, np.nan))
         return unwrap(np.exp(self._ask(Topic.X_FIRST, tail=1)))
 
     def moment(self, i: ArrayLike, j: ArrayLike) -> Values:

@@ -52,6 +52,13 @@ def natural_information(points: Points, plans: Plans) -> Floats:
     return natural
 
 
+def covariance_per_pair(points: Points, plans: Plans, moving: Flags) -> Floats:
+    """Of the estimates of the `moving` coordinates, each with those that follow it."""
+    model = points.model
+    information = working_information(points, plans, np.isnan(model.held))
+    return invert(model.folded(np.swapaxes(model.folded(information), -2, -1)), moving)
+
+
 def invert(information: Floats, moving: Flags) -> Floats:
     """The inverse over the `moving` coordinates and 0 elsewhere; NaN where it is singular."""
     block, identity = moving[..., :, None] & moving[..., None, :], np.eye(moving.shape[-1])

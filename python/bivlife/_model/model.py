@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,10 +13,12 @@ from bivlife import _kernels
 from bivlife._kernels import fitting
 from bivlife._kernels.codes import Kind
 from bivlife._model.parameters import Parameter
-from bivlife._types import Flags, Floats, FrozenMapping, Records, read_only
+from bivlife._types import Flags, Floats, FrozenMapping, Indices, Records, read_only
 
 # Each parameter's value under a hypothesis, or the name of another that it equals.
 Hypothesis = Mapping[str, float | str]
+
+SHAREABLE = ("shape", "scale")
 
 # Every family's model by its class name, under which fits are saved.
 MODELS: dict[str, Model] = {}
@@ -33,6 +35,7 @@ class Model:
     kernel_name: str
     parameters: tuple[Parameter, ...]
     fixed: Mapping[str, float]
+    shared: tuple[str, ...] = ()
 
     def holding(self, values: Mapping[str, Any]) -> Model:
         """The same family with these parameters held, and no others; None leaves one free."""
@@ -45,12 +48,65 @@ class Model:
                 raise ValueError(f"{name} must be fixed at one number, not {value!r}.")
         given = ((p, values.get(p.name)) for p in self.parameters)
         fixed = {p.name: float(p.checked(value)) for p, value in given if value is not None}
-        if not fixed:
+        if not (fixed or self.shared):
             return MODELS[self.name]
-        return Model(self.family, self.kernel_name, self.parameters, FrozenMapping(fixed))
+        return replace(self, fixed=FrozenMapping(fixed)).sharing(self.shared)
+
+    def sharing(self, kinds: str | Collection[str] | None) -> Model:
+        """With these of SHAREABLE made one for X and Y. To hold one of such a pair holds both."""
+        listed = (
+            []
+            if kinds is None
+            else list(kinds)
+            if isinstance(kinds, list | tuple | set)
+            else [kinds]
+        )
+        if not all(isinstance(kind, str) and kind in SHAREABLE for kind in listed):
+            raise ValueError(f'shared must be "shape", "scale" or both in a tuple, not {kinds!r}.')
+        shared = tuple(kind for kind in SHAREABLE if kind in listed and self._pairs([kind]))
+        fixed = dict(self.fixed)
+        for pair in self._pairs(shared).items():
+            if len(values := {fixed[name] for name in pair if name in fixed}) > 1:
+                raise ValueError(
+                    f"{pair[1]} and {pair[0]} are shared, but fixed at different values. Fix one, "
+                    "or do not share them."
+                )
+            fixed |= {name: value for name in pair for value in values}
+        if shared == self.shared and fixed == dict(self.fixed):
+            return self
+        in_order = FrozenMapping({name: fixed[name] for name in self.names if name in fixed})
+        return replace(self, fixed=in_order, shared=shared)
+
+    def _pairs(self, kinds: Collection[str]) -> dict[str, str]:
+        """Y's parameters of these kinds, each with that of X. A rate counts as a scale."""
+        return {
+            self.names[own]: self.names[other]
+            for own, other in enumerate(self.coordinates["counterpart"].tolist() if kinds else ())
+            if other < own and ("shape" if self.of_kind(Kind.LOG_SHAPE)[own] else "scale") in kinds
+        }
+
+    @cached_property
+    def ties(self) -> Mapping[str, str]:
+        """Each parameter that follows another, with that leader. Neither is held."""
+        return {n: leader for n, leader in self._pairs(self.shared).items() if n not in self.fixed}
+
+    @cached_property
+    def leaders(self) -> Indices:
+        """The coordinate that each one equals, usually itself."""
+        found = [self.names.index(self.ties.get(name, name)) for name in self.names]
+        return read_only(np.array(found, np.intp))
+
+    def folded(self, slopes: Floats) -> Floats:
+        """Derivatives on the last axis, with each follower's moved to its leader."""
+        slopes = slopes.copy()
+        for follower in map(self.names.index, self.ties):
+            with np.errstate(invalid="ignore"):
+                slopes[..., self.leaders[follower]] += slopes[..., follower]
+            slopes[..., follower] = 0
+        return slopes
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return model_of, (self.family, dict(self.fixed))
+        return model_of, (self.family, dict(self.fixed), self.shared)
 
     @property
     def name(self) -> str:
@@ -62,20 +118,20 @@ class Model:
 
     @cached_property
     def free_names(self) -> tuple[str, ...]:
-        return tuple(name for name in self.names if name not in self.fixed)
+        return tuple(name for name in self.names if name not in {*self.fixed, *self.ties})
 
     def parameter(self, name: str) -> Parameter:
         return self.parameters[self.names.index(name)]
 
     @cached_property
     def held(self) -> Floats:
-        """The working coordinate of each held parameter, and NaN for each free one."""
+        """The working coordinate of each held parameter, and NaN for each other one."""
         values = ((p, self.fixed.get(p.name, np.nan)) for p in self.parameters)
         return read_only(np.array([p.domain.to_working(np.asarray(value)) for p, value in values]))
 
     @cached_property
     def free(self) -> Flags:
-        return read_only(np.isnan(self.held))
+        return read_only(np.isnan(self.held) & (self.leaders == np.arange(len(self.names))))
 
     @cached_property
     def kernel(self) -> object:
@@ -118,11 +174,23 @@ class Model:
 
     @property
     def symmetry(self) -> Hypothesis:
-        pairs = enumerate(self.coordinates["counterpart"].tolist())
-        return {self.names[own]: self.names[other] for own, other in pairs if other < own}
+        return self._pairs(SHAREABLE)
+
+    def equates(self, name: str, other: str) -> bool:
+        """Whether it ties Y's parameter `name` to X's `other`, or holds both at one value."""
+        return name in self.ties or self.fixed.get(name, name) == self.fixed.get(other, other)
+
+    @cached_property
+    def evenly_matched(self) -> bool:
+        """Whether P(X < Y) is 1/2 throughout, so that its computed slopes are rounding alone."""
+        pairs = self._pairs(SHAREABLE).items()
+        return not self.joint_failures and all(self.equates(*pair) for pair in pairs)
 
 
-def model_of(family: Any, fixed: Mapping[str, Any] | None = None) -> Model:
+def model_of(
+    family: Any, fixed: Mapping[str, Any] | None = None, shared: Collection[str] = ()
+) -> Model:
     """Of a family's class, or of a subclass of it."""
     name = next(base.__name__ for base in family.__mro__ if base.__name__ in MODELS)
-    return MODELS[name].holding(fixed) if fixed else MODELS[name]
+    model = MODELS[name].holding(fixed) if fixed else MODELS[name]
+    return model.sharing(shared) if shared else model

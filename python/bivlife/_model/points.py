@@ -56,6 +56,8 @@ class Points:
 
     def moved(self, working: Floats, centre: ArrayLike | None = None) -> Points:
         """Other points of the model, unchecked; by default in the same unit of time."""
+        if self.model.ties:
+            working = working.take(self.model.leaders, axis=-1)
         centres = np.empty(working.shape[:-1])
         centres[...] = self.centre if centre is None else centre
         return Points(self.model, working, centres)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -42,6 +42,10 @@ class Estimator(Immutable):
     optimizer
         A method of `scipy.optimize.minimize`, or `"newton"` for the compiled loop, which answers
         soonest.
+    shared
+        `"shape"`, `"scale"` or both, to make each one parameter for two like components. In a model
+        of rates, `"scale"` makes those of X equal those of Y. `params` still lists both of a pair;
+        `se`, `cov` and `confint` list the first.
     **fixed
         Parameters to hold at a known value, such as `shape=2`.
     """
@@ -50,17 +54,28 @@ class Estimator(Immutable):
     optimizer: str
     _model: Model
 
-    def __init__(self, optimizer: str = "trust-exact", **fixed: float | None) -> None:
+    def __init__(
+        self,
+        optimizer: str = "trust-exact",
+        *,
+        shared: str | Collection[str] | None = None,
+        **fixed: float | None,
+    ) -> None:
         if not isinstance(optimizer, str) or optimizer.lower() not in ("newton", *METHODS):
             raise ValueError(
                 f"optimizer must be one of newton, {', '.join(METHODS)}; not {optimizer!r}."
             )
-        self._set(optimizer=optimizer, _model=model_of(self.family, fixed))
+        self._set(optimizer=optimizer, _model=model_of(self.family, fixed).sharing(shared))
 
     @property
     def fixed(self) -> Mapping[str, float]:
         """The parameters that are held, by name."""
         return self._model.fixed
+
+    @property
+    def shared(self) -> tuple[str, ...]:
+        """Which of `"shape"` and `"scale"` it ties, of those that the family has two of."""
+        return self._model.shared
 
     def fit(self, data: Pairs, censoring: Censoring | None = None, *, workers: int = 1) -> Fit:
         """Fit one sample, or raise FitError if its likelihood has no maximum.
@@ -101,6 +116,7 @@ class Estimator(Immutable):
 
     def __repr__(self) -> str:
         settings = [f"optimizer={self.optimizer!r}"] * (self.optimizer != "trust-exact")
+        settings += [f"shared={self.shared!r}"] * bool(self.shared)
         settings += [f"{name}={value:g}" for name, value in self.fixed.items()]
         return f"{type(self).__name__}({', '.join(settings)})"
 

@@ -155,6 +155,9 @@ def _estimates(fit: Fit, level: float, intervals: Intervals) -> list[list[str]]:
         if name in fit.fixed:
             rows.append([name, f"{value:.6g}", "fixed", "", ""])
             continue
+        if leader := fitted_of(fit).model.ties.get(name):
+            rows.append([name, f"{value:.6g}", f"= {leader}", "", ""])
+            continue
         _, se, *ends = intervals.by_name[name]
         error = "boundary" if name in _on_boundary(fit) else f"{float(f'{se:.4g}'):g}"
         shown = ["", ""] if any(map(math.isnan, ends)) else [f"{end:.6g}" for end in ends]

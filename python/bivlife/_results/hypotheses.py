@@ -40,51 +40,51 @@ def _test(
     """Refit under `hypothesis`, which `title` names, and compare the likelihoods."""
     model = fitted.model
     held, ties = _restrict(model, hypothesis, title)
-    if held == dict(model.fixed) and not ties:
-        fixed = " with these fixed parameters" if hypothesis else ""
+    freedom = len(model.free_names) - (len(model.names) - len(held) - len(ties))
+    if not freedom:
+        how = "shared" if model.ties else "fixed"
         raise ValueError(
-            f"{model.name}{fixed} assumes {title}, so there is nothing to test. Fit a model "
-            "that does not."
+            f"{model.name}{f' with these {how} parameters' * bool(hypothesis)} assumes {title}, so "
+            "there is nothing to test. Fit a model that does not."
         )
     leaders = np.array([model.names.index(ties.get(name, name)) for name in model.names])
     restricted = highest(fitted, model.holding(held).held, leaders)
-    tested = {name: value for name, value in held.items() if name not in model.fixed}
-    factor = inflation(fitted, len(tested) + len(ties)) if adjusted else 1
-    return _significance(fitted, restricted, tested, len(ties), factor)
+    tested = {name: value for name, value in held.items() if name in model.free_names}
+    factor = inflation(fitted, freedom) if adjusted else 1
+    return _significance(fitted, restricted, tested, freedom - len(tested), factor)
 
 
 def _restrict(
     model: Model, hypothesis: Hypothesis, title: str
 ) -> tuple[dict[str, float], dict[str, str]]:
     """The parameters that are held under the hypothesis, and the ties among the others."""
-    held, ties = dict(model.fixed), {}
-    for name, other in hypothesis.items():
-        if not isinstance(other, str):
-            values = {name: other}
-        elif name in held or other in held:
-            values = dict.fromkeys((name, other), held[name if name in held else other])
-        else:
-            values, ties[name] = {}, other
-        for each, value in values.items():
-            if held.setdefault(each, value) != value:
-                raise ValueError(
-                    f"{each} is fixed at {held[each]:g}, which rules out {title}. Leave it free to "
-                    "test that."
-                )
-    return held, ties
+    leaders = {name: name for name in model.names}
+    for name, other in (*model.ties.items(), *hypothesis.items()):
+        if isinstance(other, str):
+            first, second = sorted((leaders[name], leaders[other]), key=model.names.index)
+            leaders = {each: first if at == second else at for each, at in leaders.items()}
+    values = {leaders[n]: value for n, value in hypothesis.items() if not isinstance(value, str)}
+    for name, value in model.fixed.items():
+        if values.setdefault(leaders[name], value) != value:
+            raise ValueError(
+                f"{name} is fixed at {value:g}, which rules out {title}. Leave it free to "
+                "test that."
+            )
+    held = {name: values[leader] for name, leader in leaders.items() if leader in values}
+    return held, {n: leader for n, leader in leaders.items() if n != leader and n not in held}
 
 
 def nested(restricted: Fitted, full: Fitted) -> Significance:
     if not _same_data(restricted, full):
         raise ValueError("The two fits are to different data. Fit both models to the same Pairs.")
-    if not (tested := _further_held(restricted.model, full.model)):
-        if _further_held(full.model, restricted.model):
+    if (further := _further_constraints(restricted.model, full.model)) is None:
+        if _further_constraints(full.model, restricted.model):
             raise ValueError("The restricted fit comes first: exchange the two arguments.")
         raise ValueError(
-            "The first model is not a special case of the second, with more parameters fixed. "
-            "Use bivlife.compare for models that are not nested."
+            "The first model is not a special case of the second, with more parameters fixed or "
+            "shared. Use bivlife.compare for models that are not nested."
         )
-    return _significance(full, restricted.solution.loglik, tested)
+    return _significance(full, restricted.solution.loglik, *further)
 
 
 def _same_data(one: Fitted, other: Fitted) -> bool:
@@ -99,17 +99,20 @@ def _same_data(one: Fitted, other: Fitted) -> bool:
     return first.keys() == second.keys() and all(np.array_equal(first[k], second[k]) for k in first)
 
 
-def _further_held(restricted: Model, full: Model) -> dict[str, float]:
-    """What `restricted` holds and `full` does not; nothing unless the one is within the other."""
+def _further_constraints(restricted: Model, full: Model) -> tuple[dict[str, float], int] | None:
+    """What only `restricted` holds, and how many more ties it has; None unless it is nested."""
     held = dict(restricted.fixed)
     if restricted.family is not full.family:
         margins = tuple(p for p in full.parameters if p.independent is None)
         if restricted.parameters != margins:
-            return {}
+            return None
         held |= {name: float(value) for name, value in full.independence.items()}
-    if not full.fixed.items() <= held.items():
-        return {}
-    return {name: value for name, value in held.items() if name not in full.fixed}
+    ties_kept = all(restricted.equates(*pair) for pair in full.ties.items())
+    if not (ties_kept and full.fixed.items() <= held.items()):
+        return None
+    tested = {name: value for name, value in held.items() if name in full.free_names}
+    freedom = len(full.free_names) - len(restricted.free_names)
+    return (tested, freedom - len(tested)) if freedom else None
 
 
 def _significance(

@@ -104,13 +104,18 @@ class Results(Immutable):
 
     @property
     def params(self) -> Mapping[str, Values]:
-        """Every parameter by name, the fixed ones too."""
+        """Every parameter by name, the fixed and the shared ones too."""
         return FrozenMapping(self._fitted.points.values)
 
     @property
     def fixed(self) -> Mapping[str, float]:
         """The parameters that were held, by name."""
         return self._fitted.model.fixed
+
+    @property
+    def shared(self) -> tuple[str, ...]:
+        """Which of `"shape"` and `"scale"` were made one parameter for X and Y."""
+        return self._fitted.model.shared
 
     @cached_property
     def se(self) -> Mapping[str, Values]:
@@ -214,6 +219,8 @@ class Results(Immutable):
 
     def stress_strength(self, level: float = 0.95, **options: Unpack[Options]) -> Estimate:
         """P(X < Y), the chance that X fails first."""
+        if self.shared and self._fitted.model.evenly_matched:
+            return self.estimate(lambda d: d.stress_strength(), level, bounds=(0, 1), **options)
         return self._answer(Named(Question(Topic.X_FIRST), PROBABILITY), level, options)
 
     def warranty_probability(
@@ -294,8 +301,8 @@ def parameter_intervals(
 def likelihood_ratio_test(restricted: Results, full: Results) -> Significance:
     """Test the fit `restricted` against `full`, a fit to the same data that contains it.
 
-    `restricted` is of the same family with more parameters fixed, or is the independent model that
-    the family of `full` reduces to. Batches of fits give arrays.
+    `restricted` is of the same family with more parameters fixed or shared, or is the independent
+    model that the family of `full` reduces to. Batches of fits give arrays.
 
     >>> from bivlife import MarshallOlkinEstimator, datasets
     >>> data = datasets.load("series_random_censoring")

@@ -12,7 +12,7 @@ from bivlife._intervals.estimate import Link, Request
 from bivlife._intervals.function import Function, UserFunction
 from bivlife._intervals.quantity import ParameterValue, Quantity
 from bivlife._model.distribution import Distribution, points_of
-from bivlife._model.information import invert, working_information
+from bivlife._model.information import covariance_per_pair
 from bivlife._model.model import Model, model_of
 from bivlife._model.points import Points
 from bivlife._results.estimator import Estimator, model_to_fit
@@ -45,7 +45,7 @@ def sample_size(
     censoring
         The planned scheme. Limits that differ by unit stand for the mix of units.
     estimator
-        One that holds parameters at their true values; by default all are estimated.
+        One that holds or shares parameters as the truth has them; by default all are estimated.
     level, method
         The interval, as for `Fit.confint`.
 
@@ -76,8 +76,8 @@ def sample_size(
             "large-sample interval. Plan for a value inside."
         )
 
-    information = working_information(points, plans_of(censoring), model.free)
-    covariance = invert(information, np.broadcast_to(model.free, points.working.shape))
+    moving = np.broadcast_to(model.free, points.working.shape)
+    covariance = covariance_per_pair(points, plans_of(censoring), moving)
     if np.isnan(covariance).any():
         raise ValueError(
             f"No number of pairs determines the free parameters of {truth!r} under "
@@ -108,6 +108,12 @@ def _model(truth: Distribution, estimator: Estimator | None) -> Model:
         if not np.allclose(truth.params[name], value, rtol=1e-9, atol=0):
             raise ValueError(
                 f"The estimator holds {name} at {value:g} but the truth has {truth.params[name]}. "
+                "Make them equal, or use simulate to study the bias."
+            )
+    for name, leader in model_to_fit(estimator).ties.items():
+        if not np.allclose(truth.params[name], truth.params[leader], rtol=1e-9, atol=0):
+            raise ValueError(
+                f"The estimator shares {leader} with {name}, which differ in the truth. "
                 "Make them equal, or use simulate to study the bias."
             )
     return model_to_fit(estimator)
