@@ -70,7 +70,7 @@ cdef double highest_of(Likelihood* likelihood, Outcome* estimate, double* space)
         best = fmax(best, highest_from(likelihood, &start, space))
         if attempt == 0 and start.centre == estimate.centre:
             start = point_of(family, working_of(estimate), estimate.centre)
-            constrain(family, likelihood.unknowns, &likelihood.sample.tally, &start)
+            constrain(family, likelihood.unknowns, &likelihood.sample.tally, 0, &start)
             best = fmax(best, highest_from(likelihood, &start, space))
         attempt += 1
     return best

@@ -15,7 +15,9 @@ from .prepare cimport complete_point
 from .regions cimport region_term
 from .restarts cimport MAX_MOVES, Move, list_moves
 from .sample cimport ENTRIES, UNSEEN, Span, Tally, failures_of
-from .sharing cimport constrain, fold, follow, pool_tally, shared_point, ties_counterparts
+from .sharing cimport (
+    constrain, fold, follow, merges_of, pool_tally, shared_point, ties_counterparts,
+)
 from .terms cimport Law, add_rows, law_at
 
 
@@ -104,7 +106,10 @@ cdef bint start_point(
     """The family's first start, each move of it that may find another peak, then its others."""
     cdef Move moves[MAX_MOVES]
     cdef Move move = Move(1, 0)
-    cdef int k, count, moved = -1
+    cdef int k, count, moved = -1, merge = 0
+    if unknowns.shared:
+        count = merges_of(family, unknowns)
+        attempt, merge = attempt // count, attempt % count
     for k in range(family.size if sample.region_count or sample.groups[ENTRIES].count else 0):
         if unknowns.free[k] and attempt:
             count = list_moves(family, sample, k, moves)
@@ -114,7 +119,7 @@ cdef bint start_point(
     memset(point, 0, sizeof(Point))
     if not family.start(sample, &unknowns.held, attempt, point):
         return False
-    constrain(family, unknowns, &sample.tally, point)
+    constrain(family, unknowns, &sample.tally, merge, point)
     for k in range(family.size):
         if k == moved:
             point.working[k] = move.factor * point.working[k] + move.shift

@@ -307,3 +307,12 @@ def test_like_rates_need_failures_in_one_order_only():
     data = bl.Pairs(np.minimum(SAMPLE.x, SAMPLE.y), np.maximum(SAMPLE.x, SAMPLE.y) + 1)
     ours, theirs = (each.fit(data) for each in TWICE[2])
     assert ours.loglik == pytest.approx(theirs.loglik)
+
+
+@pytest.mark.parametrize("truth", [(8, 1, 2, 30), (2, 30, 8, 1), (3, 1, 9, 20)])
+def test_one_scale_for_unlike_components_is_at_the_higher_peak(truth):
+    data = bl.Independent(*truth).sample((20, 30), rng=1)
+    fits = bl.IndependentEstimator(shared="scale").fit_many(data)
+    for scale in np.geomspace(0.8, 40, 40):
+        held = bl.IndependentEstimator(scale1=scale, scale2=scale).fit_many(data)
+        assert np.all(held.loglik <= fits.loglik + 1e-6)
