@@ -68,7 +68,7 @@ foreach(source IN LISTS sources)
     DEPFILE "${staged}/${name}.cpp.dep"
     VERBATIM)
   add_custom_target(translate_${name} DEPENDS "${staged}/${name}.cpp")
-  if(source MATCHES "/cython/(engine|copulas|mechanisms)/[^/]+$")
+  if(source MATCHES "/cython/(engine|margins|copulas|mechanisms)/[^/]+$")
     foreach(set IN LISTS BIVLIFE_INSTRUCTION_SETS)
       add_kernel(${name} ${name}_${set} ${set} ${flags_${set}})
     endforeach()

@@ -98,7 +98,7 @@ def working_of(law):
 def kernel_jet(law, data, working=None):
     """The log-likelihood with its gradient and Hessian, at `law` or at other coordinates."""
     working = working_of(law) if working is None else working
-    return unpack(Likelihood(model_of(type(law)), data)(working, 0.0))
+    return unpack(Likelihood(points_of(law).model, data)(working, 0.0))
 
 
 def assert_exact(law, term, times, tolerance, patterns=PATTERNS):

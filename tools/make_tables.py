@@ -25,6 +25,13 @@ def erfcx_remainder(t):
     return (x + 4) * mp.exp(x * x) * mp.erfc(x)
 
 
+def normal_excess(t):
+    if t == 1:
+        return mp.mpf(1)
+    x = 4 * (1 + t) / (1 - t)
+    return (x + 4) * (mp.npdf(x) / mp.ncdf(-x) - x)
+
+
 def hankel(order, k):
     """Coefficient of x^-k in exp(-x) sqrt(2 pi x) I_order(x)."""
     factors = ((2 * j - 1) ** 2 - 4 * order**2 for j in range(1, k + 1))
@@ -63,6 +70,12 @@ def tables():
         "(x + 4) erfcx(x) in (x - 4) / (x + 4)",
         near_minimax(erfcx_remainder, -1, 1, 24),
     )
+    yield (
+        "normal_excess",
+        "(x + 4) (h(x) - x) in (x - 4) / (x + 4), where h is the normal hazard",
+        near_minimax(normal_excess, -1, 1, 28),
+    )
+    yield "reciprocal", "1 / (1 + x) for x in [0, 1]", near_minimax(lambda x: 1 / (1 + x), 0, 1, 22)
     for order in (1, 2):
         series = [1 / (fact(k) * fact(k + order)) for k in range(44)]
         yield f"bessel{order}_series", f"1 / (k! (k + {order})!)", series
@@ -77,6 +90,11 @@ def tables():
     weights = [2**11 * fact(12) * mp.sqrt(mp.pi) / (12 * mp.hermite(11, x)) ** 2 for x in hermite]
     yield "hermite_squares", "Gauss-Hermite, 12 points: squared nodes", [x * x for x in hermite]
     yield "hermite_weights", "and their weights", weights
+
+    laguerre = roots(lambda x: mp.laguerre(24, 0, x), 24)
+    yield "laguerre_nodes", "Gauss-Laguerre, 24 points", laguerre
+    weights = [x / (25 * mp.laguerre(25, 0, x)) ** 2 for x in laguerre]
+    yield "laguerre_weights", "and their weights", weights
 
     gauss = roots(lambda x: mp.legendre(4, x), 4)
     yield "gauss_nodes", "Gauss-Legendre, 4 points on [0, 1]", [(1 + x) / 2 for x in gauss]

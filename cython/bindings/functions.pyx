@@ -236,4 +236,4 @@ def draw(capsule, points, which, uint64_t key, Py_ssize_t first, x, y):
     )
     if count:
         with nogil:
-            family.draw(&draws)
+            family.draw(family, &draws)

@@ -9,10 +9,10 @@ The working coordinate of dependence is log(1 + theta), from 0.
 
 from libc cimport math
 
-from .numerics cimport Mask, expm1, log, log1p_ratio, log_failed_by, maximum, mean_decay, softplus
+from .numerics cimport Mask, expm1, log, log1p_ratio, maximum, mean_decay, softplus
 from .point cimport dependence_coordinate
 
-include "weibull_margins.pxi"
+include "reversible.pxi"
 
 cdef enum:
     EXPONENTIALS = 2
@@ -78,11 +78,16 @@ cdef inline Jet log_cdf(Model* m, Jet z_low, Jet z_high) noexcept nogil:
     return log_cdf_by_gain(z_low, z_high, ratio * product, ratio, Vec(0.0))
 
 
-cdef inline Vec log_conditional_cdf(Model* m, Vec z_given, Vec z) noexcept nogil:
-    """The cumulative hazard is (1 + 1 / theta) log(1 + exp(-theta u) expm1(theta v))."""
-    cdef Vec log_theta = log(maximum(Vec(1e-300), m.expm1[DEPENDENCE]))
-    cdef Vec log_odds = m.expm1[DEPENDENCE] * (exp(z) - exp(z_given)) + log_failed_by(log_theta + z)
-    return log_failed_by(m.working[DEPENDENCE] - log_theta + log_softplus(log_odds))
+cdef inline Jet log_conditional_hazard(Model* m, Jet z_given, Jet z) noexcept nogil:
+    """The cumulative hazard is (1 + 1 / theta) log(1 + odds), with odds of
+    exp(-theta u) expm1(theta v). Where those are small they may underflow."""
+    cdef Parts parts
+    split(m, z_given, z, &parts)
+    cdef Jet theta = expm1_dependence(m), v = exp(z), lead = theta * (v - parts.u)
+    cdef Jet decay = mean_decay(theta * v), odds = theta * v * decay * exp(lead)
+    cdef Mask small = odds.value <= Vec(1.0)
+    cdef Jet factor = select(small, decay * log1p_ratio(odds), parts.gap + parts.excess)
+    return dependence(m) + select(small, lead + z, constant(Vec(0.0))) + log(factor)
 
 
 cdef inline void draw_margins(Model* m, Vec* noise, Vec* z1, Vec* z2) noexcept nogil:

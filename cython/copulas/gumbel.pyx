@@ -9,12 +9,10 @@ The working coordinate of dependence is log theta, from 0.
 
 from libc cimport math
 
-from .numerics cimport (
-    Mask, capped, constant, expm1, log, log1p_ratio, log_failed_by, mean_decay, softplus,
-)
+from .numerics cimport Mask, capped, constant, expm1, log, log1p_ratio, mean_decay, softplus
 from .point cimport dependence_coordinate
 
-include "weibull_margins.pxi"
+include "reversible.pxi"
 
 cdef enum:
     EXPONENTIALS = 2
@@ -87,11 +85,13 @@ cdef inline Jet log_cdf(Model* m, Jet z_low, Jet z_high) noexcept nogil:
     return log_cdf_by_gain(z_low, z_high, gain * exp(z_low), gain * over_v, shift)
 
 
-cdef inline Vec log_conditional_cdf(Model* m, Vec z_given, Vec z) noexcept nogil:
+cdef inline Jet log_conditional_hazard(Model* m, Jet z_given, Jet z) noexcept nogil:
     """With t = log(r / u), the cumulative hazard is r (1 - exp(-t)) + (theta - 1) t."""
-    cdef Vec theta = m.exp[DEPENDENCE], log_r = log_sum(theta * z_given, theta * z) / theta
-    cdef Vec log_t = log_softplus(theta * (z - z_given)) - m.working[DEPENDENCE]
-    return log_failed_by(log_sum(log_r + log_failed_by(log_t), log(m.expm1[DEPENDENCE]) + log_t))
+    cdef Parts parts
+    split(m, z_given, z, &parts)
+    cdef Jet log_t = log_softplus(exp_dependence(m) * (z - z_given)) - dependence(m)
+    cdef Jet radial = parts.log_r + log(mean_decay(parts.log_growth))
+    return log_t + log_weighted_sum(expm1_dependence(m), constant(Vec(0.0)), radial)
 
 
 cdef inline void draw_margins(Model* m, Vec* noise, Vec* z1, Vec* z2) noexcept nogil:

@@ -48,27 +48,35 @@ cdef struct Family:
     bint exchangeable
     # log S keeps its relative accuracy as it tends to 0.
     bint precise_near_one
+    # A life's reliability may fall as slowly as a power of time, and its mean be infinite.
+    bint power_tails
 
-    void (*terms)(int pattern, Task*) noexcept nogil
+    # Those that take the family itself may belong to a Joined (margins/joined.pyx).
+    void (*terms)(Family*, int pattern, Task*) noexcept nogil
     # The weighted sum of the terms of a sample's first four groups.
-    void (*sum_terms)(Sample*, Point*, Total*) noexcept nogil
+    void (*sum_terms)(Family*, Sample*, Point*, Total*) noexcept nogil
     # log P(X <= x, Y <= y), which must keep its digits where it is small. With `ordered_terms`, the
     # density that the component `axis` fails first, at its time, and the other by its own.
-    void (*lower_quadrant)(int axis, Task*) noexcept nogil
+    void (*lower_quadrant)(Family*, int axis, Task*) noexcept nogil
     # log P(Y <= y | X = x), for values alone. NULL leaves it to differences and quadrature.
-    void (*conditional_cdf)(Task*) noexcept nogil
+    void (*conditional_cdf)(Family*, Task*) noexcept nogil
+    # The density that the component `axis` fails at its time, and the other by its own. Only a
+    # copula that can join distribution functions has it.
+    void (*lower_slice)(int axis, Task*) noexcept nogil
     # log(second failure / first) when the component `axis` fails first, for values alone. Both of
     # the task's arrays hold the log ratio of the two waits: see engine/moments.pyx. It may be NULL.
     void (*log_lag)(int axis, Task*) noexcept nogil
     # False leaves it to quadrature.
-    bint (*closed_form)(Constant, Point*, Total*) noexcept nogil
-    void (*draw)(Draws*) noexcept nogil
+    bint (*closed_form)(Family*, Constant, Point*, Total*) noexcept nogil
+    # log E[X^i Y^j]. NULL leaves it to engine/moments.pyx.
+    double (*log_moment)(Family*, Point*, double i, double j) noexcept nogil
+    void (*draw)(Family*, Draws*) noexcept nogil
     # Where one component's log time has the bulk of its law, and how widely it is spread.
     void (*extent)(Point*, int axis, double* bulk, double* spread) noexcept nogil
     # CONVERGED if a search may begin, otherwise why there is no maximum.
     Verdict (*screen)(Tally*, Constraints*, int* culprit) noexcept nogil
     # Start number `attempt`, counted from 0, or False when there are no more.
-    bint (*start)(Sample*, Constraints*, int attempt, Point*) noexcept nogil
+    bint (*start)(Family*, Sample*, Constraints*, int attempt, Point*) noexcept nogil
 
 
 cdef inline Point point_of(Family* family, const double* working, double centre) noexcept nogil:

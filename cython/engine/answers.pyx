@@ -58,7 +58,7 @@ cdef void log_odds_x_first(Law* law, Total* found) noexcept nogil:
     cdef Integrand integrand = integrand_of(first_failures, &race, law.order)
     cdef LogSum total
     cdef int k, own, other
-    if law.family.closed_form(ODDS_X_FIRST, law.point, found):
+    if law.family.closed_form(law.family, ODDS_X_FIRST, law.point, found):
         return
     for k in range(2):
         law.family.extent(law.point, k, &bulk[k], &spread[k])

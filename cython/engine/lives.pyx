@@ -304,6 +304,20 @@ cdef void area_under_reliability(
         jets[node] += nodes[node]
 
 
+cdef double tail_index(Lifetime* life) noexcept nogil:
+    """The power of time at which the reliability falls, read where no lesser term counts."""
+    cdef Law values = life.law[0]
+    cdef Lifetime plain = Lifetime(&values, life.life, life.log_given)
+    cdef double far[NODES]
+    cdef double odds[NODES]
+    cdef int node
+    values.order = 0
+    for node in range(NODES):
+        far[node] = 1e30
+    log_odds(&plain, far, 1, odds)
+    return -odds[0] / far[0]
+
+
 cdef void log_mean(Lifetime* life, Total* mean) noexcept nogil:
     """At one point. A conditional life needs its given time at every node."""
     cdef Law* law = life.law
@@ -311,7 +325,7 @@ cdef void log_mean(Lifetime* life, Total* mean) noexcept nogil:
     cdef Lifetime part
     cdef LogSum total
     cdef double median[NODES]
-    cdef double kink = LOG_ZERO
+    cdef double kink = LOG_ZERO, decay = INFINITY
     cdef int k
     clear(&total)
     if life.life == PARALLEL:  # max(X, Y) = X + Y - min(X, Y).
@@ -323,8 +337,15 @@ cdef void log_mean(Lifetime* life, Total* mean) noexcept nogil:
             add_term(&total, -1 if k == SERIES else 1, mean, law.order)
         take_log(&total, law.order, mean)
         return
-    if life.life <= SERIES and law.family.closed_form(<Constant><int>life.life, law.point, mean):
-        return
+    if life.life <= SERIES:
+        if law.family.closed_form(law.family, <Constant><int>life.life, law.point, mean):
+            return
+    if law.family.power_tails:
+        decay = tail_index(life) - 1
+        if decay < 1e-12:
+            memset(mean, 0, sizeof(Total))
+            mean.value = INFINITY
+            return
     extent(life, 0, &integrand.bulk, &integrand.spread)
     if life.life == Y_GIVEN_X:
         median[0], kink = 0.5, life.log_given[0]
@@ -334,6 +355,8 @@ cdef void log_mean(Lifetime* life, Total* mean) noexcept nogil:
             return
     # Towards 0 the integrand is t, which a whole stretch makes a polynomial.
     integrand.stretch = math.ceil(6 * integrand.spread)
+    kink = integrand.bulk if law.family.power_tails else kink
     add_integral(&total, &integrand, LOG_ZERO, kink, 0)
+    integrand.stretch = max(integrand.stretch, 6 / decay)
     add_integral(&total, &integrand, kink, INFINITY, 0)
     take_log(&total, law.order, mean)

@@ -175,8 +175,8 @@ cdef Waits waits_of(Law* law) noexcept nogil:
 cdef double log_moment_of_waits(Law* law, double i, double j) noexcept nogil:
     cdef Waits waits = waits_of(law)
     cdef Total mean, odds
-    law.family.closed_form(MEAN_OF_SERIES, law.point, &mean)
-    law.family.closed_form(ODDS_X_FIRST, law.point, &odds)
+    law.family.closed_form(law.family, MEAN_OF_SERIES, law.point, &mean)
+    law.family.closed_form(law.family, ODDS_X_FIRST, law.point, &odds)
     waits.orders[0], waits.orders[1], waits.log_odds_x_first = i, j, odds.value
     cdef double log_scale = mean.value - log_factorial(waits.power)
     cdef double log_stretch = (i + j) * log_scale + log_factorial(1 + (i + j) * waits.power)
@@ -186,7 +186,9 @@ cdef double log_moment_of_waits(Law* law, double i, double j) noexcept nogil:
 
 
 cdef double log_moment(Law* law, double i, double j) noexcept nogil:
-    """log E[X^i Y^j], of two waits or on Weibull margins, and NaN for any other family."""
+    """log E[X^i Y^j], the family's own, of two waits or on Weibull margins; otherwise NaN."""
+    if law.family.log_moment != NULL:
+        return law.family.log_moment(law.family, law.point, i, j)
     if law.family.log_lag != NULL:
         return log_moment_of_waits(law, i, j)
     return NAN if law.family.shared_clock else log_moment_on_margins(law, i, j)

@@ -113,6 +113,20 @@ cdef extern from "numerics.hpp" namespace "bivlife" nogil:
     Jet with_value(Jet, Vec)
     void accumulate(Vec* sums, Vec weight, Jet)
 
+    const double LOG_ROOT_TWO_PI "bivlife::log_root_two_pi"
+
+    cppclass Correlation:
+        Correlation()
+        Correlation(Vec exp_w, Vec expm1_w)
+        Vec cosh
+        Vec sinh
+        Jet score(Jet given, Jet z, Jet w)
+
+    Vec normal_excess(Vec)
+    Vec normal_density(Vec)
+    Jet log_normal_tail(Jet)
+    Jet log_normal_orthant(Vec h, Vec k, Correlation)
+
     Jet log_noncentral_density(Jet c, Jet d)
     Scaled marcum(Jet c, Jet d, bint complement)
     Jet log_marcum(Jet c, Jet d, bint complement)

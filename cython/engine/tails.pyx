@@ -186,7 +186,7 @@ cdef void log_odds_given_x(
     terms_at(&given, X_FAILED, log_x, finite, count, above)
     terms_at(&given, X_FAILED, log_x, zeros, count, margin)
     if closed:
-        law.family.conditional_cdf(&task)
+        law.family.conditional_cdf(law.family, &task)
     for node in range(padded(count)):
         values[node] = above[node] - margin[node] if node < count else -1
     chance_to_odds(0, count, values)

@@ -191,7 +191,7 @@ cdef void store_jets(JetLoop loop, int pattern, Task* task, bint mirrored) noexc
         mirror_derivatives(task.out + vector * LANES, task.stride)
 
 
-cdef void terms(int pattern, Task* task) noexcept nogil:
+cdef void terms(Family* self, int pattern, Task* task) noexcept nogil:
     if task.stride:
         store_jets(jets, pattern, task, pattern == Y_FAILED)
     elif pattern == BOTH_FAILED:
@@ -202,14 +202,14 @@ cdef void terms(int pattern, Task* task) noexcept nogil:
         run_values(x_failed, task, pattern == Y_FAILED)
 
 
-cdef void lower_quadrant(int axis, Task* task) noexcept nogil:
+cdef void lower_quadrant(Family* self, int axis, Task* task) noexcept nogil:
     if task.stride:
         store_jets(lower_jets, NONE_FAILED, task, axis)
     else:
         run_values(lower_value, task, axis)
 
 
-cdef bint closed_form(Constant wanted, Point* point, Total* total) noexcept nogil:
+cdef bint closed_form(Family* self, Constant wanted, Point* point, Total* total) noexcept nogil:
     cdef Model m
     cdef Jet found
     cdef double table[JET_SIZE][LANES]
@@ -240,7 +240,7 @@ cdef inline void end_sums(Vec* sums, Total* total) noexcept nogil:
         total.hessian[k] = lane_sum(sums[1 + MAX_PARAMETERS + k]) if k < used else 0
 
 
-cdef void sum_terms(Sample* sample, Point* point, Total* total) noexcept nogil:
+cdef void sum_terms(Family* self, Sample* sample, Point* point, Total* total) noexcept nogil:
     cdef Model m
     cdef Vec sums[JET_SIZE]
     cdef Task task
@@ -278,7 +278,7 @@ cdef void fill_noise(uint64_t key, Py_ssize_t block, Py_ssize_t end, double* noi
             row += PADDING
 
 
-cdef void draw(Draws* draws) noexcept nogil:
+cdef void draw(Family* self, Draws* draws) noexcept nogil:
     """In two loops a block: short dependency chains overlap better than one long one."""
     cdef Model m
     cdef Vec x, y

@@ -43,9 +43,9 @@ cdef void along_line(const void* context, const double* nodes, double* jets) noe
     lay_line(times, line.axis, nodes, line.other)
     cdef Task task = task_for(line.law, times[0], times[1], NODES, jets)
     if line.pattern == LOWER_QUADRANT:
-        line.law.family.lower_quadrant(line.axis, &task)
+        line.law.family.lower_quadrant(line.law.family, line.axis, &task)
     else:
-        line.law.family.terms(line.pattern, &task)
+        line.law.family.terms(line.law.family, line.pattern, &task)
 
 
 cdef void add_line(
@@ -65,7 +65,7 @@ cdef void terms_at(
     cdef Total term
     cdef double x, y
     cdef int node, axis
-    law.family.terms(pattern, &task)
+    law.family.terms(law.family, pattern, &task)
     for node in range(count if law.family.ordered_terms and pattern != BOTH_FAILED else 0):
         x, y = log_x[node], log_y[node]
         if (x < y and not pattern & 1) or (y < x and not pattern & 2):
@@ -91,7 +91,7 @@ cdef void lower_quadrants_at(
     cdef bint alike
     cdef int node
     if not law.family.ordered_terms:
-        law.family.lower_quadrant(0, &task)
+        law.family.lower_quadrant(law.family, 0, &task)
         return
     for node in range(padded(count)):
         if node < count:

@@ -210,7 +210,9 @@ cdef Verdict screen(Tally* tally, Constraints* held, int* culprit) noexcept nogi
     return CONVERGED
 
 
-cdef bint start(Sample* sample, Constraints* held, int attempt, Point* point) noexcept nogil:
+cdef bint start(
+    Family* self, Sample* sample, Constraints* held, int attempt, Point* point
+) noexcept nogil:
     """The first failures give the shape, and each rate is a count over its exposure."""
     cdef Tally* tally = &sample.tally
     cdef Margins margins

@@ -118,7 +118,7 @@ cdef inline void add_failures(Model* m, Rows* rows, bint both, Vec* sums) noexce
         row += RUN * LANES
 
 
-cdef void sum_in_two_loops(Sample* sample, Point* point, Total* total) noexcept nogil:
+cdef void sum_in_two_loops(Family* self, Sample* sample, Point* point, Total* total) noexcept nogil:
     cdef Rows* rows = &sample.groups[NONE_FAILED]
     cdef Task task = Task(point, NULL, rows.log_x, rows.log_y, rows.count, NULL, 0, False)
     cdef Model m
@@ -199,7 +199,9 @@ cdef Verdict screen(Tally* tally, Constraints* held, int* culprit) noexcept nogi
     return CONVERGED
 
 
-cdef bint start(Sample* sample, Constraints* held, int attempt, Point* point) noexcept nogil:
+cdef bint start(
+    Family* self, Sample* sample, Constraints* held, int attempt, Point* point
+) noexcept nogil:
     """The first failures give the shape and scale, and the second ones the load."""
     cdef Margins margins
     cdef const double* counts = sample.tally.counts

@@ -99,7 +99,7 @@ cdef inline bint known_constant(Model* m, Constant wanted, Jet* found) noexcept 
     return True
 
 
-cdef void sum_by_statistics(Sample* sample, Point* point, Total* total) noexcept nogil:
+cdef void sum_by_statistics(Family* self, Sample* sample, Point* point, Total* total) noexcept nogil:
     """The sum of the terms above, from five counts and three power sums."""
     cdef Tally* tally = &sample.exact
     cdef PowerSums* powers = &sample.remembered
@@ -188,7 +188,9 @@ cdef bint holds_a_rate(Constraints* held) noexcept nogil:
     return False
 
 
-cdef bint start(Sample* sample, Constraints* held, int attempt, Point* point) noexcept nogil:
+cdef bint start(
+    Family* self, Sample* sample, Constraints* held, int attempt, Point* point
+) noexcept nogil:
     """The margins give the shape; a few EM steps then share the later failures among the shocks."""
     cdef Tally* tally = &sample.tally
     cdef const double* counts = tally.counts

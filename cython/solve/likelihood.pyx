@@ -33,7 +33,7 @@ cdef void log_likelihood(
     cdef Law law = law_at(family, point, family.size)
     cdef int pattern
     complete_point(point)
-    family.sum_terms(sample, point, total)
+    family.sum_terms(family, sample, point, total)
     total.value += sample.log_jacobian
     for pattern in range(BOTH_FAILED):
         if sample.groups[UNSEEN + pattern].count:
@@ -101,7 +101,7 @@ cdef bint start_point(
                 moved, move = k, moves[attempt - 1]
             attempt = max(attempt - count, 0)
     memset(point, 0, sizeof(Point))
-    if not family.start(sample, held, attempt, point):
+    if not family.start(family, sample, held, attempt, point):
         return False
     for k in range(family.size):
         if k == moved:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import bivlife as bl
-from bivlife._families import ESTIMATORS
+from bivlife._families import ESTIMATORS, USUAL_MODELS
 
 SHOCKS = bl.MarshallOlkin(1, 0.7, 0.5, 1.7)
 SERIES = {"R": lambda d: d.series.sf(0.3)}
@@ -22,7 +22,7 @@ def test_true_family_leads_a_large_sample(case):
     data = case.sample(3000)
     comparison = bl.compare(data)
     own = next(name for name, kind in ESTIMATORS.items() if kind is case.estimator)
-    assert sorted(comparison) == sorted(ESTIMATORS)
+    assert sorted(comparison) == sorted(USUAL_MODELS)
     assert comparison[own].delta_aic < 2
     assert comparison[own].kendall_tau == pytest.approx(case.truth.kendall_tau(), abs=0.04)
 

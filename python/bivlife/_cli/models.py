@@ -13,7 +13,7 @@ from bivlife._cli.questions import Interval, Question
 from bivlife._data.censoring import Censoring, RandomCensoring
 from bivlife._data.pairs import Pairs
 from bivlife._data.rounding import Digits, Step
-from bivlife._families import ESTIMATORS
+from bivlife._families import ESTIMATORS, USUAL_MODELS
 from bivlife._model.distribution import Distribution
 from bivlife._model.model import model_of
 from bivlife._results.estimator import Estimator
@@ -116,7 +116,7 @@ class Plan:
         return RandomCensoring.fit(data) if self.censoring == _ESTIMATED else self.censoring
 
     @classmethod
-    def of(cls, options: Options, candidates: Iterable[str] = ESTIMATORS) -> Plan:
+    def of(cls, options: Options, candidates: Iterable[str] = USUAL_MODELS) -> Plan:
         """For the models that --model names, or else for the best of `candidates`."""
         fixed, several = arguments.settings_by_name(options.fix), options.command == "compare"
         if fixed and not options.model:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from bivlife._data.pairs import Pairs, require_pairs
 from bivlife._errors import DataError, ExtrapolationWarning, FitError, warn
-from bivlife._families.weibull_margins import PERFECT_DEPENDENCE, WeibullMargins
+from bivlife._families.two_margins import PERFECT_DEPENDENCE, WithRho
 from bivlife._kernels import moment_estimates
 from bivlife._model.parameters import ABOVE_ZERO, Domain, Parameter
 from bivlife._model.points import Points
@@ -22,34 +22,26 @@ _RHO = Domain(
 _LARGEST_RHO = 1 - 1e-9
 
 
-class Downton(WeibullMargins, kernel="downton"):
+class Downton(WithRho, kernel="downton"):
     """Two components that fail after the same random number of shocks: shared wear.
 
-    With u = (x / scale1)^shape1, v = (y / scale2)^shape2 and k = 1 / (1 - rho), the density of
+    With u and v the cumulative hazards of the margins, and k = 1 / (1 - rho), the density of
     (u, v) is k exp(-k (u + v)) I0(2 k sqrt(rho u v)).
 
     Parameters
     ----------
     shape1, scale1, shape2, scale2
-        The Weibull margins of X and Y.
+        The margins of X and Y.
     rho
         The correlation of u and v, in [0, 1); 0 is independence.
+    margins
+        `"weibull"`, `"lognormal"`, `"loglogistic"`, or one for each component.
 
     >>> Downton(1.5, 1, 0.8, 2, rho=0.75).kendall_tau()
     0.5
     """
 
     rho = Parameter(_RHO, independent=0.0, up=PERFECT_DEPENDENCE)
-
-    def __init__(
-        self,
-        shape1: ArrayLike,
-        scale1: ArrayLike,
-        shape2: ArrayLike,
-        scale2: ArrayLike,
-        rho: ArrayLike,
-    ) -> None:
-        self._initialise(shape1, scale1, shape2, scale2, rho)
 
     @classmethod
     def from_theta(
@@ -79,11 +71,10 @@ class Downton(WeibullMargins, kernel="downton"):
         """1 - sqrt(1 - rho), the sum of the density's Laguerre series."""
         return unwrap(-np.expm1(-self._points.coordinate("rho") / 2))
 
-    def _log_moment(self, i: Floats, j: Floats) -> Floats:
+    def _log_moment_ratio(self, i: Floats, j: Floats) -> Floats:
         from scipy.special import hyp2f1
 
-        ratio = hyp2f1(-i / self.shape1, -j / self.shape2, 1, self.rho)
-        return as_floats(self._log_moment_if_independent(i, j) + np.log(ratio))
+        return as_floats(np.log(hyp2f1(-i / self.shape1, -j / self.shape2, 1, self.rho)))
 
 
 class DowntonEstimator(Estimator):
@@ -98,6 +89,8 @@ class DowntonEstimator(Estimator):
         """
         if self.fixed:
             raise ValueError("moments estimates every parameter: call it on DowntonEstimator().")
+        if self._model.form:
+            raise ValueError("The moment estimate is for Weibull margins. Use fit for others.")
         require_pairs(data)
         data._require("moments", "right-censored")
         if data._truncated or not (data.x_event.all() and data.y_event.all()):

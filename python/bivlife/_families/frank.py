@@ -1,8 +1,8 @@
-"""Frank's survival copula on Weibull margins."""
+"""Frank's survival copula."""
 
 import numpy as np
 
-from bivlife._families.weibull_margins import PERFECT_DEPENDENCE, Copula
+from bivlife._families.two_margins import PERFECT_DEPENDENCE, PERFECT_OPPOSITION, Copula
 from bivlife._model.parameters import Domain, Parameter
 from bivlife._results.estimator import Estimator
 from bivlife._types import Values, unwrap
@@ -25,9 +25,11 @@ class Frank(Copula, kernel="frank"):
     Parameters
     ----------
     shape1, scale1, shape2, scale2
-        The Weibull margins of X and Y.
+        The margins of X and Y.
     theta
         Any number; 0 is independence, and below it one long life goes with one short.
+    margins
+        `"weibull"`, `"lognormal"`, `"loglogistic"`, or one for each component.
 
     >>> round(Frank(1.5, 1, 0.8, 2, theta=-5).kendall_tau(), 4)
     -0.4567
@@ -37,7 +39,7 @@ class Frank(Copula, kernel="frank"):
         _THETA,
         independent=0.0,
         up=PERFECT_DEPENDENCE,
-        down="y falls whenever x rises, or few pairs have both failures seen",
+        down=PERFECT_OPPOSITION,
     )
 
     def kendall_tau(self) -> Values:

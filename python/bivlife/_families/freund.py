@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bivlife._model.distribution import Distribution
-from bivlife._model.lifetime import Weibull
+from bivlife._model.margins.weibull import Weibull
 from bivlife._model.parameters import ABOVE_ZERO, Parameter
 from bivlife._results.estimator import Estimator
 from bivlife._types import Floats, Values, as_floats, unwrap

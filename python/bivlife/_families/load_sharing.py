@@ -7,7 +7,8 @@ from bivlife._families.freund import Freund
 from bivlife._families.independent import Independent
 from bivlife._kernels.codes import Life
 from bivlife._model.distribution import Distribution
-from bivlife._model.lifetime import Derived, Lifetime, Weibull
+from bivlife._model.lifetime import Derived, Lifetime
+from bivlife._model.margins.weibull import Weibull
 from bivlife._model.model import model_of
 from bivlife._model.parameters import ABOVE_ZERO, Parameter
 from bivlife._model.points import Points

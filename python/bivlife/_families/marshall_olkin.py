@@ -7,7 +7,7 @@ from bivlife._data.censoring import Censoring, Plans, plans_of
 from bivlife._data.counts import FailureCounts
 from bivlife._kernels import expectations
 from bivlife._model.distribution import Distribution
-from bivlife._model.lifetime import Weibull
+from bivlife._model.margins.weibull import Weibull
 from bivlife._model.parameters import ABOVE_ZERO, FROM_ZERO, Parameter
 from bivlife._results.estimator import Estimator
 from bivlife._types import Flags, Floats, Values, as_floats, unwrap

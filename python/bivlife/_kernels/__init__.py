@@ -28,5 +28,12 @@ __path__ = [*__path__, _folders[instruction_set]]
 
 @cache
 def family(name: str) -> object:
-    """The handle by which the other kernels know the family in <name>.pyx."""
+    """The handle by which the other kernels know the family, or the margin, in <name>.pyx."""
     return import_module(f"{__name__}.{name}").capsule
+
+
+@cache
+def joined(copula: str, native: str, margins: tuple[str, str], reflected: bool) -> object:
+    """That of a copula whose kernel is written on `native` margins, with these in their place."""
+    handles = map(family, (copula, native, *margins))
+    return import_module(f"{__name__}.joined").join(*handles, reflected)

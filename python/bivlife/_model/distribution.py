@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC
 from collections.abc import Mapping
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +15,7 @@ from bivlife._kernels import expectations
 from bivlife._kernels.codes import Life, Topic
 from bivlife._model.information import natural_information
 from bivlife._model.lifetime import Derived, Lifetime
-from bivlife._model.model import MODELS, Model, model_of
+from bivlife._model.model import MODELS, Margins, Model, model_of
 from bivlife._model.parameters import Parameter
 from bivlife._model.points import Points, Question
 from bivlife._model.sampling import draw_pairs
@@ -28,15 +28,24 @@ class Distribution(Immutable, ABC):
     """The joint law of two lifetimes X and Y. Parameters and arguments broadcast."""
 
     _points: Points
+    # With two margins, the one on which the kernel is written, and whether it takes joins="cdf".
+    _native_margin: ClassVar[str | None] = None
+    _reversible: ClassVar[bool] = False
 
     def __init_subclass__(cls, kernel: str | None = None) -> None:
         if kernel is not None:
             declared = [value for base in reversed(cls.__mro__) for value in vars(base).values()]
             parameters = tuple(value for value in declared if isinstance(value, Parameter))
-            MODELS[cls.__name__] = Model(cls, kernel, parameters, FrozenMapping({}))
+            margins = ("weibull", "weibull") if cls._native_margin else None
+            MODELS[cls.__name__] = Model(
+                cls, kernel, parameters, FrozenMapping({}), margins=margins
+            )
 
-    def _initialise(self, *given: ArrayLike) -> None:
-        self._set(_points=Points.of_values(model_of(type(self)), *given))
+    def _initialise(
+        self, *given: ArrayLike, margins: Margins | None = None, joins: str = "survival"
+    ) -> None:
+        model = model_of(type(self), margins=margins, joins=joins)
+        self._set(_points=Points.of_values(model, *given))
 
     @classmethod
     def _at(cls, points: Points) -> Self:
@@ -51,6 +60,16 @@ class Distribution(Immutable, ABC):
     def params(self) -> Mapping[str, Values]:
         """The parameters by name, in order."""
         return FrozenMapping(self._points.values)
+
+    @property
+    def margins(self) -> tuple[str, str] | None:
+        """The names of the laws of X and Y; None for a family with one clock."""
+        return self._points.model.margins
+
+    @property
+    def joins(self) -> str:
+        """Whether a copula joins the `"survival"` functions or the `"cdf"`s."""
+        return self._points.model.joins
 
     def logpdf(self, x: ArrayLike, y: ArrayLike) -> Values:
         """The log of `pdf`."""
@@ -109,7 +128,7 @@ class Distribution(Immutable, ABC):
         return unwrap(np.exp(self._ask(Topic.X_FIRST, tail=1)))
 
     def moment(self, i: ArrayLike, j: ArrayLike) -> Values:
-        """E[X^i Y^j], for orders of 0 or more."""
+        """E[X^i Y^j], for orders of 0 or more; `inf` if it does not exist."""
         i, j = as_floats(i), as_floats(j)
         if not np.all((i >= 0) & (j >= 0) & np.isfinite(i + j)):
             raise ValueError(f"The orders i and j must be finite and 0 or more, not {i} and {j}.")
@@ -117,10 +136,16 @@ class Distribution(Immutable, ABC):
             return unwrap(np.exp(self._log_moment(i, j)))
 
     def correlation(self) -> Values:
-        """Pearson's correlation of X and Y."""
+        """Pearson's correlation of X and Y; NaN if either has no finite variance."""
         orders = ((1, 0), (0, 1), (1, 1), (2, 0), (0, 2))
         x, y, xy, xx, yy = (self._log_moment(as_floats(i), as_floats(j)) for i, j in orders)
-        return unwrap(np.expm1(xy - x - y) / np.sqrt(np.expm1(xx - 2 * x) * np.expm1(yy - 2 * y)))
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            # In logarithms, since the ratios of a wide law's moments overflow.
+            lead, x_lead, y_lead = xy - x - y, xx - 2 * x, yy - 2 * y
+            size = np.exp(np.maximum(lead, 0) - (x_lead + y_lead) / 2)
+            rest = -np.sign(lead) * np.expm1(-np.abs(lead))
+            found = size * rest / np.sqrt(np.expm1(-x_lead) * np.expm1(-y_lead))
+        return unwrap(np.where(np.isinf(xx + yy), np.nan, found))
 
     def kendall_tau(self) -> Values:
         """Kendall's rank correlation of X and Y."""
@@ -164,8 +189,9 @@ class Distribution(Immutable, ABC):
             return draw_pairs(self._points, shape, censoring, stream_keys(rng), threads=threads)
 
     def __repr__(self) -> str:
-        values = ", ".join(f"{name}={brief(value)}" for name, value in self._points.values.items())
-        return f"{type(self).__name__}({values})"
+        settings = [f"{name}={brief(value)}" for name, value in self._points.values.items()]
+        settings += [f"{name}={value!r}" for name, value in self._points.model.form.items()]
+        return f"{type(self).__name__}({', '.join(settings)})"
 
     def _log_moment(self, i: Floats, j: Floats) -> Floats:
         return self._points.ask(Question(Topic.MOMENT), i, j)

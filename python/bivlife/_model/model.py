@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,14 @@ from bivlife._types import Flags, Floats, FrozenMapping, Records, read_only
 
 # Each parameter's value under a hypothesis, or the name of another that it equals.
 Hypothesis = Mapping[str, float | str]
+
+# One name for both components, or one for each.
+Margins = str | Sequence[str]
+
+# Each has a kernel of its name, and a class in _model/margins.
+MARGINS = ("weibull", "lognormal", "loglogistic")
+JOINS = ("survival", "cdf")
+_WEIBULL = ("weibull", "weibull")
 
 # Every family's model by its class name, under which fits are saved.
 MODELS: dict[str, Model] = {}
@@ -33,6 +41,8 @@ class Model:
     kernel_name: str
     parameters: tuple[Parameter, ...]
     fixed: Mapping[str, float]
+    margins: tuple[str, str] | None = None  # None for a family with one clock.
+    joins: str = "survival"
 
     def holding(self, values: Mapping[str, Any]) -> Model:
         """The same family with these parameters held, and no others; None leaves one free."""
@@ -46,11 +56,25 @@ class Model:
         given = ((p, values.get(p.name)) for p in self.parameters)
         fixed = {p.name: float(p.checked(value)) for p, value in given if value is not None}
         if not fixed:
-            return MODELS[self.name]
-        return Model(self.family, self.kernel_name, self.parameters, FrozenMapping(fixed))
+            return _variant(self.name, self.margins, self.joins)
+        return replace(self, fixed=FrozenMapping(fixed))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return model_of, (self.family, dict(self.fixed))
+        return partial(model_of, **self.form), (self.family, dict(self.fixed))
+
+    @property
+    def form(self) -> dict[str, Any]:
+        """The keywords `margins` and `joins` that make it, without those at their defaults."""
+        form: dict[str, Any] = {}
+        if self.margins is not None and self.margins != _WEIBULL:
+            form["margins"] = self.margins[0] if len(set(self.margins)) == 1 else self.margins
+        return form if self.joins == "survival" else form | {"joins": self.joins}
+
+    def mirrored(self) -> Model:
+        """With the laws of X and Y exchanged."""
+        if self.margins is None or self.margins[0] == self.margins[1]:
+            return self
+        return _variant(self.name, self.margins[::-1], self.joins)
 
     @property
     def name(self) -> str:
@@ -79,7 +103,10 @@ class Model:
 
     @cached_property
     def kernel(self) -> object:
-        return _kernels.family(self.kernel_name)
+        native = self.family._native_margin
+        if self.margins is None or (native == "weibull" and not self.form):
+            return _kernels.family(self.kernel_name)
+        return _kernels.joined(self.kernel_name, native, self.margins, self.joins == "cdf")
 
     @cached_property
     def coordinates(self) -> Records:
@@ -122,7 +149,50 @@ class Model:
         return {self.names[own]: self.names[other] for own, other in pairs if other < own}
 
 
-def model_of(family: Any, fixed: Mapping[str, Any] | None = None) -> Model:
+@cache
+def _variant(name: str, margins: tuple[str, str] | None, joins: str) -> Model:
+    plain = MODELS[name]
+    if (margins, joins) == (plain.margins, plain.joins):
+        return plain
+    return replace(plain, margins=margins, joins=joins)
+
+
+def _checked_margins(plain: Model, margins: Margins | None) -> tuple[str, str] | None:
+    if margins is None:
+        return plain.margins
+    given = tuple(margins) if isinstance(margins, list | tuple) else (margins, margins)
+    if len(given) != 2 or not all(isinstance(name, str) and name in MARGINS for name in given):
+        raise ValueError(
+            f"margins must be one of {', '.join(map(repr, MARGINS))}, or a pair of them for X and "
+            f"Y; not {margins!r}."
+        )
+    if plain.margins is not None:
+        return str(given[0]), str(given[1])
+    if given != _WEIBULL:
+        raise ValueError(
+            f"{plain.name} runs on one Weibull clock, and has no margins to choose. For "
+            f"{margins!r} margins use a copula, such as Clayton or Gaussian."
+        )
+    return None
+
+
+def _checked_joins(plain: Model, joins: str) -> str:
+    if not (isinstance(joins, str) and joins in JOINS):
+        raise ValueError(f"joins must be 'survival' or 'cdf', not {joins!r}.")
+    if joins == "cdf" and not plain.family._reversible:
+        able = ", ".join(name for name, model in MODELS.items() if model.family._reversible)
+        raise ValueError(f"joins='cdf' is for {able}. Leave it out for {plain.name}.")
+    return str(joins)
+
+
+def model_of(
+    family: Any,
+    fixed: Mapping[str, Any] | None = None,
+    *,
+    margins: Margins | None = None,
+    joins: str = "survival",
+) -> Model:
     """Of a family's class, or of a subclass of it."""
-    name = next(base.__name__ for base in family.__mro__ if base.__name__ in MODELS)
-    return MODELS[name].holding(fixed) if fixed else MODELS[name]
+    plain = next(MODELS[base.__name__] for base in family.__mro__ if base.__name__ in MODELS)
+    model = _variant(plain.name, _checked_margins(plain, margins), _checked_joins(plain, joins))
+    return model.holding(fixed) if fixed else model

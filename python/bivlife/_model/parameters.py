@@ -26,6 +26,7 @@ class Domain:
 
 ABOVE_ZERO = Domain(0, np.inf, np.log, np.exp, np.exp)
 FROM_ZERO = Domain(0, np.inf, np.positive, np.positive, np.ones_like, includes_lower=True)
+FROM_ONE = Domain(1, np.inf, np.log, np.exp, np.exp, includes_lower=True)
 
 
 @dataclass(eq=False)

@@ -68,7 +68,8 @@ class Points:
 
     def mirrored(self) -> Points:
         """With X and Y exchanged."""
-        return self.moved(self.working[..., self.model.coordinates["counterpart"]])
+        working = self.working[..., self.model.coordinates["counterpart"]]
+        return Points(self.model.mirrored(), working, self.centre)
 
     @property
     def shape(self) -> tuple[int, ...]:

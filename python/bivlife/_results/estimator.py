@@ -23,7 +23,7 @@ from bivlife._fitting.fitted import Fitted
 from bivlife._fitting.scipy_search import METHODS
 from bivlife._fitting.single import solve
 from bivlife._model.distribution import Distribution
-from bivlife._model.model import Model, model_of
+from bivlife._model.model import Margins, Model, model_of
 from bivlife._parallel import pool
 from bivlife._results.fit import Fit
 from bivlife._results.fits import Fits
@@ -42,6 +42,11 @@ class Estimator(Immutable):
     optimizer
         A method of `scipy.optimize.minimize`, or `"newton"` for the compiled loop, which answers
         soonest.
+    margins
+        For a family with two margins: `"weibull"`, `"lognormal"`, `"loglogistic"`, or one for each
+        component.
+    joins
+        For Clayton, Gumbel and Joe, `"cdf"` moves the dependence to the other tail.
     **fixed
         Parameters to hold at a known value, such as `shape=2`.
     """
@@ -50,12 +55,30 @@ class Estimator(Immutable):
     optimizer: str
     _model: Model
 
-    def __init__(self, optimizer: str = "trust-exact", **fixed: float | None) -> None:
+    def __init__(
+        self,
+        optimizer: str = "trust-exact",
+        *,
+        margins: Margins = "weibull",
+        joins: str = "survival",
+        **fixed: float | None,
+    ) -> None:
         if not isinstance(optimizer, str) or optimizer.lower() not in ("newton", *METHODS):
             raise ValueError(
                 f"optimizer must be one of newton, {', '.join(METHODS)}; not {optimizer!r}."
             )
-        self._set(optimizer=optimizer, _model=model_of(self.family, fixed))
+        model = model_of(self.family, fixed, margins=margins, joins=joins)
+        self._set(optimizer=optimizer, _model=model)
+
+    @property
+    def margins(self) -> tuple[str, str] | None:
+        """The names of the laws of X and Y; None for a family with one clock."""
+        return self._model.margins
+
+    @property
+    def joins(self) -> str:
+        """Whether a copula joins the `"survival"` functions or the `"cdf"`s."""
+        return self._model.joins
 
     @property
     def fixed(self) -> Mapping[str, float]:
@@ -101,6 +124,7 @@ class Estimator(Immutable):
 
     def __repr__(self) -> str:
         settings = [f"optimizer={self.optimizer!r}"] * (self.optimizer != "trust-exact")
+        settings += [f"{name}={value!r}" for name, value in self._model.form.items()]
         settings += [f"{name}={value:g}" for name, value in self.fixed.items()]
         return f"{type(self).__name__}({', '.join(settings)})"
 

@@ -30,6 +30,11 @@ def independence(fitted: Fitted) -> Significance:
 
 
 def symmetry(fitted: Fitted) -> Significance:
+    if (margins := fitted.model.margins) and margins[0] != margins[1]:
+        raise ValueError(
+            f"A {margins[0]} X and a {margins[1]} Y are never alike, so there is nothing to test. "
+            "Fit the same margins to both."
+        )
     # Uncorrected, this test can reject over 6% of samples of 50 at the 5% level.
     return _test(fitted, fitted.model.symmetry, "symmetry", adjusted=True)
 
@@ -102,6 +107,12 @@ def _same_data(one: Fitted, other: Fitted) -> bool:
 def _further_held(restricted: Model, full: Model) -> dict[str, float]:
     """What `restricted` holds and `full` does not; nothing unless the one is within the other."""
     held = dict(restricted.fixed)
+    # Without dependence it does not matter which functions are joined.
+    rejoined = (
+        restricted.joins != full.joins and not restricted.independence.items() <= held.items()
+    )
+    if restricted.margins != full.margins or rejoined:
+        return {}
     if restricted.family is not full.family:
         margins = tuple(p for p in full.parameters if p.independent is None)
         if restricted.parameters != margins:

@@ -11,7 +11,7 @@ from bivlife._data.pairs import Pairs, require_pairs
 from bivlife._data.rounding import Digits, Step, precisions
 from bivlife._data.step import joint_failures, recording_precision
 from bivlife._errors import DataError
-from bivlife._families import ESTIMATORS
+from bivlife._families import ESTIMATORS, USUAL_MODELS
 from bivlife._fitting.fitted import Fitted
 from bivlife._fitting.single import solve
 from bivlife._intervals.estimate import UNKNOWN, Estimate, Request
@@ -100,7 +100,7 @@ def _estimators(models: Iterable[Model] | Mapping[str, Model] | None) -> dict[st
     else:
         named = {}
         listed = [models] if isinstance(models, str | Estimator) else models
-        for estimator in map(_estimator, ESTIMATORS if listed is None else listed):
+        for estimator in map(_estimator, USUAL_MODELS if listed is None else listed):
             if (name := _name(estimator)) in named:
                 raise ValueError(f"models lists {name} twice, which would double its weight.")
             named[name] = estimator

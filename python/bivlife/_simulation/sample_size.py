@@ -13,7 +13,7 @@ from bivlife._intervals.function import Function, UserFunction
 from bivlife._intervals.quantity import ParameterValue, Quantity
 from bivlife._model.distribution import Distribution, points_of
 from bivlife._model.information import invert, working_information
-from bivlife._model.model import Model, model_of
+from bivlife._model.model import Model
 from bivlife._model.points import Points
 from bivlife._results.estimator import Estimator, model_to_fit
 from bivlife._types import Floats, Values, as_floats, unwrap
@@ -98,11 +98,16 @@ def sample_size(
 
 def _model(truth: Distribution, estimator: Estimator | None) -> Model:
     if estimator is None:
-        return model_of(type(truth))
+        return points_of(truth).model.holding({})
     if not isinstance(estimator, Estimator) or not isinstance(truth, estimator.family):
         raise TypeError(
             f"estimator must be like {type(truth).__name__}Estimator(), not {estimator!r}. To "
             "study a model that is not the true one, use simulate."
+        )
+    if (estimator.margins, estimator.joins) != (truth.margins, truth.joins):
+        raise ValueError(
+            f"{estimator!r} has other margins or joins than the truth. Give it the same, or use "
+            "simulate to study a model that is not the true one."
         )
     for name, value in estimator.fixed.items():
         if not np.allclose(truth.params[name], value, rtol=1e-9, atol=0):

@@ -84,7 +84,8 @@ class _Experiment:
 def _quantities(
     truth: Points, model: Model, targets: Mapping[str, Function]
 ) -> dict[str, tuple[Quantity, float]]:
-    own = model.free_names if truth.model.family is model.family else ()
+    alike = truth.model.family is model.family and truth.model.form == model.form
+    own = model.free_names if alike else ()
     quantities: dict[str, Quantity] = {name: ParameterValue.of(model, name) for name in own}
     two = truth.moved(truth.working + np.array([[0], [0.1]]))
     for name, function in targets.items():
@@ -162,7 +163,8 @@ def simulate(
     if not isinstance(truth, Distribution) or points_of(truth).shape:
         raise ValueError(f"truth must be one distribution with scalar parameters, not {truth!r}.")
     if estimator is None:
-        estimator = next(kind for kind in ESTIMATORS.values() if isinstance(truth, kind.family))()
+        kind = next(kind for kind in ESTIMATORS.values() if isinstance(truth, kind.family))
+        estimator = kind(**points_of(truth).model.form)
     if not isinstance(estimator, Estimator):
         raise TypeError(f"estimator must be an instance, like DowntonEstimator(): {estimator!r}.")
     require_scheme(censoring)
