@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,16 @@ from bivlife._types import Flags, Floats, FrozenMapping, Indices, Records, read_
 # Each parameter's value under a hypothesis, or the name of another that it equals.
 Hypothesis = Mapping[str, float | str]
 
+# One name for both components, or one for each.
+Margins = str | Sequence[str]
+# One of SHAREABLE, both, or neither.
+Shared = str | Collection[str] | None
+
+# Each has a kernel of its name, and a class in _model/margins.
+MARGINS = ("weibull", "lognormal", "loglogistic")
+JOINS = ("survival", "cdf")
 SHAREABLE = ("shape", "scale")
+_WEIBULL = ("weibull", "weibull")
 
 # Every family's model by its class name, under which fits are saved.
 MODELS: dict[str, Model] = {}
@@ -26,7 +35,7 @@ MODELS: dict[str, Model] = {}
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A family, with some of its parameters held at given values.
+    """A family, with some of its parameters held at given values or shared by X and Y.
 
     The family's class declares the parameters. Its kernel says what their coordinates are.
     """
@@ -35,10 +44,15 @@ class Model:
     kernel_name: str
     parameters: tuple[Parameter, ...]
     fixed: Mapping[str, float]
+    margins: tuple[str, str] | None = None  # None for a family with one clock.
+    joins: str = "survival"
     shared: tuple[str, ...] = ()
 
-    def holding(self, values: Mapping[str, Any]) -> Model:
-        """The same family with these parameters held, and no others; None leaves one free."""
+    def holding(self, values: Mapping[str, Any], shared: Shared = None) -> Model:
+        """The same law with these parameters held and these shared, and no other constraint.
+
+        A value of None leaves its parameter free. To hold one of a shared pair holds both.
+        """
         for name, value in values.items():
             if name not in self.names:
                 raise ValueError(
@@ -48,34 +62,18 @@ class Model:
                 raise ValueError(f"{name} must be fixed at one number, not {value!r}.")
         given = ((p, values.get(p.name)) for p in self.parameters)
         fixed = {p.name: float(p.checked(value)) for p, value in given if value is not None}
-        if not (fixed or self.shared):
-            return MODELS[self.name]
-        return replace(self, fixed=FrozenMapping(fixed)).sharing(self.shared)
-
-    def sharing(self, kinds: str | Collection[str] | None) -> Model:
-        """With these of SHAREABLE made one for X and Y. To hold one of such a pair holds both."""
-        listed = (
-            []
-            if kinds is None
-            else list(kinds)
-            if isinstance(kinds, list | tuple | set)
-            else [kinds]
-        )
-        if not all(isinstance(kind, str) and kind in SHAREABLE for kind in listed):
-            raise ValueError(f'shared must be "shape", "scale" or both in a tuple, not {kinds!r}.')
-        shared = tuple(kind for kind in SHAREABLE if kind in listed and self._pairs([kind]))
-        fixed = dict(self.fixed)
-        for pair in self._pairs(shared).items():
-            if len(values := {fixed[name] for name in pair if name in fixed}) > 1:
+        kinds = tuple(kind for kind in _checked_shared(shared) if self._pairs([kind]))
+        for pair in self._pairs(kinds).items():
+            if len(common := {fixed[name] for name in pair if name in fixed}) > 1:
                 raise ValueError(
                     f"{pair[1]} and {pair[0]} are shared, but fixed at different values. Fix one, "
                     "or do not share them."
                 )
-            fixed |= {name: value for name in pair for value in values}
-        if shared == self.shared and fixed == dict(self.fixed):
-            return self
+            fixed |= {name: value for name in pair for value in common}
+        if not (fixed or kinds):
+            return _variant(self.name, self.margins, self.joins)
         in_order = FrozenMapping({name: fixed[name] for name in self.names if name in fixed})
-        return replace(self, fixed=in_order, shared=shared)
+        return replace(self, fixed=in_order, shared=kinds)
 
     def _pairs(self, kinds: Collection[str]) -> dict[str, str]:
         """Y's parameters of these kinds, each with that of X. A rate counts as a scale."""
@@ -106,7 +104,21 @@ class Model:
         return slopes
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return model_of, (self.family, dict(self.fixed), self.shared)
+        return partial(model_of, shared=self.shared, **self.form), (self.family, dict(self.fixed))
+
+    @property
+    def form(self) -> dict[str, Any]:
+        """The keywords `margins` and `joins` that make it, without those at their defaults."""
+        form: dict[str, Any] = {}
+        if self.margins is not None and self.margins != _WEIBULL:
+            form["margins"] = self.margins[0] if len(set(self.margins)) == 1 else self.margins
+        return form if self.joins == "survival" else form | {"joins": self.joins}
+
+    def mirrored(self) -> Model:
+        """With the laws of X and Y exchanged."""
+        if self.margins is None or self.margins[0] == self.margins[1]:
+            return self
+        return _variant(self.name, self.margins[::-1], self.joins)
 
     @property
     def name(self) -> str:
@@ -135,7 +147,10 @@ class Model:
 
     @cached_property
     def kernel(self) -> object:
-        return _kernels.family(self.kernel_name)
+        native = self.family._native_margin
+        if self.margins is None or (native == "weibull" and not self.form):
+            return _kernels.family(self.kernel_name)
+        return _kernels.joined(self.kernel_name, native, self.margins, self.joins == "cdf")
 
     @cached_property
     def coordinates(self) -> Records:
@@ -183,14 +198,64 @@ class Model:
     @cached_property
     def evenly_matched(self) -> bool:
         """Whether P(X < Y) is 1/2 throughout, so that its computed slopes are rounding alone."""
-        pairs = self._pairs(SHAREABLE).items()
-        return not self.joint_failures and all(self.equates(*pair) for pair in pairs)
+        alike = len(set(self.margins or ())) < 2 and not self.joint_failures
+        return alike and all(self.equates(*pair) for pair in self.symmetry.items())
+
+
+@cache
+def _variant(name: str, margins: tuple[str, str] | None, joins: str) -> Model:
+    plain = MODELS[name]
+    if (margins, joins) == (plain.margins, plain.joins):
+        return plain
+    return replace(plain, margins=margins, joins=joins)
+
+
+def _checked_margins(plain: Model, margins: Margins | None) -> tuple[str, str] | None:
+    if margins is None:
+        return plain.margins
+    given = tuple(margins) if isinstance(margins, list | tuple) else (margins, margins)
+    if len(given) != 2 or not all(isinstance(name, str) and name in MARGINS for name in given):
+        raise ValueError(
+            f"margins must be one of {', '.join(map(repr, MARGINS))}, or a pair of them for X and "
+            f"Y; not {margins!r}."
+        )
+    if plain.margins is not None:
+        return str(given[0]), str(given[1])
+    if given != _WEIBULL:
+        raise ValueError(
+            f"{plain.name} runs on one Weibull clock, and has no margins to choose. For "
+            f"{margins!r} margins use a copula, such as Clayton or Gaussian."
+        )
+    return None
+
+
+def _checked_joins(plain: Model, joins: str) -> str:
+    if not (isinstance(joins, str) and joins in JOINS):
+        raise ValueError(f"joins must be 'survival' or 'cdf', not {joins!r}.")
+    if joins == "cdf" and not plain.family._reversible:
+        able = ", ".join(name for name, model in MODELS.items() if model.family._reversible)
+        raise ValueError(f"joins='cdf' is for {able}. Leave it out for {plain.name}.")
+    return str(joins)
+
+
+def _checked_shared(shared: Shared) -> list[str]:
+    if shared is None:
+        return []
+    listed = list(shared) if isinstance(shared, list | tuple | set | frozenset) else [shared]
+    if not all(isinstance(kind, str) and kind in SHAREABLE for kind in listed):
+        raise ValueError(f'shared must be "shape", "scale" or both in a tuple, not {shared!r}.')
+    return [kind for kind in SHAREABLE if kind in listed]
 
 
 def model_of(
-    family: Any, fixed: Mapping[str, Any] | None = None, shared: Collection[str] = ()
+    family: Any,
+    fixed: Mapping[str, Any] | None = None,
+    *,
+    margins: Margins | None = None,
+    joins: str = "survival",
+    shared: Shared = None,
 ) -> Model:
     """Of a family's class, or of a subclass of it."""
-    name = next(base.__name__ for base in family.__mro__ if base.__name__ in MODELS)
-    model = MODELS[name].holding(fixed) if fixed else MODELS[name]
-    return model.sharing(shared) if shared else model
+    plain = next(MODELS[base.__name__] for base in family.__mro__ if base.__name__ in MODELS)
+    model = _variant(plain.name, _checked_margins(plain, margins), _checked_joins(plain, joins))
+    return model if fixed is None and shared is None else model.holding(fixed or {}, shared)
