@@ -1,6 +1,6 @@
 """How often compare finds the true family, and the size and power of goodness_of_fit.
 
-    python studies/choice.py {ranking,size,power} [--samples N] [--n 200] [MODEL ...]
+    python studies/choice.py {ranking,margins,size,power} [--samples N] [--n 200] [MODEL ...]
 
 Each family is the truth in turn, a dependent one with Kendall's tau near 0.4. The censored samples
 lose about a quarter of each component's failures, and no fit is told the scheme.
@@ -13,6 +13,7 @@ import numpy as np
 
 import bivlife as bl
 from bivlife._families import ESTIMATORS
+from bivlife._model.model import MARGINS as MARGIN_KINDS
 
 MARGINS = 1.5, 1, 2, 1.3
 TRUTHS = {
@@ -78,6 +79,23 @@ def ranking(model, options):
     return row
 
 
+def margins(model, options):
+    """How often the note on margins appears, and the full search finds the true ones."""
+    weibull, row = TRUTHS[model], {}
+    for margin in MARGIN_KINDS if weibull.margins else ["weibull"]:
+        truth = type(weibull)(**weibull.params, **({"margins": margin} if weibull.margins else {}))
+        samples = draw(truth, schemes(truth)["type I"], options)
+        told = ["clearly worse" in " ".join(str(bl.compare(data)).split()) for data in samples]
+        best = [bl.compare(data, "all").best.distribution.margins for data in samples]
+        row[f"{margin}: note"] = percent(told, 0)
+        row[f"{margin}: found"] = percent([each == truth.margins for each in best], 0)
+    return {
+        f"{margin}: {what}": row.get(f"{margin}: {what}", "")
+        for what in ("note", "found")
+        for margin in MARGIN_KINDS
+    }
+
+
 def size(model, options):
     truth = TRUTHS[model]
     kinds = {label: draw(truth, scheme, options) for label, scheme in schemes(truth).items()}
@@ -98,7 +116,12 @@ def power(model, options):
     return row
 
 
-STUDIES = {"ranking": (ranking, 500), "size": (size, 250), "power": (power, 100)}
+STUDIES = {
+    "ranking": (ranking, 500),
+    "margins": (margins, 400),
+    "size": (size, 250),
+    "power": (power, 100),
+}
 
 
 def main():

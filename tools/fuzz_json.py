@@ -16,6 +16,8 @@ from bivlife._results.saving import _checksum
 
 SAVED = [path.read_text() for path in Path(__file__).parents[1].glob("tests/saving/*/*.json")]
 ODD = [None, True, 0, -1, 2, 0.5, 1e308, -1e308, 5e-324, 10**400, "", "1", "Downton", [], [[]], {}]
+# What makes version 2 name another model than its numbers belong to.
+ODD += ["Joe", "Freund", "lognormal", "cdf", "scale", ["shape"], ["weibull", "loglogistic"]]
 
 
 def alter(node, rng):
@@ -52,7 +54,8 @@ def main(seconds=60, seed=0):
             error.add_note(text)
             raise
         opened += 1
-        str(fit), fit.parallel_reliability(1), fit.to_json()
+        str(fit), fit.parallel_reliability(1)
+        assert bl.Fit.from_json(fit.to_json()).shared == fit.shared, text
     print(f"{tried:,} files, of which {opened:,} opened and the rest raised DataError")
 
 

@@ -126,3 +126,19 @@ def test_mistakes_are_named(fit, call, words):
 def test_plain_arrays_point_to_pairs():
     with pytest.raises(TypeError, match="Pairs"):
         bl.DowntonEstimator().fit(np.ones((5, 2)))
+
+
+def test_a_lognormal_summary_has_mu_and_sigma():
+    data = bl.Independent(2, 900, 1, 5, margins="lognormal").sample(50, rng=1)
+    fit = bl.IndependentEstimator(margins=("lognormal", "weibull")).fit(data)
+    rows = {line.split()[0]: line.split()[1:] for line in str(fit).splitlines() if line}
+    mu, sigma, ends = np.log(data.x).mean(), np.log(data.x).std(), fit.confint()
+    wanted = {
+        "mu1": [mu, sigma / np.sqrt(50), *np.log(ends["scale1"][2:])],
+        "sigma1": [sigma, sigma / np.sqrt(100), 1 / ends["shape1"].upper, 1 / ends["shape1"].lower],
+    }
+    for name, numbers in wanted.items():
+        assert list(map(float, rows[name])) == pytest.approx(numbers, rel=1e-3)
+    assert "mu2" not in rows
+    held = bl.IndependentEstimator(margins="lognormal", shared="scale", shape2=4).fit(data)
+    assert "sigma2 0.25 fixed" in " ".join(str(held).split())

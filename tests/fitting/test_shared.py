@@ -1,5 +1,6 @@
 """Two like components: `shared=` against SciPy, and against the same models in other families."""
 
+import json
 import pickle
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy import optimize, stats
 
 import bivlife as bl
 from bivlife._fitting.scipy_search import METHODS
-from cases import values
+from cases import REFERENCE, real_data_folder, values
 
 BOTH = ("shape", "scale")
 TWINS = bl.Clayton(1.6, 900, 1.6, 900, 1.5)
@@ -93,6 +94,37 @@ def test_profiles_are_scipys():
             return clayton_loglik([shape, scale, shape, scale, theta])
 
         assert maximum(loglik, [1.6, 1.5])[1] == pytest.approx(level, abs=1e-5)
+
+
+ALIKE = [
+    entry
+    for entry in json.loads((REFERENCE / "regression.json").read_text())["fits"]
+    if "shared" in entry["model"] and "dependence" not in entry["model"]
+]
+
+
+@pytest.mark.filterwarnings("ignore::bivlife.TiesWarning")
+@pytest.mark.parametrize("entry", ALIKE, ids=lambda entry: entry["id"])
+def test_reference_fits(entry):
+    """Divided by the fitted effects of their covariates, the two lives have one law."""
+    table = np.genfromtxt(real_data_folder() / entry["data"], delimiter=",", names=True)
+    model, wanted, errors = entry["model"], entry["params"], entry["se"]
+    effect = {c: sum(wanted[name] * table[of] for name, of in model[c].items()) for c in "xy"}
+    if "x" in table.dtype.names:
+        times = (table[c] / np.exp(effect[c]) for c in "xy")
+        data = bl.Pairs(*times, table["x_event"], table["y_event"])
+        jacobian = sum(effect[c] @ table[f"{c}_event"] for c in "xy")
+    else:
+        ends = (table[f"{c}_{end}"] / np.exp(effect[c]) for c in "xy" for end in ("lower", "upper"))
+        data, jacobian = bl.Pairs.from_intervals(*ends), 0
+    estimator = getattr(bl, f"{model['copula']}Estimator")
+    fit = estimator(margins=model["margins"], shared=model["shared"]).fit(data)
+    assert fit.loglik - jacobian == pytest.approx(entry["loglik"], abs=1e-5, rel=0)
+    shape, scale, *dependence = (fit.params[name] for name in fit.se)
+    assert shape == pytest.approx(wanted["shape"], abs=1e-3 * errors["shape"])
+    assert scale == pytest.approx(wanted["scale"], abs=1e-3 * errors["scale"])
+    for theta in dependence:
+        assert theta == pytest.approx(entry["theta"], abs=1e-3 * entry["theta_se"])
 
 
 def of_every_kind(truth, size=120):

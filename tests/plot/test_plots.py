@@ -135,6 +135,21 @@ def test_parallel_steps_need_a_common_censoring_time(fit):
     assert_allclose(drawn, curve.evaluate(t))
 
 
+@pytest.mark.parametrize(
+    ("of", "title", "law"), [("x", "Lognormal", stats.norm), ("y", "Log-logistic", stats.logistic)]
+)
+def test_the_paper_matches_the_margin(fit, of, title, law):
+    mixed = fitted(fit.data, margins=("lognormal", "loglogistic"))
+    ax = plot.probability(mixed, of)
+    shape, scale = (mixed.params[f"{name}{'_xy'.index(of)}"] for name in ("shape", "scale"))
+    (t, drawn), height = ax.lines[0].get_data(), ax.yaxis.get_transform().transform
+    assert_allclose(height(drawn), shape * np.log(t / scale), atol=1e-9)
+    assert_allclose(height(ax.get_yticks()), law.ppf(ax.get_yticks()), atol=1e-9)
+    assert ax.get_title("left") == f"{title} plot of {of}"
+    for other in (plot.weibull(mixed, of), plot.probability(mixed, "series")):
+        assert other.get_title("left").startswith("Weibull plot")
+
+
 def test_weibull_paper_makes_a_line_of_slope_shape(fit):
     ax = plot.weibull(fit)
     log10_t, height = ax.transScale.transform(ax.lines[0].get_xydata()).T

@@ -76,6 +76,10 @@ def test_files_of_every_released_format_open_whole(path):
     assert (type(fit.distribution).__name__, fit.status) == (saved["model"], saved["status"])
     assert dict(fit.params) == pytest.approx(saved["params"], rel=1e-13)
     assert_allclose(values(fit.se), values(saved["se"]).astype(float), rtol=1e-13)
+    if saved["version"] == 2:
+        law = fit.distribution
+        assert (law.margins and list(law.margins), law.joins) == (saved["margins"], saved["joins"])
+        assert list(fit.shared) == saved["shared"]
     assert (fit.censoring is None) == (saved["censoring"] is None)
     if saved["data"] is not None:
         terms = fit.distribution.loglik_terms(fit.data)
@@ -102,7 +106,7 @@ def test_a_store_may_reformat_the_text(text):
         (lambda text: "[" * 100_000, "not valid JSON"),
         (lambda text: "fit.json", "not a file's name"),
         (lambda text: "[1, 2]", "not a saved fit"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "Upgrade bivlife"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), "Upgrade bivlife"),
         (lambda text: text.replace("Downton", "Plackett"), "no model 'Plackett'"),
         (lambda text: text.replace("1.657", "1.667"), "damaged.*checksum"),
     ],
@@ -141,3 +145,49 @@ def test_sample_without_a_maximum_is_not_saved():
     fits = bl.DowntonEstimator().fit_many(bl.Pairs([[1]], [[1]], [[0]], [[0]]))
     with pytest.raises(bl.FitError, match="Nothing failed"):
         fits[0].to_json()
+
+
+@pytest.mark.parametrize(
+    ("estimator", "version"),
+    [
+        (bl.ClaytonEstimator(margins="weibull", joins="survival", shape1=1), 1),
+        (bl.LoadSharingEstimator(shared=("shape", "scale")), 1),
+        (bl.GaussianEstimator(), 2),
+        (bl.JoeEstimator(), 2),
+        (bl.GumbelEstimator(joins="cdf"), 2),
+        (bl.DowntonEstimator(margins=("weibull", "lognormal")), 2),
+        (bl.FrankEstimator(shared=("shape", "scale"), shape1=1), 2),
+        (bl.MarshallOlkinEstimator(shared="scale"), 2),
+    ],
+    ids=repr,
+)
+def test_the_oldest_version_that_holds_the_fit_is_written(estimator, version):
+    fit = estimator.fit(bl.Pairs(SAMPLE.x, SAMPLE.y + 0.01))
+    saved, released = strict_json(text := fit.to_json()), json.loads(SAVED[0].read_text())
+    added = {"margins", "joins", "shared", "regression"} if version == 2 else set()
+    assert (saved["version"], saved.keys()) == (version, released.keys() | added)
+    copy = bl.Fit.from_json(text)
+    assert_same(fit, copy)
+    assert (repr(copy), copy.shared, copy.to_json()) == (repr(fit), fit.shared, text)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"regression": {"both": ["load"]}}, "covariates. Upgrade"),
+        ({"margins": ["gamma", "gamma"]}, "damaged"),
+        ({"margins": None}, "damaged"),
+        ({"joins": None}, "damaged"),
+        ({"model": "Frank"}, "damaged"),
+        ({"model": "Freund"}, "damaged"),
+        ({"shared": ["shape", "scale"]}, "estimate of its own"),
+        ({"shared": "shape"}, "damaged"),
+        ({"shared": ["shape"], "fixed": {"shape1": 1}}, "not stated in full"),
+        ({"version": 1.5}, "damaged"),
+    ],
+)
+def test_version_2_leaves_nothing_to_guess(change, words):
+    path = Path(__file__).parent / "version_2" / "joe_mixed_cdf.json"
+    document = json.loads(path.read_text()) | change
+    with pytest.raises(bl.DataError, match=words):
+        bl.Fit.from_json(json.dumps(document | {"checksum": _checksum(document)}))

@@ -25,11 +25,14 @@ from bivlife._errors import BivlifeWarning, FitError
 from bivlife._fitting.batch import Samples
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals.estimate import UNKNOWN, Estimate
+from bivlife._model.naming import in_words, variant_of
 from bivlife._report.sentences import Answer
+from bivlife._results.estimator import Estimator
 from bivlife._results.fit import Fit
 from bivlife._results.results import fitted_of
 from bivlife._selection.compare import compare
 from bivlife._selection.comparison import Comparison
+from bivlife._selection.variants import family_name
 from bivlife._tables.grid import numbered
 from bivlife._types import Indices
 
@@ -52,10 +55,19 @@ class Finding:
         return not math.isnan(self.fit.loglik)
 
     @property
+    def title(self) -> str:
+        return f"{self.model}{in_words(fitted_of(self.fit).model)}"
+
+    @property
     def answers(self) -> list[Answer]:
         kind = self.interval.level, self.interval.side
         asked = self.estimates.items() if self.found else ()
         return [Answer(*question, estimate, *kind) for question, estimate in asked]
+
+    @property
+    def variant(self) -> Record:
+        found = variant_of(fitted_of(self.fit).model)
+        return dict.fromkeys(found) if self.model is None else found
 
     def record(self) -> Record:
         fixed = self.fit.fixed
@@ -64,7 +76,8 @@ class Finding:
             for name, estimate in self._parameters().items()
         }
         answers = [q.record() | estimate._asdict() for q, estimate in self.estimates.items()]
-        return self._outcome() | {"parameters": parameters, "answers": answers} | self.ranking
+        found = {**self._outcome(), "parameters": parameters, "answers": answers, **self.ranking}
+        return {"model": self.model, **self.variant, **found}
 
     def row(self) -> Record:
         answers = {question.name: estimate for question, estimate in self.estimates.items()}
@@ -74,14 +87,15 @@ class Finding:
         fit = self.fit
         reason = None if self.found else fit.message
         scores = {"loglik": fit.loglik, "aic": fit.aic, "bic": fit.bic}
-        return {"model": self.model, "status": fit.status, "reason": reason, **scores}
+        return {"status": fit.status, "reason": reason, **scores}
 
     def _parameters(self) -> dict[str, Estimate]:
         if self.model is None:
             return {}
         held = {name: UNKNOWN._replace(value=value) for name, value in self.fit.fixed.items()}
         known = {**self.intervals, **held}
-        return {name: known.get(name, UNKNOWN) for name in self.fit.params}
+        ties = fitted_of(self.fit).model.ties
+        return {name: known.get(ties.get(name, name), UNKNOWN) for name in self.fit.params}
 
 
 @dataclass(frozen=True)
@@ -114,15 +128,33 @@ class Analysis:
         """Why there is no fit."""
         return " ".join(dict.fromkeys(each.fit.message for each in self.findings))
 
+    @property
+    def advice(self) -> str | None:
+        """That other margins would fit clearly better."""
+        return (self.comparison and self.comparison._advice) or None
+
     def record(self, **best: Any) -> Record:
         ranked = self.comparison and [each.record() for each in self.findings]
-        return {"group": self.label, "data": self._data(), **best, "models": ranked}
+        return {
+            "group": self.label,
+            "data": self._data(),
+            **best,
+            "models": ranked,
+            "advice": self.advice,
+        }
 
     def fit_record(self) -> Record:
         return self.record(**self.best.record())
 
-    def row(self) -> Record:
-        return ({} if self.label is None else {"group": self.label}) | self._data()
+    def row(self, finding: Finding) -> Record:
+        group = {} if self.label is None else {"group": self.label}
+        return group | self._data() | self.model_columns(finding) | finding.row()
+
+    def model_columns(self, finding: Finding) -> Record:
+        """As the options spell them."""
+        variant = finding.variant if self.plan.varied else {}
+        cells = {k: ":".join(v) if isinstance(v, tuple) else v for k, v in variant.items()}
+        return {"model": finding.model, **cells}
 
     def _data(self) -> Record:
         data, known = self.best.fit.data, self.comparison or self.plan
@@ -155,6 +187,7 @@ def analyse(
         analyses = [one(plan, data, None, notes)]
         if not analyses[0].best.found:
             raise FitError(analyses[0].reason)
+        _note_margins(analyses, notes)
         return analyses
     names, groups = numbered(labels)
     _note_lookalikes(names, notes)
@@ -164,6 +197,7 @@ def analyse(
     else:
         analyses = _fit_groups(plan, data, groups, names, notes)
     _note_failures(analyses, notes)
+    _note_margins(analyses, notes)
     return analyses
 
 
@@ -187,7 +221,8 @@ def _as_fitted(data: Pairs, plan: Plan) -> tuple[Pairs, Censoring | None]:
     return data.rounded(plan.step, digits=plan.digits, censoring=scheme), scheme
 
 
-def _finding(plan: Plan, model: str, fit: Fit) -> Finding:
+def _finding(plan: Plan, estimator: Estimator, fit: Fit) -> Finding:
+    model = family_name(estimator)
     if np.isnan(fit.loglik):
         return Finding(model, fit, plan.interval, {}, dict.fromkeys(plan.questions, UNKNOWN))
     estimates = {question: question.put_to(fit, plan.interval) for question in plan.questions}
@@ -195,16 +230,17 @@ def _finding(plan: Plan, model: str, fit: Fit) -> Finding:
 
 
 def _fit(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analysis:
-    ((model, estimator),) = plan.estimators.items()
+    (estimator,) = plan.estimators.values()
     with notes.collecting():
         fit = estimator.fit(*_as_fitted(data, plan))
-        return Analysis(label, [_finding(plan, model, fit)], plan)
+        return Analysis(label, [_finding(plan, estimator, fit)], plan)
 
 
 def _fit_groups(
     plan: Plan, data: Pairs, groups: Indices, labels: Sequence[str], notes: Notes
 ) -> list[Analysis]:
-    ((model, estimator),) = plan.estimators.items()
+    (estimator,) = plan.estimators.values()
+    model = family_name(estimator)
     with notes.collecting():
         data, scheme = _as_fitted(data, plan)
         fits = estimator.fit_many(data, groups, censoring=scheme)
@@ -235,14 +271,16 @@ def _compare(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analys
         # The best model's warnings are about the result; the others' would bury them.
         unheeded = warnings.catch_warnings(action="ignore", category=BivlifeWarning)
         with unheeded if findings else notes.collecting(subject):
-            finding = _finding(plan, model, fit)
+            finding = _finding(plan, plan.estimators[model], fit)
         figures = {
             name: getattr(candidate, name) for name in ("delta_aic", "weight", "kendall_tau")
         }
         findings.append(replace(finding, ranking=figures))
         targets = {question.title: answer for question, answer in finding.estimates.items()}
         answered.append(replace(candidate, targets=targets))
-    return Analysis(label, findings, plan, ranking._with(answered, plan.interval.level))
+    return Analysis(
+        label, findings, plan, ranking._with(answered, plan.interval.level, plan.searches)
+    )
 
 
 def _note_lookalikes(labels: Iterable[str], notes: Notes) -> None:
@@ -257,6 +295,16 @@ def _note_lookalikes(labels: Iterable[str], notes: Notes) -> None:
                 "they are one, spell them alike, and look for other such labels."
             )
             return
+
+
+def _note_margins(analyses: Sequence[Analysis], notes: Notes) -> None:
+    """The ranking says more, but it comes after the answers, and CSV has none."""
+    if count := sum(bool(each.advice) for each in analyses):
+        where = f" in {count:,} of the {len(analyses):,} groups" * (analyses[0].label is not None)
+        notes.add(
+            f"Lognormal or log-logistic margins fit clearly better{where} than the Weibull ones "
+            "behind these results. Choose them with --margins."
+        )
 
 
 def _note_failures(analyses: Sequence[Analysis], notes: Notes) -> None:

@@ -12,6 +12,7 @@ from typing import Any, NoReturn, TypeAlias
 from bivlife._cli import console
 from bivlife._cli.console import MEANINGS, Exit
 from bivlife._data.censoring import Censoring, RandomCensoring, TypeI
+from bivlife._model.model import MARGINS
 from bivlife._tables.header import fold
 
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
@@ -109,6 +110,22 @@ def one_of(names: Collection[str]) -> Callable[[str], str]:
         raise argparse.ArgumentTypeError(f"expected one of {', '.join(names)}; not {text!r}")
 
     return convert
+
+
+def some_of(names: Collection[str]) -> Callable[[str], tuple[str, ...]]:
+    """One name, or two with a colon or a comma between them."""
+
+    def convert(text: str) -> tuple[str, ...]:
+        if len(parts := text.replace(",", ":").split(":")) > 2:
+            raise argparse.ArgumentTypeError(f"expected one name or two, as A:B; not {text!r}")
+        return tuple(map(one_of(names), parts))
+
+    return convert
+
+
+def margins(text: str) -> tuple[str, str]:
+    names = some_of(MARGINS)(text)
+    return names[0], names[-1]
 
 
 def setting(text: str) -> tuple[str, float]:

@@ -16,6 +16,7 @@ bivlife fit log.csv --series 1000
 bivlife fit log.xlsx --x pump --y motor --parallel 5000 --report pumps.html
 bivlife fit log.csv --model marshall-olkin --fix shape=2 --stress-strength
 bivlife fit log.csv --series 1000 --side lower --level 0.9 --method profile
+bivlife fit twins.csv --model gaussian --margins lognormal --shared shape:scale
 bivlife fit lots.csv --model downton --by lot --series 1000 -o results.csv
 """
 
@@ -46,7 +47,8 @@ def add_file_options(parser: Parser, *, of_fit: bool = True, long: bool = True) 
 
 def add_one_model(group: Group) -> None:
     models.add_model(group, "without it, the models are compared and the lowest AIC answers")
-    models.add_fix(group)
+    models.add_variant(group)
+    models.add_constraints(group)
 
 
 def run_fit(options: Options) -> Exit:
@@ -56,7 +58,7 @@ def run_fit(options: Options) -> Exit:
     output.result(
         text=lambda: summary.by_group(analyses, lambda each: summary.describe_fit(each, names)),
         document=lambda: heading(options, plan) | {"fits": [a.fit_record() for a in analyses]},
-        rows=lambda: [each.row() | each.best.row() for each in analyses],
+        rows=lambda: [each.row(each.best) for each in analyses],
     )
     return exit_code(analyses)
 
@@ -87,6 +89,7 @@ def _saved(analyses: Sequence[Analysis]) -> str:
 
 _COMPARE_EXAMPLES = """\
 bivlife compare log.csv --parallel 5000
+bivlife compare log.csv --all --parallel 5000
 bivlife compare log.csv --model downton --model marshall-olkin --step 0.5 --json
 """
 
@@ -102,8 +105,13 @@ def add_compare(commands: Commands) -> None:
         exit_codes=True,
     )
     group = parser.add_argument_group("models")
-    models.add_model(group, "repeat it to choose some; without it, all", action="append")
-    models.add_fix(group)
+    models.add_model(
+        group, "repeat it to choose some; without it, the usual eight", action="append"
+    )
+    purpose = "try every family, or each --model, with all its margins and joins"
+    group.add_argument("--all", action="store_true", help=purpose)
+    models.add_variant(group)
+    models.add_constraints(group)
     add_study_design(group)
     questions.add_questions(parser)
     add_file_options(parser, of_fit=False)
@@ -115,6 +123,6 @@ def run_compare(options: Options) -> Exit:
     output.result(
         text=lambda: summary.by_group(analyses, summary.describe_comparison),
         document=lambda: heading(options, plan) | {"comparisons": [a.record() for a in analyses]},
-        rows=lambda: [a.row() | each.row() for a in analyses for each in a.findings],
+        rows=lambda: [a.row(each) for a in analyses for each in a.findings],
     )
     return exit_code(analyses)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Final, Literal
 
 from bivlife._cli import arguments
@@ -15,15 +16,26 @@ from bivlife._data.pairs import Pairs
 from bivlife._data.rounding import Digits, Step
 from bivlife._families import ESTIMATORS, USUAL_MODELS
 from bivlife._model.distribution import Distribution
-from bivlife._model.model import model_of
-from bivlife._results.estimator import Estimator
+from bivlife._model.model import JOINS, MARGINS, SHAREABLE, model_of
+from bivlife._model.naming import qualifiers
+from bivlife._results.estimator import Estimator, model_to_fit
+from bivlife._selection.variants import keywords_of, label, variants
 
 
 def add_model(group: Group, purpose: str, flag: str = "--model", **settings: Any) -> None:
     add(group, f"{flag} MODEL", purpose, arguments.one_of(ESTIMATORS), **settings)
 
 
-def add_fix(group: Group) -> None:
+def add_variant(group: Group, prefix: str = "", of: str = "") -> None:
+    purpose = f"the margins{of}: {', '.join(MARGINS)}; or X_MARGIN:Y_MARGIN"
+    add(group, f"--{prefix}margins MARGIN", purpose, arguments.margins)
+    purpose = f"what the copula{of} joins: survival, or cdf for dependence in the other tail"
+    add(group, f"--{prefix}joins WHAT", purpose, arguments.one_of(JOINS))
+
+
+def add_constraints(group: Group) -> None:
+    purpose = "one parameter for two like components: shape, scale or shape:scale"
+    add(group, "--shared WHAT", purpose, arguments.some_of(SHAREABLE), action="extend", default=[])
     purpose = "hold a parameter at a known value; may be repeated"
     add(group, "--fix NAME=VALUE", purpose, arguments.setting, action="append", default=[])
 
@@ -53,23 +65,40 @@ def list_of_models() -> str:
     return "\n".join(["models and their parameters:", *lines])
 
 
-def estimator_of(model: str, fixed: Mapping[str, float]) -> Estimator:
-    _require_known(model, fixed)
-    return ESTIMATORS[model]("trust-exact", **fixed)
+def variant_in(options: Options, prefix: str = "") -> dict[str, Any]:
+    """Those of --margins and --joins that were given."""
+    given = {name: getattr(options, prefix + name) for name in ("margins", "joins")}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def takes(model: str, variant: Iterable[str]) -> bool:
+    return set(variant) <= set(keywords_of(model))
+
+
+def estimator_of(
+    model: str, variant: Mapping[str, Any], options: Options, optimizer: str = "trust-exact"
+) -> Estimator:
+    fixed = arguments.settings_by_name(options.fix)
+    _require_known(model, fixed, variant)
+    return ESTIMATORS[model](optimizer, shared=options.shared, **{**variant, **fixed})
 
 
 def distribution_of(options: Options) -> Distribution:
     family = ESTIMATORS[options.model].family
     values = arguments.settings_by_name(options.parameters)
-    _require_known(options.model, values)
+    _require_known(options.model, values, variant := variant_in(options))
     declared = inspect.signature(family).parameters.values()
     if missing := [p.name for p in declared if p.default is p.empty and p.name not in values]:
         wanted = " ".join(f"{name}=VALUE" for name in missing)
         raise ValueError(f"The model {options.model} needs parameters. Add {wanted}.")
-    return family(**values)
+    return family(**values, **variant)
 
 
-def _require_known(model: str, values: Mapping[str, float]) -> None:
+def _require_known(model: str, values: Iterable[str], variant: Iterable[str]) -> None:
+    for name in variant:
+        if not takes(model, [name]):
+            others = ", ".join(each for each in ESTIMATORS if takes(each, [name]))
+            raise ValueError(f"The model {model} has no choice of {name}. These have: {others}.")
     names = parameter_names(model)
     for name in values:
         if name not in names:
@@ -111,15 +140,21 @@ class Plan:
     step: Step | None
     digits: Digits | None
     censoring: Censoring | Literal["random"] | None
+    searches: bool  # Every margin and join is tried.
+
+    @cached_property
+    def varied(self) -> bool:
+        """Whether some model is more than its family's name says."""
+        return any(qualifiers(model_to_fit(each)) for each in self.estimators.values())
 
     def scheme_of(self, data: Pairs) -> Censoring | None:
         return RandomCensoring.fit(data) if self.censoring == _ESTIMATED else self.censoring
 
     @classmethod
-    def of(cls, options: Options, candidates: Iterable[str] = USUAL_MODELS) -> Plan:
-        """For the models that --model names, or else for the best of `candidates`."""
-        fixed, several = arguments.settings_by_name(options.fix), options.command == "compare"
-        if fixed and not options.model:
+    def of(cls, options: Options, suitable: Collection[str] = ESTIMATORS) -> Plan:
+        """For the models that --model names, or else for the best of those that are `suitable`."""
+        several = options.command == "compare"
+        if options.fix and not options.model:
             # In a model that lacked it, the ranking would favour those that have it.
             raise ValueError(
                 "--fix holds a parameter in every model. Choose the models with --model."
@@ -127,10 +162,21 @@ class Plan:
                 else "--fix holds a parameter of one model. Name it with --model."
             )
         compares = several or options.model is None
-        names = (options.model or candidates) if compares else [options.model]
-        estimators = {name: estimator_of(name, fixed) for name in names}
+        searches, given = several and options.all, variant_in(options)
+        if options.model is None:
+            offered = ESTIMATORS if searches or given else USUAL_MODELS
+            names = [name for name in offered if name in suitable and takes(name, given)]
+        else:
+            names = options.model if several else [options.model]
+        # A search has so many fits that SciPy's overhead would be most of its time.
+        chosen = (
+            estimator_of(name, each | given, options, "newton" if searches else "trust-exact")
+            for name in names
+            for each in (variants(name, alike=bool(options.shared)) if searches else [{}])
+        )
+        estimators = {label(each, with_fixed=False): each for each in chosen}
         scheme, by = (getattr(options, name, None) for name in ("censoring", "by"))
         if scheme == _ESTIMATED and by is not None:
             raise ValueError("With --by, give the rates: --censoring random:X_RATE:Y_RATE.")
         asked = options.questions, Interval.of(options)
-        return cls(estimators, compares, *asked, options.step, options.digits, scheme)
+        return cls(estimators, compares, *asked, options.step, options.digits, scheme, searches)

@@ -12,6 +12,9 @@ from bivlife._cli.console import Exit
 from bivlife._cli.output import Output, Record, add_output, add_output_file
 from bivlife._cli.questions import Interval, add_intervals, add_seed, kind_of, seed_of
 from bivlife._data.pairs import Pairs
+from bivlife._model.distribution import points_of
+from bivlife._model.naming import variant_of
+from bivlife._results.estimator import model_to_fit
 from bivlife._simulation.simulate import simulate
 
 _SAMPLE_EXAMPLES = """\
@@ -42,6 +45,7 @@ def add_sample(commands: Commands) -> None:
         help=f"a bundled sample: {', '.join(datasets.NAMES)}",
     )
     models.add_parameters(group)
+    models.add_variant(group)
     group.add_argument("-n", type=arguments.whole(1), help=f"how many pairs ({_DEFAULT_SIZE})")
     models.add_censoring(group)
     group.add_argument("--seed", type=arguments.whole(0), help="the same seed gives the same pairs")
@@ -55,8 +59,11 @@ def run_sample(options: Options) -> Exit:
     if options.model is not None:
         size = options.n or _DEFAULT_SIZE
         pairs = models.distribution_of(options).sample(size, options.censoring, options.seed)
-    elif options.parameters or options.n:
-        raise ValueError("A bundled sample takes no parameters and no -n. They go with --model.")
+    elif options.parameters or options.n or models.variant_in(options):
+        raise ValueError(
+            "A bundled sample takes no parameters and no -n, --margins or --joins. They go with "
+            "--model."
+        )
     else:
         pairs = datasets.load(options.dataset)
         if options.censoring is not None:
@@ -100,6 +107,7 @@ def add_simulate(commands: Commands) -> None:
     group = parser.add_argument_group("the study")
     models.add_model(group, "the true model", required=True)
     models.add_parameters(group)
+    models.add_variant(group)
     group.add_argument("-n", type=arguments.whole(1), required=True, help="pairs in a sample")
     group.add_argument(
         "--replicates",
@@ -110,7 +118,8 @@ def add_simulate(commands: Commands) -> None:
     )
     models.add_censoring(group)
     models.add_model(group, "the model to fit, if not the true one", flag="--fit")
-    models.add_fix(group)
+    models.add_variant(group, "fit-", " of that fit")
+    models.add_constraints(group)
     add_seed(group)
     group.add_argument(
         "--workers",
@@ -126,8 +135,10 @@ def add_simulate(commands: Commands) -> None:
 
 def run_simulate(options: Options) -> Exit:
     truth, fitted = models.distribution_of(options), options.fit or options.model
-    estimator = models.estimator_of(fitted, arguments.settings_by_name(options.fix))
-    if fitted != options.model and not options.questions:
+    inherited = {k: v for k, v in models.variant_in(options).items() if models.takes(fitted, [k])}
+    estimator = models.estimator_of(fitted, inherited | models.variant_in(options, "fit_"), options)
+    true_model, model = points_of(truth).model, model_to_fit(estimator)
+    if not (model.has_law_of(true_model) or options.questions):
         raise ValueError("Two models share no parameters. Ask a question, such as --series T.")
     interval = Interval(*kind_of(options, method="transformed"))
     output, seed = Output(options), seed_of(options)
@@ -144,9 +155,10 @@ def run_simulate(options: Options) -> Exit:
             **interval.keywords,
         )
     results = [{"name": name, **asdict(result)} for name, result in study.items()]
+    law = {"margins": true_model.margins, "joins": true_model.joins}
     document: Record = {
-        "truth": {"model": options.model, "parameters": truth.params},
-        "estimator": {"model": fitted, "fixed": estimator.fixed},
+        "truth": {"model": options.model, **law, "parameters": truth.params},
+        "estimator": {"model": fitted, **variant_of(model), "fixed": estimator.fixed},
         "n": options.n,
         "replicates": options.replicates,
         "censoring": options.censoring and arguments.scheme_as_text(options.censoring),

@@ -90,7 +90,7 @@ def report(
     if first.label is None:
         parts = {"Conclusions": paragraphs(conclusions)} | _sections(first, notes, names)
         parts["Warnings"] = bullets(notes)
-        subtitle = f"Model {first.best.model}, fitted by maximum likelihood. {remark}"
+        subtitle = f"Model {first.best.title}, fitted by maximum likelihood. {remark}"
         return page(source, subtitle, join_sections(parts))
     details: list[str] = []
     if len(analyses) <= _MOST_GROUPS_IN_FULL:
@@ -131,6 +131,6 @@ def _overview(analyses: Sequence[Analysis]) -> str:
         estimates = [*best.estimates.values(), *(best.intervals[name] for name in shared)]
         cells = ["{} ({} to {})".format(*rounded(e)) if best.found else "" for e in estimates]
         units = f"{best.fit.data._count():,.12g}"
-        rows.append([each.subject, units, str(best.model) if best.found else "no fit", *cells])
+        rows.append([each.subject, units, best.title if best.found else "no fit", *cells])
     level = percent(first.interval.level)
     return table_in_html(rows) + paragraphs([f"In brackets are {level} confidence intervals."])

@@ -67,6 +67,11 @@ def run_warranty(options: Options) -> Exit:
             f"The model {options.model} puts x and y on one scale of time. If they are age "
             "and usage, its answers depend on their units: choose another, or none."
         )
+    elif "scale" in options.shared:
+        output.notes.add(
+            "--shared scale gives x and y one scale. If they are age and usage, the answers depend "
+            "on their units: leave it out."
+        )
     data, names = claims.read_claims(options, output.notes)
     analyses = analyse(plan, data, None, output.notes)
     (analysis,) = analyses
@@ -79,7 +84,7 @@ def run_warranty(options: Options) -> Exit:
         document=lambda: (
             fit.heading(options, plan) | {"forecasts": forecasts, "fit": analysis.fit_record()}
         ),
-        rows=lambda: [each | {"model": analysis.best.model} for each in forecasts],
+        rows=lambda: [each | analysis.model_columns(analysis.best) for each in forecasts],
     )
     return Exit.DONE
 

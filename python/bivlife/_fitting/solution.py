@@ -119,6 +119,6 @@ class Solution:
             upper=culprit.domain.upper,
             why=f", as when {why}".format(rounding=rounding) if why else "",
             fix=spelled(f"{culprit.name}=...", f"--fix {culprit.name}=VALUE"),
-            share=spelled('pass shared=("shape", "scale")', "add --shared shape --shared scale"),
+            share=spelled('pass shared=("shape", "scale")', "add --shared shape:scale"),
             fixed=", ".join(f"{name}={value:g}" for name, value in self.model.fixed.items()),
         )

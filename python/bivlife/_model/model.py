@@ -114,6 +114,10 @@ class Model:
             form["margins"] = self.margins[0] if len(set(self.margins)) == 1 else self.margins
         return form if self.joins == "survival" else form | {"joins": self.joins}
 
+    def has_law_of(self, other: Model) -> bool:
+        """Whether their parameters mean the same, whichever of them are held or shared."""
+        return self.family is other.family and self.form == other.form
+
     def mirrored(self) -> Model:
         """With the laws of X and Y exchanged."""
         if self.margins is None or self.margins[0] == self.margins[1]:
@@ -143,14 +147,14 @@ class Model:
 
     @cached_property
     def free(self) -> Flags:
-        return read_only(np.isnan(self.held) & (self.leaders == np.arange(len(self.names))))
+        return read_only(np.isin(self.names, self.free_names))
 
     @cached_property
     def kernel(self) -> object:
         native = self.family._native_margin
         if self.margins is None or (native == "weibull" and not self.form):
             return _kernels.family(self.kernel_name)
-        return _kernels.joined(self.kernel_name, native, self.margins, self.joins == "cdf")
+        return _kernels.join(self.kernel_name, native, self.margins, self.joins == "cdf")
 
     @cached_property
     def coordinates(self) -> Records:
@@ -199,7 +203,7 @@ class Model:
     def evenly_matched(self) -> bool:
         """Whether P(X < Y) is 1/2 throughout, so that its computed slopes are rounding alone."""
         alike = len(set(self.margins or ())) < 2 and not self.joint_failures
-        return alike and all(self.equates(*pair) for pair in self.symmetry.items())
+        return alike and all(self.equates(*pair) for pair in self._pairs(SHAREABLE).items())
 
 
 @cache

@@ -81,7 +81,7 @@ def _chosen(
     if not claims:
         for of in ("x", "y"):
             yield (
-                partial(plot.weibull, fit, of, level, names=names),
+                partial(plot.probability, fit, of, level, names=names),
                 "If the model suits this component, the points follow the line.",
             )
 

@@ -12,7 +12,7 @@ from bivlife._data.pairs import Pairs
 from bivlife._report.figures import figures_in_html
 from bivlife._report.sentences import Answer, sentence
 from bivlife._results.fit import Fit, Intervals, estimates_in_html
-from bivlife._selection.comparison import Candidate, Comparison
+from bivlife._selection.comparison import Comparison
 from bivlife._text import percent, rounded, table_in_html
 from bivlife._types import Flags
 
@@ -116,7 +116,7 @@ def _ranking(comparison: Comparison) -> str:
     ranks, answers = _ranking_rows(comparison), _target_rows(comparison)
     notes = [
         "The lowest AIC is best, and models within 2 of it suit the data about as well.",
-        comparison._notes(),
+        *comparison._notes(),
         *(f"Not fitted: {each.name}. {each.reason}" for each in comparison.values() if each.reason),
     ]
     parts = [table_in_html(ranks)] * (len(ranks) > 1) + [_paragraph(n) for n in notes if n]
@@ -171,7 +171,7 @@ def _counts(data: Pairs, names: tuple[str, str]) -> list[list[str]]:
 
 def _ranking_rows(comparison: Comparison) -> list[list[str]]:
     rows = [["", "AIC", "above best", "BIC", "Akaike weight", "Kendall's tau"]]
-    for each in _fitted(comparison):
+    for each in comparison._shown():
         scores = (f"{score:.1f}" for score in (each.aic, each.delta_aic, each.bic))
         rows.append([each.name, *scores, f"{each.weight:.2f}", f"{each.kendall_tau:z.2f}"])
     return rows
@@ -180,11 +180,7 @@ def _ranking_rows(comparison: Comparison) -> list[list[str]]:
 def _target_rows(comparison: Comparison) -> list[list[str]]:
     """Each model's answers; a line may break before an interval, but not inside it."""
     rows = [["", *next(iter(comparison.values())).targets]]
-    for each in _fitted(comparison):
+    for each in comparison._shown():
         answers = ("{} ({}\xa0to\xa0{})".format(*rounded(e)) for e in each.targets.values())
         rows.append([each.name, *answers])
     return rows
-
-
-def _fitted(comparison: Comparison) -> list[Candidate]:
-    return [each for each in comparison.values() if each.fit is not None]

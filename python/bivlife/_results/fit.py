@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple, Self, Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from bivlife._intervals.estimate import WALD_TYPE, Estimate, Method, Options, Request
+from bivlife._intervals.estimate import UNKNOWN, WALD_TYPE, Estimate, Method, Options, Request
+from bivlife._model.naming import in_words
 from bivlife._results.forecast import Forecast, fleet_of, forecast
 from bivlife._results.hypotheses import Significance
 from bivlife._results.results import Results, fitted_of, parameter_intervals, request_for
@@ -142,7 +144,8 @@ def _default_intervals(fit: Fit, level: float) -> Intervals:
 
 
 def _title(fit: Fit) -> str:
-    return f"{type(fit.distribution).__name__} model, by maximum likelihood"
+    model = fitted_of(fit).model
+    return f"{model.name} model{in_words(model)}, by maximum likelihood"
 
 
 def _on_boundary(fit: Fit) -> list[str]:
@@ -150,23 +153,57 @@ def _on_boundary(fit: Fit) -> list[str]:
 
 
 def _estimates(fit: Fit, level: float, intervals: Intervals) -> list[list[str]]:
-    rows = [["", "estimate", "std. error", f"{percent(level)} lower", f"{percent(level)} upper"]]
+    ties, rows = fitted_of(fit).model.ties, {}
     for name, value in fit.params.items():
-        if name in fit.fixed:
-            rows.append([name, f"{value:.6g}", "fixed", "", ""])
-            continue
-        if leader := fitted_of(fit).model.ties.get(name):
-            rows.append([name, f"{value:.6g}", f"= {leader}", "", ""])
-            continue
-        _, se, *ends = intervals.by_name[name]
-        error = "boundary" if name in _on_boundary(fit) else f"{float(f'{se:.4g}'):g}"
-        shown = ["", ""] if any(map(math.isnan, ends)) else [f"{end:.6g}" for end in ends]
-        rows.append([name, f"{value:.6g}", error, *shown])
-    return rows
+        if name in fit.fixed or name in ties:
+            rows[name] = [f"{value:.6g}", f"= {ties[name]}" if name in ties else "fixed", "", ""]
+        else:
+            rows[name] = _cells(intervals.by_name[name], name in _on_boundary(fit))
+    for name, (own, transform) in _lognormal_forms(fit).items():
+        if own in fit.fixed:
+            rows[name] = [f"{transform(UNKNOWN._replace(value=fit.params[own])).value:.6g}"]
+            rows[name] += rows[own][1:]
+        else:
+            rows[name] = _cells(transform(intervals.by_name[ties.get(own, own)]))
+    header = ["", "estimate", "std. error", f"{percent(level)} lower", f"{percent(level)} upper"]
+    return [header, *([name, *cells] for name, cells in rows.items())]
+
+
+def _cells(estimate: Estimate, on_boundary: bool = False) -> list[str]:
+    value, se, *ends = estimate
+    error = "boundary" if on_boundary else f"{float(f'{se:.4g}'):g}"
+    shown = ["", ""] if any(map(math.isnan, ends)) else [f"{end:.6g}" for end in ends]
+    return [f"{value:.6g}", error, *shown]
+
+
+def _lognormal_forms(fit: Fit) -> dict[str, tuple[str, Callable[[Estimate], Estimate]]]:
+    """Each mu and sigma, with the parameter that it follows from."""
+    forms: dict[str, tuple[str, Callable[[Estimate], Estimate]]] = {}
+    for number, margin in enumerate(fitted_of(fit).model.margins or (), 1):
+        if margin == "lognormal":
+            forms[f"mu{number}"] = f"scale{number}", _as_mu
+            forms[f"sigma{number}"] = f"shape{number}", _as_sigma
+    return forms
+
+
+def _as_mu(scale: Estimate) -> Estimate:
+    with np.errstate(divide="ignore"):
+        value, _, lower, upper = np.log(np.maximum(scale, 0))
+    return Estimate(value, scale.se / scale.value, lower, upper)
+
+
+def _as_sigma(shape: Estimate) -> Estimate:
+    with np.errstate(divide="ignore"):
+        value, _, upper, lower = 1 / np.maximum(shape, 0)
+    return Estimate(value, shape.se * value * value, lower, upper)
 
 
 def _remarks(fit: Fit, level: float, intervals: Intervals) -> list[str]:
     lines = [f"log-likelihood {fit.loglik:.4f}, AIC {fit.aic:.3f}, BIC {fit.bic:.3f}; {fit.status}"]
+    if _lognormal_forms(fit):
+        lines.append(
+            "The log of a lognormal life has mean mu = log scale and sd sigma = 1 / shape."
+        )
     if at_end := _on_boundary(fit):
         held = "; the other intervals take that as known" * (intervals.method in WALD_TYPE)
         lines.append(f"The maximum is at the end of the range of {' and '.join(at_end)}{held}.")

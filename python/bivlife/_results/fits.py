@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from bivlife._data.frames import make_frame
 from bivlife._fitting.solution import STATUSES
+from bivlife._model.naming import in_words
 from bivlife._results.fit import Fit
 from bivlife._results.results import Results
 from bivlife._text import table
@@ -67,7 +68,8 @@ class Fits(Results):
 
     def _describe(self) -> str:
         counts = ", ".join(f"{count:,} {status}" for status, count in self.counts.items() if count)
-        return f"{self._fitted.model.name} on {len(self):,} samples; {counts}"
+        model = self._fitted.model
+        return f"{model.name}{in_words(model)} on {len(self):,} samples; {counts}"
 
     def __str__(self) -> str:
         return self.summary()

@@ -16,12 +16,18 @@ from bivlife._errors import DataError, FitError
 from bivlife._fitting.fitted import Fitted
 from bivlife._fitting.solution import Solution
 from bivlife._kernels.codes import Verdict
-from bivlife._model.model import MODELS, Model
+from bivlife._model.model import MODELS, Model, model_of
+from bivlife._model.naming import qualifiers, variant_of
 from bivlife._results.results import Results, fitted_of
 from bivlife._types import Floats
 
 FORMAT = "bivlife.fit"
-VERSION = 1
+VERSION = 2
+# A fit is written in the oldest version that holds it, so that older releases read it too.
+_FAMILIES_OF_VERSION_1 = (
+    *("MarshallOlkin", "Downton", "LoadSharing", "Freund"),
+    *("Clayton", "Gumbel", "Frank", "Independent"),
+)
 
 # The attribute of Pairs behind each saved column.
 _COLUMNS = {
@@ -95,6 +101,24 @@ def _load_pairs(saved: Any) -> Pairs:
     return data
 
 
+def _save_model(model: Model) -> dict[str, Any]:
+    if model.name in _FAMILIES_OF_VERSION_1 and not qualifiers(model):
+        return {"version": 1, "model": model.name}
+    return {"version": 2, "model": model.name, **variant_of(model), "regression": None}
+
+
+def _load_model(document: Mapping[str, Any]) -> Model:
+    family, fixed = MODELS[document["model"]].family, {**document["fixed"]}
+    if document["version"] == 1:
+        return model_of(family, fixed)
+    saved = {name: document[name] for name in ("margins", "joins", "shared")}
+    model = model_of(family, fixed, **saved)
+    # Nothing is left to a default, which would be a guess at the model.
+    if json.loads(json.dumps(variant_of(model))) != saved or model.fixed != fixed:
+        raise ValueError("the model is not stated in full")
+    return model
+
+
 def to_json(fit: Results, with_data: bool) -> str:
     fitted = fitted_of(fit)
     solution = fitted.solution
@@ -108,8 +132,7 @@ def to_json(fit: Results, with_data: bool) -> str:
         }
     document = {
         "format": FORMAT,
-        "version": VERSION,
-        "model": fitted.model.name,
+        **_save_model(fitted.model),
         "params": {name: _plain(value) for name, value in fit.params.items()},
         "se": {name: _plain(value) for name, value in fit.se.items()},
         "fixed": dict(fit.fixed),
@@ -145,6 +168,10 @@ def _load_solution(document: Mapping[str, Any], model: Model) -> Solution:
     outside = (solution.working < limits["lower"]) | (solution.working > limits["upper"])
     if np.any(variances < 0) or np.any(outside & model.free):
         raise ValueError("the estimate is out of range")
+    followers = [model.names.index(name) for name in model.ties]
+    apart = np.any(solution.working != solution.working[model.leaders])
+    if apart or solution.covariance[followers].any():
+        raise ValueError("a shared parameter has an estimate of its own")
     on_boundary = np.flatnonzero(model.free & (variances == 0))
     solution.verdict[...] = Verdict.BOUNDARY if on_boundary.size else Verdict.CONVERGED
     solution.culprit[...] = on_boundary.max(initial=-1)
@@ -173,18 +200,17 @@ def _parse(text: str | bytes) -> dict[str, Any]:
         )
     if isinstance(model, str) and model not in MODELS:
         raise DataError(f"This bivlife has no model {model!r}. If the file is newer, upgrade.")
+    if version == 2 and document.get("regression") is not None:
+        raise DataError("This fit has covariates. Upgrade bivlife to open this newer file.")
     return document
 
 
 def from_json(text: str | bytes) -> Fitted:
     document = _parse(text)
     try:
-        if document["version"] != VERSION or document["checksum"] != _checksum(document):
+        if document["version"] not in (1, 2) or document["checksum"] != _checksum(document):
             raise ValueError("its content does not match its checksum")
-        model, units = (
-            MODELS[document["model"]].holding(document["fixed"]),
-            float(document["units"]),
-        )
+        model, units = _load_model(document), float(document["units"])
         if not 0 < units < math.inf:
             raise ValueError("the number of units is out of range")
         return Fitted(

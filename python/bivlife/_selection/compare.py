@@ -20,6 +20,7 @@ from bivlife._kernels.codes import Verdict
 from bivlife._results.estimator import Estimator, model_to_fit, with_warnings
 from bivlife._results.fit import Fit
 from bivlife._selection.comparison import Candidate, Comparison, require_distinct_columns
+from bivlife._selection.variants import label, variants
 from bivlife._types import FrozenMapping
 
 Model = str | Estimator
@@ -40,7 +41,8 @@ def compare(
     ----------
     models
         Names such as `"marshall-olkin"`, or estimators such as `MarshallOlkinEstimator(shape=1)`;
-        a mapping gives them names of your own. By default every family, with all parameters free.
+        a mapping gives them names of your own. By default eight families, with Weibull margins and
+        all parameters free. `"all"` is every family with each of its margins and joins.
     targets
         Functions of the distribution by name. Each model answers them, with an interval at `level`.
     step, digits
@@ -57,6 +59,8 @@ def compare(
     if len(data.shape) == 2:
         raise DataError(f"The data is a batch of {len(data):,} samples: compare one, as data[0].")
     Request(level)
+    if every := isinstance(models, str) and models == "all":
+        models = [kind("newton", **each) for n, kind in ESTIMATORS.items() for each in variants(n)]
     estimators, targets = _estimators(models), _checked(targets)
     inferred = step is None and digits is None and bool(joint_failures(data).any())
     if inferred:
@@ -72,7 +76,7 @@ def compare(
     if ranked[0].fit is not None:
         with_warnings(fitted[ranked[0].name])
     precision = {"step": step, "digits": digits, "_step_inferred": inferred}
-    return Comparison(ranked, data=data, level=level, _fitted=fitted, **precision)
+    return Comparison(ranked, data=data, level=level, _fitted=fitted, _abridged=every, **precision)
 
 
 def _fit(estimator: Estimator, data: Pairs) -> Fitted:
@@ -101,11 +105,11 @@ def _estimators(models: Iterable[Model] | Mapping[str, Model] | None) -> dict[st
         named = {}
         listed = [models] if isinstance(models, str | Estimator) else models
         for estimator in map(_estimator, USUAL_MODELS if listed is None else listed):
-            if (name := _name(estimator)) in named:
+            if (name := label(estimator)) in named:
                 raise ValueError(f"models lists {name} twice, which would double its weight.")
             named[name] = estimator
     if not named:
-        raise ValueError("models is empty. Name at least one, or leave it out to compare all.")
+        raise ValueError("models is empty. Name at least one, or leave it out for the usual ones.")
     return named
 
 
@@ -117,13 +121,6 @@ def _estimator(model: object) -> Estimator:
     if model not in ESTIMATORS:
         raise ValueError(f"There is no model {model!r}. The models are {', '.join(ESTIMATORS)}.")
     return ESTIMATORS[model]("newton")
-
-
-def _name(estimator: Estimator) -> str:
-    names = {kind.family: name for name, kind in ESTIMATORS.items()}
-    family = names.get(estimator.family, estimator.family.__name__)
-    held = ", ".join(f"{name}={value:g}" for name, value in estimator.fixed.items())
-    return f"{family}({held})" if held else family
 
 
 def _checked(targets: Mapping[str, Function] | None) -> Mapping[str, Function]:

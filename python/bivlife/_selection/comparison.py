@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from bivlife._data.frames import frame_of_rows
 from bivlife._data.pairs import Pairs
@@ -15,10 +18,13 @@ from bivlife._errors import FitError
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals.estimate import UNKNOWN, Estimate, estimate_columns
 from bivlife._results.fit import Fit
+from bivlife._selection.margins import advice_on_margins
 from bivlife._text import WIDTH, table
-from bivlife._types import FrozenMapping, Immutable
+from bivlife._types import FrozenMapping, Immutable, Values
 
 _FIGURES = ("loglik", "aic", "delta_aic", "bic", "weight", "kendall_tau")
+_FEW = 6  # The models that an abridged table shows.
+_PLAUSIBLE = 4  # How far above the best AIC a model's answers still count.
 
 
 @dataclass(frozen=True)
@@ -54,14 +60,15 @@ class Comparison(Immutable, FrozenMapping[Candidate]):
     level: float
     _step_inferred: bool
     _fitted: Mapping[str, Fitted]  # Of every model, with a maximum or not.
+    _abridged: bool
 
     def __init__(self, ranked: Iterable[Candidate], **attributes: Any) -> None:
         super().__init__({each.name: each for each in ranked})
         self._set(**attributes)
 
-    def _with(self, ranked: Iterable[Candidate], level: float) -> Comparison:
+    def _with(self, ranked: Iterable[Candidate], level: float, abridged: bool) -> Comparison:
         """The same comparison with other answers."""
-        return Comparison(ranked, **vars(self) | {"level": level})
+        return Comparison(ranked, **vars(self) | {"level": level, "_abridged": abridged})
 
     @property
     def best(self) -> Fit:
@@ -77,8 +84,12 @@ class Comparison(Immutable, FrozenMapping[Candidate]):
 
     def __repr__(self) -> str:
         heading = f"Models by AIC, best first\n{self.data._describe()}"
-        parts = heading, self._table(), self._notes(), self._reasons()
+        parts = heading, self._table(), *map(_wrapped, self._notes()), self._reasons()
         return "\n\n".join(filter(None, parts))
+
+    def _shown(self) -> list[Candidate]:
+        found = [each for each in self.values() if each.fit is not None]
+        return found[:_FEW] if self._abridged else found
 
     def _table(self) -> str:
         rows = [
@@ -91,14 +102,34 @@ class Comparison(Immutable, FrozenMapping[Candidate]):
                     for e in each.targets.values()
                 ),
             ]
-            for each in self.values()
-            if each.fit is not None
+            for each in self._shown()
         ]
         asked = (f"{name} ({100 * self.level:g}%)" for name in next(iter(self.values())).targets)
         header = ["model", "AIC", "vs best", "BIC", "weight", "tau", *asked]
         return table([header, *rows]) if rows else ""
 
-    def _notes(self) -> str:
+    def _notes(self) -> list[str]:
+        return list(filter(None, (self._spread(), self._advice, self._precision())))
+
+    @cached_property
+    def _advice(self) -> str:
+        """It takes further fits, so it waits until it is shown."""
+        return "" if self._abridged else advice_on_margins(self._fitted[name] for name in self)
+
+    def _spread(self) -> str:
+        """How far the answers of the plausible models differ."""
+        close = [each for each in self.values() if each.delta_aic < _PLAUSIBLE]
+        if not (self._abridged and close):
+            return ""
+        shown = f"These are the best {len(self._shown())} of {len(self)} models."
+        if len(close) == 1:
+            return f"{shown} No other is within {_PLAUSIBLE} of the best AIC."
+        return (
+            f"{shown} Among the {len(close)} within {_PLAUSIBLE} of the best AIC, "
+            f"{'; '.join(_ranges(close))}."
+        )
+
+    def _precision(self) -> str:
         if self.step is None and self.digits is None:
             return ""
         note = precision_in_words(self.step, self.digits)
@@ -107,18 +138,40 @@ class Comparison(Immutable, FrozenMapping[Candidate]):
                 " The data has joint failures, so only probabilities compare. The step is inferred "
                 "from the times: set it if they were recorded more coarsely."
             )
-        return textwrap.fill(note, WIDTH)
+        return note
 
     def _reasons(self) -> str:
         names: dict[str, list[str]] = {}
         for each in self.values():
             if each.reason is not None:
                 names.setdefault(each.reason, []).append(each.name)
+        for group in names.values():
+            if self._abridged and len(group) > 3:
+                group[2:] = [f"and {len(group) - 2} more"]
         lines = (f"Not fitted: {', '.join(group)}. {reason}" for reason, group in names.items())
         return "\n".join(
             textwrap.fill(line, WIDTH, subsequent_indent="  ", break_on_hyphens=False)
             for line in lines
         )
+
+
+def _wrapped(note: str) -> str:
+    return textwrap.fill(note, WIDTH, break_on_hyphens=False)
+
+
+def _ranges(models: list[Candidate]) -> Iterator[str]:
+    """Of each target; without any, of an early life, where margins differ more than in the bulk."""
+
+    def between(least: Values, most: Values) -> str:
+        return f"from {np.fmin.reduce(least):#.4g} to {np.fmax.reduce(most):#.4g}"
+
+    for name in models[0].targets:
+        value, _, lower, upper = np.transpose([each.targets[name] for each in models])
+        yield f"{name} runs {between(value, value)}, and its intervals {between(lower, upper)}"
+    for name in () if models[0].targets else "xy":
+        laws = (getattr(each.fit.distribution, f"marginal_{name}") for each in models if each.fit)
+        lives = np.array([law.ppf(0.01) for law in laws])
+        yield f"the time by which 1% of {name} fail runs {between(lives, lives)}"
 
 
 def precision_in_words(step: Step | None, digits: Digits | None) -> str:

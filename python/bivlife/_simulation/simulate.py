@@ -84,8 +84,7 @@ class _Experiment:
 def _quantities(
     truth: Points, model: Model, targets: Mapping[str, Function]
 ) -> dict[str, tuple[Quantity, float]]:
-    alike = truth.model.family is model.family and truth.model.form == model.form
-    own = model.free_names if alike else ()
+    own = model.free_names if model.has_law_of(truth.model) else ()
     quantities: dict[str, Quantity] = {name: ParameterValue.of(model, name) for name in own}
     two = truth.moved(truth.working + np.array([[0], [0.1]]))
     for name, function in targets.items():

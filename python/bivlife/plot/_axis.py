@@ -1,4 +1,4 @@
-"""An axis: the stretch of time that it shows, or the shares failed on Weibull paper."""
+"""An axis: the stretch of time that it shows, or the shares failed on probability paper."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bivlife._data.pairs import Pairs
+from bivlife._model.margins import LAWS
 from bivlife._text import percent
 from bivlife._types import Floats, as_floats
 
@@ -110,26 +111,29 @@ _TICKS = (
 )
 
 
-def weibull_height(share: ArrayLike) -> Floats:
-    return as_floats(np.log(-np.log1p(-np.clip(as_floats(share), 1e-300, 1 - 1e-16))))
+class Paper:
+    """A scale of the share failed, on which a margin's law is a straight line against log time."""
 
+    def __init__(self, margin: str) -> None:
+        self._standard = LAWS[margin](1.0, np.zeros(()))
 
-def _share_failed(height: ArrayLike) -> Floats:
-    return as_floats(-np.expm1(-np.exp(np.minimum(as_floats(height), 4))))
+    def height(self, share: ArrayLike) -> Floats:
+        return as_floats(np.log(self._standard.ppf(np.clip(as_floats(share), 1e-300, 1 - 1e-16))))
 
+    def share(self, height: ArrayLike) -> Floats:
+        return as_floats(self._standard.cdf(np.exp(np.minimum(as_floats(height), 700))))
 
-def rule_weibull_paper(ax: Axes, shown: Floats) -> None:
-    """Make the y axis Weibull paper that holds the shares `shown`."""
-    low, high = weibull_height(np.clip([shown.min(), shown.max()], 1e-12, 1 - 1e-9))
-    padding = max(0.03 * (high - low), (1.5 - (high - low)) / 2)
-    low, high = low - padding, high + padding
-    ticks: list[float] = []
-    for tick in _TICKS:
-        if low < weibull_height(tick) < high and np.all(
-            np.abs(weibull_height(ticks) - weibull_height(tick)) > (high - low) / 16
-        ):
-            ticks.append(tick)
-    ticks.sort()
-    ax.set_yscale("function", functions=(weibull_height, _share_failed))
-    ax.set_yticks(ticks, [percent(tick) for tick in ticks], usetex=False)
-    ax.set_ylim(*_share_failed([low, high]))
+    def rule(self, ax: Axes, shown: Floats) -> None:
+        """Make the y axis this paper, holding the shares `shown`."""
+        low, high = self.height(np.clip([shown.min(), shown.max()], 1e-12, 1 - 1e-9))
+        padding = max(0.03 * (high - low), (1.5 - (high - low)) / 2)
+        low, high = low - padding, high + padding
+        chosen: dict[float, float] = {}
+        for tick, height in zip(_TICKS, self.height(_TICKS), strict=True):
+            apart = all(abs(height - other) > (high - low) / 16 for other in chosen.values())
+            if low < height < high and apart:
+                chosen[tick] = height
+        ticks = sorted(chosen)
+        ax.set_yscale("function", functions=(self.height, self.share))
+        ax.set_yticks(ticks, [percent(tick) for tick in ticks], usetex=False)
+        ax.set_ylim(*self.share([low, high]))

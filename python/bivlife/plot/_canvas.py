@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import numpy as np
 
 from bivlife._errors import FitError
+from bivlife._model.naming import in_words
 from bivlife._results.fit import Fit
+from bivlife._results.results import fitted_of
 from bivlife._types import Floats
 from bivlife.plot._axis import Span
 
@@ -48,7 +50,8 @@ def checked_names(names: Names) -> Names:
 
 
 def model_name(fit: Fit) -> str:
-    return type(fit.distribution).__name__
+    model = fitted_of(fit).model
+    return model.name + in_words(model)
 
 
 def axes(ax: Axes | None) -> Axes:

@@ -1,4 +1,4 @@
-"""One lifetime against time: its reliability, its hazard and its Weibull plot."""
+"""One lifetime against time: its reliability, its hazard and its probability plot."""
 
 from __future__ import annotations
 
@@ -18,12 +18,13 @@ from bivlife._intervals.estimate import (
 )
 from bivlife._intervals.quantity import Named
 from bivlife._kernels.codes import Life, Topic
+from bivlife._model.margins import LAWS
 from bivlife._model.points import Question
 from bivlife._results.fit import Fit
 from bivlife._results.results import fitted_of, request_for
 from bivlife._text import percent
 from bivlife._types import Floats, as_floats
-from bivlife.plot._axis import Span, counted, rule_weibull_paper, usable, weibull_height
+from bivlife.plot._axis import Paper, Span, counted, usable
 from bivlife.plot._canvas import (
     BLUE,
     GREY,
@@ -110,6 +111,25 @@ def hazard(
     return curve.finish(ax, "Hazard", "Failures per unit of time")
 
 
+def probability(
+    fit: Fit,
+    of: Of = "x",
+    level: float = 0.95,
+    *,
+    names: Names = ("x", "y"),
+    ax: Axes | None = None,
+    **options: Unpack[Options],
+) -> Axes:
+    """A probability plot on the paper of the fit's margin, where that margin is a straight line.
+
+    A system takes the paper of its margins if they are of one kind, and Weibull's otherwise. Each
+    point is the middle of a step of Kaplan-Meier. The arguments are those of `reliability`.
+    """
+    curve = _Curve(fit, of, level, names, options, log=True)
+    x, y = fitted_of(fit).model.margins or ("weibull", "weibull")
+    return _on_paper(curve, {"x": x, "y": y}.get(of, x if x == y else "weibull"), ax)
+
+
 def weibull(
     fit: Fit,
     of: Of = "x",
@@ -119,23 +139,23 @@ def weibull(
     ax: Axes | None = None,
     **options: Unpack[Options],
 ) -> Axes:
-    """A probability plot on Weibull paper, where a Weibull life is a line of slope `shape`.
+    """As `probability`, but always on Weibull paper, where a Weibull life has slope `shape`."""
+    return _on_paper(_Curve(fit, of, level, names, options, log=True), "weibull", ax)
 
-    Each point is the middle of a step of Kaplan-Meier. The arguments are those of `reliability`.
-    """
-    curve = _Curve(fit, of, level, names, options, log=True)
-    band = curve.band(Topic.SURVIVAL, PROBABILITY)
+
+def _on_paper(curve: _Curve, margin: str, ax: Axes | None) -> Axes:
+    paper, band = Paper(margin), curve.band(Topic.SURVIVAL, PROBABILITY)
     ax = curve.draw(ax, 1 - band.value, 1 - band.upper, 1 - band.lower)
     shown = 1 - band.value
     if (seen := curve.observed) is not None:
         sf = (np.r_[seen.start_sf, seen.sf][:-1] + seen.sf) / 2 if seen.steps else seen.sf
         inside = (sf > 1e-9) & (sf < 1)
         times, failed = seen.times[inside], 1 - sf[inside]
-        curve.mark(ax, *curve.thinned(times, failed, spacing=weibull_height(failed)), seen.label)
+        curve.mark(ax, *curve.thinned(times, failed, spacing=paper.height(failed)), seen.label)
         if len(failed):  # The line may run far below the first point, which matters more.
             shown = np.r_[failed, np.clip(shown, failed[0] / 5, 1 - (1 - failed[-1]) / 5)]
-    rule_weibull_paper(ax, shown)
-    return curve.finish(ax, "Weibull plot", "Share failed")
+    paper.rule(ax, shown)
+    return curve.finish(ax, f"{LAWS[margin].title.capitalize()} plot", "Share failed")
 
 
 class _Curve:

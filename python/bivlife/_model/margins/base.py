@@ -1,6 +1,7 @@
 """The base of a margin: a life whose z = shape * log(t / scale) has a standard law."""
 
 from abc import abstractmethod
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from bivlife._types import Floats, Values, as_floats, unwrap
 class Margin(Lifetime):
     """A life with a shape and a scale."""
 
+    title: ClassVar[str]  # Its name inside a sentence.
     shape: Values
     _log_scale: Floats
 

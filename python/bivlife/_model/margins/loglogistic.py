@@ -9,6 +9,8 @@ from bivlife._types import Floats, Values, as_floats
 class Loglogistic(Margin):
     """P(T > t) = 1 / (1 + (t / scale)^shape). The scale is the median."""
 
+    title = "log-logistic"
+
     def _log_sf(self, z: Floats) -> Floats:
         return -np.logaddexp(0, z)
 

@@ -9,6 +9,8 @@ from bivlife._types import Floats, Values, as_floats, unwrap
 class Lognormal(Margin):
     """log T is normal, with the mean log(scale) and the standard deviation 1 / shape."""
 
+    title = "lognormal"
+
     @property
     def mu(self) -> Values:
         """The mean of log T."""

@@ -9,6 +9,8 @@ from bivlife._types import Floats, Values, as_floats
 class Weibull(Margin):
     """P(T > t) = exp(-(t / scale)^shape)."""
 
+    title = "Weibull"
+
     def _log_sf(self, z: Floats) -> Floats:
         return -np.exp(z)
 

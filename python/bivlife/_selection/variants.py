@@ -1,0 +1,39 @@
+"""The families with each of their margins and joins, and the names that tell them apart."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from itertools import product
+from typing import Any
+
+from bivlife._families import ESTIMATORS
+from bivlife._model.model import JOINS, MARGINS, model_of
+from bivlife._model.naming import qualifiers
+from bivlife._results.estimator import Estimator, model_to_fit
+
+
+def keywords_of(family: str) -> tuple[str, ...]:
+    """Which of `margins` and `joins` it has a choice of."""
+    law = ESTIMATORS[family].family
+    return ("margins",) * bool(model_of(law).margins) + ("joins",) * law._reversible
+
+
+def variants(family: str, alike: bool = False) -> Iterator[dict[str, Any]]:
+    """Each choice of its keywords. Components that are `alike` have one kind of margin."""
+    margins = [(x, y) for x, y in product(MARGINS, repeat=2) if x == y or not alike]
+    choices: dict[str, Collection[Any]] = {"margins": margins, "joins": JOINS}
+    taken = keywords_of(family)
+    for values in product(*(choices[name] for name in taken)):
+        yield dict(zip(taken, values, strict=True))
+
+
+def family_name(estimator: Estimator) -> str:
+    names = {kind.family: name for name, kind in ESTIMATORS.items()}
+    return names.get(estimator.family, estimator.family.__name__)
+
+
+def label(estimator: Estimator, with_fixed: bool = True) -> str:
+    """Such as `joe(lognormal:weibull, joins=cdf, shape1=2)`."""
+    parts = qualifiers(model_to_fit(estimator))
+    parts += [f"{name}={value:g}" for name, value in estimator.fixed.items() if with_fixed]
+    return family_name(estimator) + f"({', '.join(parts)})" * bool(parts)
