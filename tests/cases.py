@@ -1,7 +1,8 @@
-"""The families that the generic tests run over. A new family needs one line in CASES."""
+"""The models that the generic tests run over. A new family or margin needs a line in FURTHER."""
 
 import os
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -14,7 +15,6 @@ import bivlife as bl
 from bivlife._fitting.likelihood import Likelihood
 from bivlife._kernels.fitting import unpack
 from bivlife._model.distribution import points_of
-from bivlife._model.model import model_of
 from exact import exact_jet
 
 # What becomes of a parameter when X and Y change places.
@@ -34,12 +34,30 @@ class Case:
         return type(self.truth).__name__
 
     @property
+    def model(self):
+        return points_of(self.truth).model
+
+    @property
+    def label(self):
+        form = self.model.form.values()
+        return "-".join([self.name, *(word for each in form for word in np.atleast_1d(each))])
+
+    @property
     def family(self):
-        return type(self.truth)
+        return self._formed(type(self.truth))
 
     @property
     def estimator(self):
-        return getattr(bl, f"{self.name}Estimator")
+        return self._formed(getattr(bl, f"{self.name}Estimator"))
+
+    def _formed(self, kind):
+        return partial(kind, **self.model.form) if self.model.form else kind
+
+    @property
+    def mirror(self):
+        """With X and Y exchanged."""
+        form = self.model.mirrored().form
+        return Case(type(self.truth)(**mirrored(self.truth.params), **form), ())
 
     @property
     def members(self):
@@ -47,7 +65,7 @@ class Case:
 
     @property
     def independent(self):
-        params, held = self.truth.params, model_of(self.family).independence
+        params, held = self.truth.params, self.model.independence
         return self.changed(**{name: params.get(value, value) for name, value in held.items()})
 
     @property
@@ -79,6 +97,29 @@ CASES = [
     Case(bl.Gumbel(1.5, 1, 0.8, 2, 2), ({"theta": 1}, {"theta": 15})),
     Case(bl.Frank(1.5, 1, 0.8, 2, 5), ({"theta": -40}, {"theta": 0}, {"theta": 60})),
     Case(bl.Independent(1.5, 1, 0.8, 2), ({"shape2": 3},)),
+]
+# Each generic test takes one of these besides, or all of them under `pytest --every-model`.
+FURTHER = [
+    Case(
+        bl.Gaussian(2, 1, 1.6, 1.5, 0.6, margins="lognormal"),
+        ({"rho": 0}, {"rho": -0.95}, {"rho": 0.995}),
+    ),
+    Case(bl.Gaussian(1.5, 1, 5, 1.3, -0.5, margins=("weibull", "loglogistic")), ({"rho": 0.9},)),
+    Case(bl.Joe(1.5, 1, 0.8, 2, 2.5), ({"theta": 1}, {"theta": 20})),
+    Case(
+        bl.Joe(2, 1, 5, 1.3, 2.5, margins=("lognormal", "loglogistic"), joins="cdf"),
+        ({"theta": 1}, {"theta": 12}),
+    ),
+    Case(bl.Clayton(1.5, 1, 0.8, 2, 2, joins="cdf"), ({"theta": 0}, {"theta": 20})),
+    Case(
+        bl.Gumbel(2, 1, 1.6, 1.5, 2, margins="lognormal", joins="cdf"),
+        ({"theta": 1}, {"theta": 10}),
+    ),
+    Case(
+        bl.Downton(5, 1, 1.6, 1.5, 0.6, margins=("loglogistic", "lognormal")),
+        ({"rho": 0}, {"rho": 0.99}),
+    ),
+    Case(bl.Frank(5, 1, 6, 1.3, 5, margins="loglogistic"), ({"theta": -30}, {"theta": 0})),
 ]
 
 

@@ -11,6 +11,8 @@ from pathlib import Path
 import mpmath as mp
 import numpy as np
 
+from exact_copulas import COPULAS, MARGINS, normal_score
+
 
 def marshall_olkin(x, y, rate1, rate2, rate3, shape):
     return mp.exp(-rate1 * x**shape - rate2 * y**shape - rate3 * max(x, y) ** shape)
@@ -53,34 +55,41 @@ def freund(x, y, rate1, rate2, rate1_after, rate2_after, shape):
     return mp.exp(-(rate1 + rate2) * late) + first * mp.exp(-after * late) * between
 
 
-def clayton(u, v, theta):
-    return (mp.exp(theta * u) + mp.expm1(theta * v)) ** (-1 / theta) if theta else mp.exp(-u - v)
+def gaussian(a, b, rho):
+    """Mehler's series in Hermite's polynomials, whose error is absolute."""
+    h, k = normal_score(1 - a, a), normal_score(1 - b, b)
+    at_h, at_k, factor, total, n = (0, 1), (0, 1), rho, 0, 0
+    while abs(rho) ** n > mp.eps:
+        total += factor * at_h[1] * at_k[1]
+        at_h, at_k = (at_h[1], h * at_h[1] - n * at_h[0]), (at_k[1], k * at_k[1] - n * at_k[0])
+        n += 1
+        factor *= rho / (n + 1)
+    return a * b + mp.npdf(h) * mp.npdf(k) * total
 
 
-def frank(u, v, theta):
-    if theta == 0:
-        return mp.exp(-u - v)
-    product = mp.expm1(-theta * mp.exp(-u)) * mp.expm1(-theta * mp.exp(-v))
-    return -mp.log1p(product / mp.expm1(-theta)) / theta
+MECHANISMS = {"MarshallOlkin": marshall_olkin, "LoadSharing": load_sharing, "Freund": freund}
 
 
-def on_margins(law):
-    def survival(x, y, shape1, scale1, shape2, scale2, *dependence):
-        return law((x / scale1) ** shape1, (y / scale2) ** shape2, *dependence)
+def copula(name, a, b, *dependence):
+    if not any(dependence) or {a, b} & {0, 1}:
+        return a * b
+    if name == "Downton":
+        return downton(-mp.log(a), -mp.log(b), *dependence)
+    return gaussian(a, b, *dependence) if name == "Gaussian" else COPULAS[name](a, b, *dependence)[0]
 
-    return survival
 
-
-SURVIVAL = {
-    "MarshallOlkin": marshall_olkin,
-    "Downton": on_margins(downton),
-    "LoadSharing": load_sharing,
-    "Freund": freund,
-    "Clayton": on_margins(clayton),
-    "Gumbel": on_margins(lambda u, v, theta: mp.exp(-((u**theta + v**theta) ** (1 / theta)))),
-    "Frank": on_margins(frank),
-    "Independent": on_margins(lambda u, v: mp.exp(-u - v)),
-}
+def survival_like(law, x, y, *params):
+    """With the family, margins and joins of `law`, at other parameters."""
+    name = type(law).__name__
+    if name in MECHANISMS:
+        return MECHANISMS[name](x, y, *params)
+    (f, a, _), (g, b, _) = (
+        MARGINS[margin](shape * mp.log(t / scale)) if t else (0, 1, 0)
+        for margin, t, shape, scale in zip(law.margins, (x, y), params[:4:2], params[1::2], strict=True)
+    )
+    if law.joins == "cdf":
+        return a - g + copula(name, f, g, *params[4:])
+    return copula(name, a, b, *params[4:])
 
 
 @cache
@@ -89,7 +98,7 @@ def survival(law, x, y, digits):
         return mp.mpf(0)
     with mp.workdps(digits):
         params = map(mp.mpf, law.params.values())
-        return SURVIVAL[type(law).__name__](mp.mpf(x), mp.mpf(y), *params)
+        return survival_like(law, mp.mpf(x), mp.mpf(y), *params)
 
 
 def log_rectangle(law, x_lower, x_upper, y_lower, y_upper, digits=100):

@@ -26,33 +26,30 @@ MARGINS = {
 }
 
 
-# Each gives C(a, b), its slope in a, and its density, at the working coordinate w.
+# Each gives C(a, b), its slope in a, and its density.
 def independent(a, b):
     return a * b, b, 1
 
 
-def clayton(a, b, w):
-    theta = mp.expm1(w)
+def clayton(a, b, theta):
     c = (a**-theta + b**-theta - 1) ** (-1 / theta)
     return c, (c / a) ** (1 + theta), (1 + theta) * c ** (1 + 2 * theta) / (a * b) ** (1 + theta)
 
 
-def gumbel(a, b, w):
-    theta, u, v = mp.exp(w), -mp.log(a), -mp.log(b)
+def gumbel(a, b, theta):
+    u, v = -mp.log(a), -mp.log(b)
     r = (u**theta + v**theta) ** (1 / theta)
     slope = mp.exp(-r) * (u / r) ** (theta - 1) / a
     return mp.exp(-r), slope, slope * (v / r) ** (theta - 1) / b * (1 + (theta - 1) / r)
 
 
-def frank(a, b, w):
-    theta = 4 * mp.sinh(w)
+def frank(a, b, theta):
     p, q, whole = mp.expm1(-theta * a), mp.expm1(-theta * b), mp.expm1(-theta)
-    density = -theta * whole * (1 + p) * (1 + q) / (whole + p * q) ** 2
-    return -mp.log1p(p * q / whole) / theta, (1 + p) * q / (whole + p * q), density
+    density = -theta * whole * mp.exp(-theta * (a + b)) / (whole + p * q) ** 2
+    return -mp.log1p(p * q / whole) / theta, mp.exp(-theta * a) * q / (whole + p * q), density
 
 
-def joe(a, b, w):
-    theta = mp.exp(w)
+def joe(a, b, theta):
     p, q = (1 - a) ** theta, (1 - b) ** theta
     either = p + q - p * q
     slope = (p / either) ** (1 - 1 / theta)
@@ -66,6 +63,13 @@ COPULAS = {
     "Gumbel": gumbel,
     "Frank": frank,
     "Joe": joe,
+}
+# The dependence from its working coordinate, where that is not its logarithm.
+DEPENDENCE = {
+    "Downton": lambda w: -mp.expm1(-w),
+    "Clayton": mp.expm1,
+    "Frank": lambda w: 4 * mp.sinh(w),
+    "Gaussian": mp.tanh,
 }
 
 
@@ -154,7 +158,8 @@ def term_of(law):
         if name == "Gaussian":
             rest = gaussian_term(a, b, working[4], x_failed, y_failed)
         else:
-            rest = copula_term(COPULAS[name], a, b, working[4:], x_failed, y_failed, on_cdfs)
+            dependence = map(DEPENDENCE.get(name, mp.exp), working[4:])
+            rest = copula_term(COPULAS[name], a, b, dependence, x_failed, y_failed, on_cdfs)
         return mp.log(rest * (x_density if x_failed else 1) * (y_density if y_failed else 1))
 
     return term

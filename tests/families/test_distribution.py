@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import integrate, stats
 
 import bivlife as bl
-from cases import mirrored
 
 X, Y = np.array([0.2, 0.9, 1.4, 0.05]), np.array([0.7, 0.3, 2.1, 1.1])
 
@@ -98,7 +97,7 @@ def test_density_at_zero_is_its_limit():
 
 
 def test_exchanging_the_components(case):
-    law, mirror = case.truth, case.family(**mirrored(case.truth.params))
+    law, mirror = case.truth, case.mirror.truth
     for name in ("logpdf", "logsf", "logcdf"):
         assert_allclose(getattr(law, name)(X, Y), getattr(mirror, name)(Y, X), rtol=1e-11)
     assert_allclose(law.given_x(X).logcdf(Y), mirror.given_y(X).logcdf(Y), rtol=1e-11)

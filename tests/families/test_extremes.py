@@ -7,7 +7,9 @@ from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
 import bivlife as bl
-from cases import assert_exact, working_of
+from cases import assert_exact
+from exact_copulas import COPULAS as FORMULAS
+from exact_copulas import term_of
 
 THETAS = {
     "Clayton": [0, 1e-12, 1e-4, 0.7, 40, 1e4],
@@ -17,40 +19,6 @@ THETAS = {
 COPULAS = [(model, theta) for model, thetas in THETAS.items() for theta in thetas]
 # Pairs of cumulative hazards: the bulk, both ridges, and each corner.
 HAZARDS = [(0.3, 1.2), (0.69, 0.7), (2, 2), (1e-9, 3e-8), (1e-6, 40), (800, 0.5), (900, 950)]
-
-
-def clayton(w, u, v):
-    """S, -dS/du and the density, at the working coordinate w."""
-    theta = mp.expm1(w)
-    total = mp.exp(theta * u) + mp.exp(theta * v) - 1
-    sf = total ** (-1 / theta)
-    slope = sf * mp.exp(theta * u) / total
-    return sf, slope, slope * (1 + theta) * mp.exp(theta * v) / total
-
-
-def gumbel(w, u, v):
-    theta = mp.exp(w)
-    r = (u**theta + v**theta) ** (1 / theta)
-    slope = mp.exp(-r) * (u / r) ** (theta - 1)
-    return mp.exp(-r), slope, slope * (v / r) ** (theta - 1) * (1 + (theta - 1) / r)
-
-
-def frank(w, u, v):
-    theta, a, b = 4 * mp.sinh(w), mp.exp(-u), mp.exp(-v)
-    whole, p, q = mp.expm1(-theta), mp.expm1(-theta * a), mp.expm1(-theta * b)
-    density = -theta * whole * mp.exp(-theta * (a + b)) / (whole + p * q) ** 2
-    slope = mp.exp(-theta * a) * q / (whole + p * q)
-    return -mp.log1p(p * q / whole) / theta, a * slope, a * b * density
-
-
-FORMULAS = {"Clayton": clayton, "Gumbel": gumbel, "Frank": frank}
-
-
-def copula_term(model, w, x, y, x_failed, y_failed):
-    shape1, scale1, shape2, scale2 = map(mp.exp, w[:4])
-    u, v = (x / scale1) ** shape1, (y / scale2) ** shape2
-    term = FORMULAS[model](w[4], *((v, u) if y_failed else (u, v)))[x_failed + y_failed]
-    return mp.log(term * (shape1 * u / x) ** x_failed * (shape2 * v / y) ** y_failed)
 
 
 def freund_term(w, x, y, x_failed, y_failed):
@@ -73,7 +41,7 @@ def test_copula_terms_and_derivatives(model, theta):
     times = [(u ** (1 / 1.5), 2 * v ** (1 / 0.8)) for u, v in HAZARDS]
     # A time's last digit moves a term by this much, times theta.
     with mp.workdps(130 + (int(theta / 2) if model == "Frank" and theta > 0 else 0)):
-        assert_exact(law, lambda *row: copula_term(model, *row), times, 1e-12 * max(1, abs(theta)))
+        assert_exact(law, term_of(law), times, 1e-12 * max(1, abs(theta)))
 
 
 @pytest.mark.parametrize("after", [1e-8, 0.6, 1.6 - 1e-5, 1.6, 1.6 + 1e-11, 2.5, 1e6])
@@ -88,14 +56,13 @@ def test_copula_lower_tails(model, theta):
     law = getattr(bl, model)(2, 1, 2, 1, theta)
     times = [*np.sqrt(HAZARDS[:5]), (1e-170, 1e-165), (0.8, 1e-170), (1e-170, 0.8)]
     with mp.workdps(1200):
-        w = mp.mpf(working_of(law)[4]) or mp.mpf("1e-40" if model != "Gumbel" else 0)
         for x, y in times:
-            u, v = mp.mpf(x) ** 2, mp.mpf(y) ** 2
-            sf, slope, _ = FORMULAS[model](w, u, v)
-            exact = mp.log(1 - mp.exp(-u) - mp.exp(-v) + sf)
+            a, b = mp.exp(-(mp.mpf(x) ** 2)), mp.exp(-(mp.mpf(y) ** 2))
+            sf, slope, _ = FORMULAS[model](a, b, mp.mpf(theta or "1e-40"))
+            exact = mp.log(1 - a - b + sf)
             tolerance = 1e-13 * max(10, abs(theta))
             assert law.logcdf(x, y) == pytest.approx(float(exact), rel=tolerance), (x, y)
-            if (below := 1 - slope * mp.exp(u)) > mp.mpf("1e-800"):
+            if (below := 1 - slope) > mp.mpf("1e-800"):
                 exact = float(mp.log(below))
                 assert law.given_x(x).logcdf(y) == pytest.approx(exact, rel=tolerance, abs=1e-12)
 

@@ -8,7 +8,7 @@ import sys
 from numpy.testing import assert_allclose
 
 from bivlife import _kernels
-from cases import CASES
+from cases import CASES, FURTHER
 
 PROGRAM = """
 import pickle, sys
@@ -23,7 +23,7 @@ pickle.dump((bl.instruction_set, results), sys.stdout.buffer)
 
 
 def run(name):
-    work = [(case.truth, case.estimator(), case.random) for case in CASES]
+    work = [(case.truth, case.estimator(), case.random) for case in CASES + FURTHER]
     return subprocess.run(
         [sys.executable, "-c", PROGRAM],
         input=pickle.dumps(work),

@@ -71,7 +71,7 @@ def test_unit_of_time_does_not_matter(case, unit):
 def test_exchanging_the_components(case):
     data = case.sample(80)
     fit = case.estimator().fit(data)
-    mirror = case.estimator().fit(bl.Pairs(data.y, data.x, data.y_event, data.x_event))
+    mirror = case.mirror.estimator().fit(bl.Pairs(data.y, data.x, data.y_event, data.x_event))
     assert mirror.loglik == pytest.approx(fit.loglik, rel=1e-11)
     assert mirrored(mirror.params) == pytest.approx(dict(fit.params), rel=1e-7)
     assert mirrored(mirror.se) == pytest.approx(dict(fit.se), rel=2e-4)

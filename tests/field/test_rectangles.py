@@ -37,7 +37,7 @@ def members(case):
         return [bl.LoadSharing(2, 1, 2.5), bl.LoadSharing(1, 1, 0.05), bl.LoadSharing(1, 1, 20)]
     if case.name == "Downton":  # The series grows long as rho nears 1.
         return [case.truth, case.changed(rho=0), case.changed(rho=0.9)]
-    return case.members
+    return [case.truth, case.changed(rho=0)] if case.name == "Gaussian" else case.members
 
 
 def test_rectangles(case):

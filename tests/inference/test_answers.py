@@ -13,23 +13,18 @@ from bivlife._model.distribution import points_of
 from bivlife._model.points import Question
 from bivlife._results.forecast import Fleet
 from cases import values
+from exact_copulas import DEPENDENCE
 
 TRANSFORMED = {"method": "transformed"}
-# The dependence, from its working coordinate.
-DEPENDENCE = {
-    "Downton": lambda w: -mp.expm1(-w),
-    "Clayton": mp.expm1,
-    "Frank": lambda w: 4 * mp.sinh(w),
-}
 
 
-def survival(name, working):
-    params = [mp.exp(w) for w in working]
+def survival(law, working):
+    name, params = type(law).__name__, [mp.exp(w) for w in working]
     if name == "MarshallOlkin":
         params[:3] = working[:3]
     elif name in DEPENDENCE:
         params[4] = DEPENDENCE[name](working[4])
-    return lambda x, y: exact.SURVIVAL[name](mp.mpf(x), mp.mpf(y), *params)
+    return lambda x, y: exact.survival_like(law, mp.mpf(x), mp.mpf(y), *params)
 
 
 def logit(p):
@@ -49,9 +44,8 @@ def kernel_jet(law, question, *arguments):
 
 
 def assert_exact(law, question, arguments, formula, tolerance=1e-10, hessian_tolerance=1e-10):
-    name, working = type(law).__name__, points_of(law).working
     with mp.workdps(150):
-        wanted = exact.exact_jet(lambda w: formula(survival(name, w)), working)
+        wanted = exact.exact_jet(lambda w: formula(survival(law, w)), points_of(law).working)
     found = kernel_jet(law, question, *arguments)
     for ours, theirs, share in zip(
         found, wanted, [tolerance] * 2 + [hessian_tolerance], strict=True
@@ -64,7 +58,7 @@ def members(case):
     """Those with a quick formula at every parameter. Load sharing's tests follow them."""
     if case.name == "LoadSharing":
         pytest.skip("has no closed form at every shape")
-    return case.members[:2] if case.name == "Downton" else case.members
+    return case.members[: {"Downton": 2, "Gaussian": 1}.get(case.name)]
 
 
 @pytest.mark.parametrize("life", [Life.SERIES, Life.PARALLEL], ids=["series", "parallel"])

@@ -18,6 +18,7 @@ def column(comparison, name):
     return np.array([getattr(each, name) for each in comparison.values()])
 
 
+@pytest.mark.usual_models
 def test_true_family_leads_a_large_sample(case):
     data = case.sample(3000)
     comparison = bl.compare(data)

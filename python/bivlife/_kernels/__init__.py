@@ -33,7 +33,7 @@ def family(name: str) -> object:
 
 
 @cache
-def joined(copula: str, native: str, margins: tuple[str, str], reflected: bool) -> object:
+def join(copula: str, native: str, margins: tuple[str, str], reflected: bool) -> object:
     """That of a copula whose kernel is written on `native` margins, with these in their place."""
     handles = map(family, (copula, native, *margins))
     return import_module(f"{__name__}.joined").join(*handles, reflected)

@@ -106,7 +106,7 @@ class Model:
         native = self.family._native_margin
         if self.margins is None or (native == "weibull" and not self.form):
             return _kernels.family(self.kernel_name)
-        return _kernels.joined(self.kernel_name, native, self.margins, self.joins == "cdf")
+        return _kernels.join(self.kernel_name, native, self.margins, self.joins == "cdf")
 
     @cached_property
     def coordinates(self) -> Records:
