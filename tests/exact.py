@@ -75,7 +75,9 @@ def copula(name, a, b, *dependence):
         return a * b
     if name == "Downton":
         return downton(-mp.log(a), -mp.log(b), *dependence)
-    return gaussian(a, b, *dependence) if name == "Gaussian" else COPULAS[name](a, b, *dependence)[0]
+    return (
+        gaussian(a, b, *dependence) if name == "Gaussian" else COPULAS[name](a, b, *dependence)[0]
+    )
 
 
 def survival_like(law, x, y, *params):
@@ -85,7 +87,9 @@ def survival_like(law, x, y, *params):
         return MECHANISMS[name](x, y, *params)
     (f, a, _), (g, b, _) = (
         MARGINS[margin](shape * mp.log(t / scale)) if t else (0, 1, 0)
-        for margin, t, shape, scale in zip(law.margins, (x, y), params[:4:2], params[1::2], strict=True)
+        for margin, t, shape, scale in zip(
+            law.margins, (x, y), params[:4:2], params[1::2], strict=True
+        )
     )
     if law.joins == "cdf":
         return a - g + copula(name, f, g, *params[4:])

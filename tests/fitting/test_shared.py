@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
@@ -223,12 +224,27 @@ def test_calibration_draws_from_the_shared_model():
 
 
 @pytest.mark.parametrize("method", ["auto", "profile", "transformed", "wald"])
-def test_like_components_fail_first_equally_often(case, method):
-    fit = case.estimator(shared=BOTH).fit(case.sample(60))
-    if case.name != "MarshallOlkin":  # It has joint failures too.
-        own = fit.estimate(lambda d: d.stress_strength(), method=method)
-        for answer in (fit.stress_strength(method=method), own):
-            assert_allclose(answer, [0.5, 0, 0.5, 0.5], atol=1e-6)
+@pytest.mark.parametrize(
+    "estimator",
+    [
+        bl.FreundEstimator,
+        bl.LoadSharingEstimator,
+        bl.DowntonEstimator,
+        bl.FrankEstimator,
+        partial(bl.JoeEstimator, margins="lognormal", joins="cdf"),
+    ],
+)
+def test_like_components_fail_first_equally_often(estimator, method):
+    fit = estimator(shared=BOTH).fit(SAMPLE)
+    own = fit.estimate(lambda d: d.stress_strength(), method=method)
+    for answer in (fit.stress_strength(method=method), own):
+        assert_allclose(answer, [0.5, 0, 0.5, 0.5], atol=1e-6)
+
+
+def test_shared_parameters_do_not_make_unlike_margins_even():
+    fit = bl.IndependentEstimator(margins=("weibull", "lognormal"), shared=BOTH).fit(SAMPLE)
+    chance = stats.norm.expect(stats.gumbel_l.cdf, ub=30, lb=-30)
+    assert fit.distribution.stress_strength() == pytest.approx(chance, rel=1e-7)
 
 
 def test_default_bounds_hold_their_level():
@@ -319,8 +335,11 @@ def test_one_component_needs_no_failure(unit, limit):
         data = bl.Pairs(columns[0] * unit, columns[1] * unit, *columns[2:])
         fit = bl.IndependentEstimator(shared=BOTH).fit(data)
         assert_allclose(values(fit.params), [shape, scale * unit] * 2, rtol=1e-5)
-        with pytest.raises(bl.FitError, match="has no failure"):
-            bl.IndependentEstimator(shared="shape").fit(data)
+        for one in BOTH:
+            with pytest.raises(bl.FitError, match="has no failure"):
+                bl.IndependentEstimator(shared=one).fit(data)
+        known = bl.IndependentEstimator(shared="scale", shape1=shape, shape2=shape).fit(data)
+        assert known.params["scale2"] == pytest.approx(scale * unit, rel=1e-5)
 
 
 def test_a_shared_shape_needs_a_spread_in_one_component_only():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
+from textwrap import fill
 from typing import NamedTuple, Self, Unpack
 
 import numpy as np
@@ -14,7 +15,7 @@ from bivlife._model.naming import in_words
 from bivlife._results.forecast import Forecast, fleet_of, forecast
 from bivlife._results.hypotheses import Significance
 from bivlife._results.results import Results, fitted_of, parameter_intervals, request_for
-from bivlife._text import escape, percent, table, table_in_html
+from bivlife._text import WIDTH, escape, percent, table, table_in_html
 from bivlife._types import Seed
 
 
@@ -120,7 +121,7 @@ class Fit(Results):
 
 
 def summarise(fit: Fit, level: float, intervals: Intervals | None = None) -> str:
-    heading = f"{_title(fit)}\n{fitted_of(fit).description}"
+    heading = f"{fill(_title(fit), WIDTH, break_on_hyphens=False)}\n{fitted_of(fit).description}"
     if math.isnan(fit.loglik):
         return f"{heading}\n\n{fit.message}"
     intervals = intervals or _default_intervals(fit, level)

@@ -49,9 +49,9 @@ def checked_names(names: Names) -> Names:
     return x, y
 
 
-def model_name(fit: Fit) -> str:
+def model_name(fit: Fit, noun: str = "fit") -> str:
     model = fitted_of(fit).model
-    return model.name + in_words(model)
+    return f"{model.name} {noun}{in_words(model)}"
 
 
 def axes(ax: Axes | None) -> Axes:

@@ -206,9 +206,7 @@ class _Curve:
         self.span.show(ax, "x")
         (line,) = ax.plot(self.t, value, color=BLUE, linewidth=2.2)
         band = ax.fill_between(self.t, lower, upper, color=BLUE, alpha=0.2, linewidth=0)
-        self.key.add(
-            (band, line), f"{model_name(self.fit)} fit, {percent(self.request.level)} band"
-        )
+        self.key.add((band, line), f"{model_name(self.fit)}, {percent(self.request.level)} band")
         if self.fit.status == "boundary" and self.request.method in (*WALD_TYPE, "bootstrap"):
             self.key.note("A parameter is at the end of its range, so the band may be too narrow.")
         if self.span.low < self.end < self.span.at(0.9):

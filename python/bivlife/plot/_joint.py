@@ -48,7 +48,7 @@ def joint_survival(fit: Fit, *, names: Names = ("x", "y"), ax: Axes | None = Non
 
     ax, key = canvas(ax, *spans)
     labels = {level: percent(level) for level in _round_levels(fitted.min(), fitted.max())}
-    key.add(draw_contours(ax, x, y, fitted, labels, BLUE), f"{model_name(fit)} fit")
+    key.add(draw_contours(ax, x, y, fitted, labels, BLUE), model_name(fit))
     if has_dabrowska(data):
         x, y = (span.grid(_STEP_GRID) for span in spans)
         at_risk = _at_risk(data, x, y)
@@ -154,7 +154,7 @@ def draw_warranty(fit: Fit, mark: Mark | None, names: Names, ax: Axes | None) ->
 
     ax, key = canvas(ax, x_span, y_span)
     levels = {value: percent(value) for value in _claim_levels(chance.max())}
-    key.add(draw_contours(ax, x, y, chance, levels, BLUE), f"{model_name(fit)} fit")
+    key.add(draw_contours(ax, x, y, chance, levels, BLUE), model_name(fit))
 
     def outline(right: float, top: float) -> tuple[Floats, Floats]:
         return x_span.clip([0, right, right]), y_span.clip([top, top, 0])

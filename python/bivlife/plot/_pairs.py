@@ -140,7 +140,7 @@ def _draw_density(ax: Axes, key: Key, fit: Fit, spans: tuple[Span, Span]) -> Non
         falling = np.sort(mass, axis=None)[::-1]
         heights = falling[np.searchsorted(falling.cumsum() / falling.sum(), _SHARES)]
         labels = dict(zip(heights, map(percent, _SHARES), strict=True))
-        key.add(draw_contours(ax, x, y, mass, labels, BLUE), f"{model_name(fit)} fit")
+        key.add(draw_contours(ax, x, y, mass, labels, BLUE), model_name(fit))
     if joint := _joint_share(law):
         (diagonal,) = ax.plot(x, x, color=BLUE, linestyle="--", linewidth=1.3, zorder=0.8)
         key.add(diagonal, f"Fitted joint failures: {100 * joint:.3g}%")

@@ -48,7 +48,7 @@ def profile(fit: Fit, name: str, level: float = 0.95, *, ax: Axes | None = None)
 
     (ax, key), cut = canvas(ax, span), -(z**2) / 2
     (curve,) = ax.plot(values, drops, color=BLUE, linewidth=2.2)
-    key.add(curve, f"{model_name(fit)} model")
+    key.add(curve, model_name(fit, "model"))
     estimate, lower, upper = rounded(interval, probability=domain.upper == 1)
     (top,) = ax.plot(value, 0, "ko", clip_on=False, zorder=3)
     key.add(top, f"Estimate {estimate}")
