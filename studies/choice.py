@@ -80,20 +80,17 @@ def ranking(model, options):
 
 
 def margins(model, options):
-    """How often the note on margins appears, and the full search finds the true ones."""
-    weibull, row = TRUTHS[model], {}
-    for margin in MARGIN_KINDS if weibull.margins else ["weibull"]:
-        truth = type(weibull)(**weibull.params, **({"margins": margin} if weibull.margins else {}))
+    """How often the note on margins appears, and how often the full search finds the true ones."""
+    weibull = TRUTHS[model]
+    row = {f"{kind}: {what}": "" for what in ("note", "found") for kind in MARGIN_KINDS}
+    for kind in MARGIN_KINDS if weibull.margins else ["weibull"]:
+        truth = type(weibull)(**weibull.params, margins=kind) if weibull.margins else weibull
         samples = draw(truth, schemes(truth)["type I"], options)
-        told = ["clearly worse" in " ".join(str(bl.compare(data)).split()) for data in samples]
         best = [bl.compare(data, "all").best.distribution.margins for data in samples]
-        row[f"{margin}: note"] = percent(told, 0)
-        row[f"{margin}: found"] = percent([each == truth.margins for each in best], 0)
-    return {
-        f"{margin}: {what}": row.get(f"{margin}: {what}", "")
-        for what in ("note", "found")
-        for margin in MARGIN_KINDS
-    }
+        row[f"{kind}: note"] = percent([bool(bl.compare(data)._advice) for data in samples], 0)
+        if truth.margins:
+            row[f"{kind}: found"] = percent([each == truth.margins for each in best], 0)
+    return row
 
 
 def size(model, options):
@@ -118,7 +115,7 @@ def power(model, options):
 
 STUDIES = {
     "ranking": (ranking, 500),
-    "margins": (margins, 400),
+    "margins": (margins, 200),
     "size": (size, 250),
     "power": (power, 100),
 }

@@ -69,9 +69,22 @@ def test_compare_all(run):
     assert run("compare pairs.csv --all").out == f"{ranking}\n"
 
 
-def test_advice_names_the_options(run):
+def test_advice_names_the_options(run, write_groups):
     assert "'bivlife compare --all'" in run("fit pairs.csv").prose
-    assert "--margins log" in run("compare pairs.csv --json").json["comparisons"][0]["advice"]
+    found = run("compare pairs.csv --json").json
+    assert "--margins log" in found["comparisons"][0]["advice"]
+    assert "fit clearly better than" in found["warnings"][0]
+    write_groups({"a": DATA, "b": bl.Gumbel(2, 900, 2, 900, 2).sample(150, rng=1)})
+    assert "better in 1 of the 2 groups" in run("fit groups.csv --by lot --csv").err
+    assert not run("fit pairs.csv --margins lognormal").err
+
+
+def test_any_model_takes_the_defaults(run):
+    for line in (
+        "fit pairs.csv --model freund",
+        "sample --model load-sharing shape=2 scale=9 load=3 --seed 1",
+    ):
+        assert run(f"{line} --margins weibull --joins survival").out == run(line).out
 
 
 def test_simulate(run):
@@ -94,7 +107,10 @@ def test_warranty(run):
     data = bl.Pairs.from_claims(x, y, unclaimed=150 - len(x), x_limit=900, y_limit=1000)
     fit = bl.JoeEstimator(margins=TRUTH.margins, joins="cdf").fit(data)
     assert run(f"{line} {MODEL}").json["fit"]["loglik"] == pytest.approx(fit.loglik)
-    assert len(run(line).json["fit"]["models"]) == 5
+    usual = run(line).json["fit"]
+    assert len(usual["models"]) == 5
+    assert "--all" not in usual["advice"]
+    assert "depend on their units" in run(f"{line} {MODEL} --shared scale").err
 
 
 @pytest.mark.parametrize(

@@ -79,26 +79,32 @@ def estimator_of(
     model: str, variant: Mapping[str, Any], options: Options, optimizer: str = "trust-exact"
 ) -> Estimator:
     fixed = arguments.settings_by_name(options.fix)
-    _require_known(model, fixed, variant)
+    _require_known(model, fixed)
+    variant = _checked_variant(model, variant)
     return ESTIMATORS[model](optimizer, shared=options.shared, **{**variant, **fixed})
 
 
 def distribution_of(options: Options) -> Distribution:
     family = ESTIMATORS[options.model].family
     values = arguments.settings_by_name(options.parameters)
-    _require_known(options.model, values, variant := variant_in(options))
+    _require_known(options.model, values)
     declared = inspect.signature(family).parameters.values()
     if missing := [p.name for p in declared if p.default is p.empty and p.name not in values]:
         wanted = " ".join(f"{name}=VALUE" for name in missing)
         raise ValueError(f"The model {options.model} needs parameters. Add {wanted}.")
-    return family(**values, **variant)
+    return family(**values, **_checked_variant(options.model, variant_in(options)))
 
 
-def _require_known(model: str, values: Iterable[str], variant: Iterable[str]) -> None:
-    for name in variant:
-        if not takes(model, [name]):
+def _checked_variant(model: str, variant: Mapping[str, Any]) -> dict[str, Any]:
+    """A model without some choice may still be given its default."""
+    for name, value in variant.items():
+        if not (takes(model, [name]) or value in ("survival", ("weibull", "weibull"))):
             others = ", ".join(each for each in ESTIMATORS if takes(each, [name]))
             raise ValueError(f"The model {model} has no choice of {name}. These have: {others}.")
+    return {name: value for name, value in variant.items() if takes(model, [name])}
+
+
+def _require_known(model: str, values: Iterable[str]) -> None:
     names = parameter_names(model)
     for name in values:
         if name not in names:

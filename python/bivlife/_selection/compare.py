@@ -119,7 +119,10 @@ def _estimator(model: object) -> Estimator:
     if not isinstance(model, str):
         raise TypeError(f"A model is a name or an instance like DowntonEstimator(), not {model!r}.")
     if model not in ESTIMATORS:
-        raise ValueError(f"There is no model {model!r}. The models are {', '.join(ESTIMATORS)}.")
+        raise ValueError(
+            f"There is no model {model!r}. The models are {', '.join(ESTIMATORS)}; "
+            'compare(data, "all") tries each with every margin.'
+        )
     return ESTIMATORS[model]("newton")
 
 
