@@ -15,6 +15,7 @@ import bivlife as bl
 from bivlife._fitting.likelihood import Likelihood
 from bivlife._kernels.fitting import unpack
 from bivlife._model.distribution import points_of
+from bivlife._model.model import model_of
 from exact import exact_jet
 
 # What becomes of a parameter when X and Y change places.
@@ -27,7 +28,7 @@ PATTERNS = list(product((False, True), repeat=2))
 class Case:
     truth: bl.Distribution
     # Further members of the family, at the ends of its range of dependence.
-    extremes: tuple
+    extremes: tuple = ()
 
     @property
     def name(self):
@@ -57,7 +58,7 @@ class Case:
     def mirror(self):
         """With X and Y exchanged."""
         form = self.model.mirrored().form
-        return Case(type(self.truth)(**mirrored(self.truth.params), **form), ())
+        return Case(type(self.truth)(**mirrored(self.truth.params), **form))
 
     @property
     def members(self):
@@ -77,6 +78,11 @@ class Case:
     def random(self):
         margins = self.truth.marginal_x, self.truth.marginal_y
         return bl.RandomCensoring(0.4 / margins[0].mean(), 0.25 / margins[1].mean(), 1)
+
+    def is_fitted_in(self, entry):
+        """Whether this entry of tests/reference is of its model."""
+        family = getattr(bl, entry["model"])
+        return model_of(family, **entry.get("form", {})) is self.model
 
     def changed(self, **changes):
         return self.family(**{**self.truth.params, **changes})

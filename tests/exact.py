@@ -75,7 +75,9 @@ def copula(name, a, b, *dependence):
         return a * b
     if name == "Downton":
         return downton(-mp.log(a), -mp.log(b), *dependence)
-    return gaussian(a, b, *dependence) if name == "Gaussian" else COPULAS[name](a, b, *dependence)[0]
+    return (
+        gaussian(a, b, *dependence) if name == "Gaussian" else COPULAS[name](a, b, *dependence)[0]
+    )
 
 
 def survival_like(law, x, y, *params):
@@ -85,7 +87,9 @@ def survival_like(law, x, y, *params):
         return MECHANISMS[name](x, y, *params)
     (f, a, _), (g, b, _) = (
         MARGINS[margin](shape * mp.log(t / scale)) if t else (0, 1, 0)
-        for margin, t, shape, scale in zip(law.margins, (x, y), params[:4:2], params[1::2], strict=True)
+        for margin, t, shape, scale in zip(
+            law.margins, (x, y), params[:4:2], params[1::2], strict=True
+        )
     )
     if law.joins == "cdf":
         return a - g + copula(name, f, g, *params[4:])
@@ -112,7 +116,7 @@ def log_rectangle(law, x_lower, x_upper, y_lower, y_upper, digits=100):
         corners = [i * j * survival(law, x, y, digits) for x, i in spans[0] for y, j in spans[1]]
         if sum(corners) > corners[0] * mp.mpf(10) ** (40 - digits):
             return float(mp.log(sum(corners) / size))
-    if digits > 300:
+    if digits > 400:
         return None
     return log_rectangle(law, x_lower, x_upper, y_lower, y_upper, 2 * digits)
 

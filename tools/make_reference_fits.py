@@ -8,6 +8,7 @@ import json
 from collections.abc import Callable
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -78,7 +79,7 @@ def freund(x: Floats, y: Floats, r1: float, r2: float, a1: float, a2: float, sha
 
 
 def downton(u: Floats, v: Floats, rho: float) -> tuple[Floats, Floats, Floats]:
-    """Like the three below: S, -dS/du and the density on unit exponential margins."""
+    """Like those below: S, -dS/du and the density on unit exponential margins."""
     if rho == 0:
         return independent(u, v)
     # Both fail after the same geometric number of shocks, j + 1.
@@ -115,14 +116,55 @@ def independent(u: Floats, v: Floats) -> tuple[Floats, Floats, Floats]:
     return np.exp(-u - v), np.exp(-u - v), np.exp(-u - v)
 
 
-def on_margins(law: Callable[..., tuple[Floats, Floats, Floats]]) -> Callable[..., Terms]:
+def joe(u: Floats, v: Floats, theta: float) -> tuple[Floats, Floats, Floats]:
+    f, g = -np.expm1(-u), -np.expm1(-v)
+    p, q = f**theta, g**theta
+    either = p + q - p * q
+    slope = np.exp(-u) * (p / either) ** (1 - 1 / theta)
+    density = slope * np.exp(-v) * q / g * (theta - 1 + either) / either
+    return 1 - either ** (1 / theta), slope * (1 - q), density
+
+
+def gaussian(u: Floats, v: Floats, rho: float) -> tuple[Floats, Floats, Floats]:
+    """S is by Sheppard's integral over the angle asin(rho)."""
+    h, k, root = special.ndtri_exp(-u), special.ndtri_exp(-v), np.sqrt(1 - rho**2)
+    nodes, weights = special.roots_legendre(40)
+    angles, score = np.arcsin(rho) * (1 + nodes[:, None]) / 2, (k - rho * h) / root
+    heights = np.exp((2 * h * k * np.sin(angles) - h * h - k * k) / (2 * np.cos(angles) ** 2))
+    sf = np.exp(-u - v) + weights @ heights * np.arcsin(rho) / (4 * np.pi)
+    return sf, np.exp(-u) * special.ndtr(score), np.exp((k * k - score**2) / 2 - u - v) / root
+
+
+# The logarithms of the distribution function, survival and density of z = shape * log(t / scale).
+SCORES = {
+    "weibull": lambda z: (np.log(-np.expm1(-np.exp(z))), -np.exp(z), z - np.exp(z)),
+    "lognormal": lambda z: (*special.log_ndtr([z, -z]), -z * z / 2 - np.log(2 * np.pi) / 2),
+    "loglogistic": lambda z: (*special.log_expit([z, -z]), z + 2 * special.log_expit(-z)),
+}
+
+
+def on_margins(
+    law: Callable[..., tuple[Floats, Floats, Floats]],
+    margins: str | list[str] = "weibull",
+    joins: str = "survival",
+) -> Callable[..., Terms]:
+    first, second = [margins] * 2 if isinstance(margins, str) else margins
+
+    def exponential(margin: str, t: Floats, shape: float, scale: float) -> tuple[Floats, Floats]:
+        """Minus the log of the function that is joined, and the size of its slope."""
+        log_cdf, log_sf, log_pdf = SCORES[margin](shape * np.log(t / scale))
+        u = -(log_cdf if joins == "cdf" else log_sf)
+        return np.maximum(u, 1e-300), np.exp(log_pdf + u) * shape / t
+
     def terms(
         x: Floats, y: Floats, k1: float, s1: float, k2: float, s2: float, *rest: float
     ) -> Terms:
-        u, v = (x / s1) ** k1, (y / s2) ** k2
-        du, dv = k1 * u / x, k2 * v / y
-        sf, slope, density = law(u, v, *rest)
-        return sf, slope * du, law(v, u, *rest)[1] * dv, density * du * dv
+        (u, du), (v, dv) = exponential(first, x, k1, s1), exponential(second, y, k2, s2)
+        (both, by_u, density), by_v = law(u, v, *rest), law(v, u, *rest)[1]
+        if joins == "cdf":
+            a, b = np.exp(-u), np.exp(-v)
+            both, by_u, by_v = 1 - a - b + both, a - by_u, b - by_v
+        return both, by_u * du, by_v * dv, density * du * dv
 
     return terms
 
@@ -135,18 +177,32 @@ MODELS = {
         dict.fromkeys(["rate1", "rate2", "rate3", "shape"], np.exp),
         {"rate3": 0},
     ),
-    "Downton": (on_margins(downton), MARGINS | {"rho": special.expit}, {"rho": 0}),
+    "Downton": (downton, MARGINS | {"rho": special.expit}, {"rho": 0}),
     "LoadSharing": (load_sharing, dict.fromkeys(["shape", "scale", "load"], np.exp), {}),
     "Freund": (
         freund,
         dict.fromkeys(["rate1", "rate2", "rate1_after", "rate2_after", "shape"], np.exp),
         {},
     ),
-    "Clayton": (on_margins(clayton), MARGINS | {"theta": np.exp}, {"theta": 0}),
-    "Gumbel": (on_margins(gumbel), MARGINS | {"theta": lambda z: 1 + np.exp(z)}, {"theta": 1}),
-    "Frank": (on_margins(frank), MARGINS | {"theta": np.sinh}, {}),
-    "Independent": (on_margins(independent), MARGINS, {}),
+    "Clayton": (clayton, MARGINS | {"theta": np.exp}, {"theta": 0}),
+    "Gumbel": (gumbel, MARGINS | {"theta": lambda z: 1 + np.exp(z)}, {"theta": 1}),
+    "Frank": (frank, MARGINS | {"theta": np.sinh}, {}),
+    "Independent": (independent, MARGINS, {}),
+    "Gaussian": (gaussian, MARGINS | {"rho": np.tanh}, {}),
+    "Joe": (joe, MARGINS | {"theta": lambda z: 1 + np.exp(z)}, {"theta": 1}),
 }
+Form = dict[str, Any]
+# Every family on Weibull margins, then the other models of tests/cases.py.
+FORMS: list[tuple[str, Form]] = [
+    *((model, {}) for model in MODELS),
+    ("Gaussian", {"margins": "lognormal"}),
+    ("Gaussian", {"margins": ["weibull", "loglogistic"]}),
+    ("Joe", {"margins": ["lognormal", "loglogistic"], "joins": "cdf"}),
+    ("Clayton", {"joins": "cdf"}),
+    ("Gumbel", {"margins": "lognormal", "joins": "cdf"}),
+    ("Downton", {"margins": ["loglogistic", "lognormal"]}),
+    ("Frank", {"margins": "loglogistic"}),
+]
 
 
 def loglik(terms: Callable[..., Terms], data: Table, params: Floats) -> float:
@@ -178,9 +234,12 @@ def curvature(function: Callable[[Floats], float], at: Floats) -> tuple[Floats, 
     return 10 * np.array(rises) / sizes, np.array(bends) / np.outer(sizes, sizes)
 
 
-def maximum(model: str, data: Table, held: dict[str, float]) -> tuple[Callable[..., float], Table]:
+def maximum(
+    model: str, form: Form, data: Table, held: dict[str, float]
+) -> tuple[Callable[..., float], Table]:
     """The log-likelihood of the parameters that are not held, and the best of six searches."""
-    terms, links, _ = MODELS[model]
+    law, links, _ = MODELS[model]
+    terms = on_margins(law, **form) if "shape1" in links else law
     free = [name for name in links if name not in held]
 
     def height(values: Floats) -> float:
@@ -203,11 +262,11 @@ def maximum(model: str, data: Table, held: dict[str, float]) -> tuple[Callable[.
     return height, dict(zip(free, natural(best.x), strict=True))
 
 
-def fit(model: str, data: Table) -> dict[str, object]:
-    height, found = maximum(model, data, {})
+def fit(model: str, form: Form, data: Table) -> dict[str, object]:
+    height, found = maximum(model, form, data, {})
     held = {}
     if boundary := MODELS[model][2]:
-        edge_height, on_edge = maximum(model, data, boundary)
+        edge_height, on_edge = maximum(model, form, data, boundary)
         if edge_height(list(on_edge.values())) > height(list(found.values())) - 1e-7:
             height, found, held = edge_height, on_edge, boundary
     at = np.array(list(found.values()))
@@ -257,11 +316,12 @@ def main() -> None:
         rows = np.column_stack(list(table.values()))
         np.savetxt(paths[-1], rows, "%g", ",", header=",".join(table), comments="")
     entries = []
-    for path, model in product(paths, MODELS):
+    for path, (model, form) in product(paths, FORMS):
         rows = np.genfromtxt(path, delimiter=",", names=True)
         with np.errstate(all="ignore"):
-            found = fit(model, {name: rows[name] for name in rows.dtype.names})
-        entries.append(json.dumps({"data": path.name, "model": model, "fixed": {}} | found))
+            found = fit(model, form, {name: rows[name] for name in rows.dtype.names})
+        entry = {"data": path.name, "model": model, "fixed": {}} | ({"form": form} if form else {})
+        entries.append(json.dumps(entry | found))
     (REFERENCE / "family_fits.json").write_text("[\n" + ",\n".join(entries) + "\n]\n")
 
 

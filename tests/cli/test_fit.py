@@ -18,6 +18,7 @@ def ends(record):
     return [record[key] for key in ("value", "se", "lower", "upper")]
 
 
+@pytest.mark.usual_models
 def test_a_sample_reaches_fit_with_every_digit(run, case):
     model = next(name for name, kind in ESTIMATORS.items() if kind is case.estimator)
     settings = " ".join(f"{name}={value}" for name, value in case.truth.params.items())

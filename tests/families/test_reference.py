@@ -26,10 +26,13 @@ def test_terms(model):
 @pytest.mark.filterwarnings("ignore::bivlife.TiesWarning")
 @pytest.mark.parametrize("optimizer", ["trust-exact", "newton"])
 @pytest.mark.parametrize(
-    "entry", FITS + FAMILY_FITS, ids=lambda e: f"{e['model']}-{e['data']}-{e['fixed']}"
+    "entry",
+    FITS + FAMILY_FITS,
+    ids=lambda e: f"{e['model']}-{e['data']}-{e['fixed']}{e.get('form', '')}",
 )
 def test_fits(entry, optimizer):
-    estimator = getattr(bl, f"{entry['model']}Estimator")(optimizer, **entry["fixed"])
+    kind = getattr(bl, f"{entry['model']}Estimator")
+    estimator = kind(optimizer, **entry["fixed"], **entry.get("form", {}))
     fit = estimator.fit(load(entry["data"]))
     assert fit.status == ("boundary" if "boundary" in entry else "converged")
     assert fit.loglik == pytest.approx(entry["loglik"], abs=1e-5, rel=0)
@@ -40,7 +43,7 @@ def test_fits(entry, optimizer):
 
 
 def test_every_family_has_fits_that_need_no_real_data(case):
-    assert sum(entry["model"] == case.name for entry in FAMILY_FITS) >= 5
+    assert sum(case.is_fitted_in(entry) for entry in FAMILY_FITS) >= 5
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import bivlife as bl
+from cases import Case
 
 INF = np.inf
 TRUTH = bl.Downton(1.8, 9, 1.6, 190, 0.7)
@@ -31,7 +32,7 @@ def fit():
 
 
 def known(law):
-    return getattr(bl, f"{type(law).__name__}Estimator")(**law.params).fit(law.sample(5, rng=1))
+    return Case(law).estimator(**law.params).fit(law.sample(5, rng=1))
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import bivlife as bl
 from bivlife._model.model import model_of
-from cases import values
+from cases import FURTHER, values
 
 OPTIMIZERS = ["trust-exact", "newton"]
 
@@ -36,8 +36,12 @@ def reshaped(data, power, scale):
     return bl.Pairs(scale * data.x**power, scale * data.y**power, data.x_event, data.y_event)
 
 
+POWERS_AND_SCALES = [(1 / 40, 1000), (1e-4, 1e9), (1 / 40, 1e-9), (8, 1)]
+
+
+@pytest.mark.usual_models
 @pytest.mark.filterwarnings("ignore::bivlife.RangeWarning")
-@pytest.mark.parametrize(("power", "scale"), [(1 / 40, 1000), (1e-4, 1e9), (1 / 40, 1e-9), (8, 1)])
+@pytest.mark.parametrize(("power", "scale"), POWERS_AND_SCALES)
 def test_extreme_shapes(case, power, scale):
     truth = case.independent if case.name == "LoadSharing" else case.truth
     data = truth.sample(200, rng=1)
@@ -45,6 +49,15 @@ def test_extreme_shapes(case, power, scale):
     reliability = fit.series_reliability(scale * 0.5**power)
     assert reliability.lower < truth.series.sf(0.5) < reliability.upper
     assert 0.01 < reliability.se < 0.05
+
+
+@pytest.mark.parametrize("further", FURTHER, ids=lambda case: case.label)
+def test_extreme_shapes_of_other_margins(further):
+    data, estimator = further.sample(200), further.estimator("newton")
+    plain = estimator.fit(data).series_reliability(0.7)
+    for power, scale in POWERS_AND_SCALES:
+        fit = estimator.fit(reshaped(data, power, scale))
+        assert_allclose(fit.series_reliability(scale * 0.7**power), plain, rtol=1e-5)
 
 
 def test_rates_beyond_a_float_are_announced():
@@ -259,12 +272,14 @@ def test_ties_under_a_model_without_them(case):
 
 
 def test_survivor_far_in_the_tail(case):
-    data = case.sample(3000)
-    outlier = bl.Pairs(*map(np.append, data._columns().values(), (2000, 3000, False, False)))
+    data, margins = case.sample(3000), case.truth.margins or ("weibull", "weibull")
+    further = {"weibull": 1, "lognormal": 1e10, "loglogistic": 1e70}
+    x, y = 2000 * further[margins[0]], 3000 * further[margins[1]]
+    outlier = bl.Pairs(*map(np.append, data._columns().values(), (x, y, False, False)))
     shapes = {name: value for name, value in case.truth.params.items() if "shape" in name}
     fit = fit_all_ways(case.estimator, outlier, **shapes)
     assert fit.loglik == pytest.approx(fit.distribution.loglik_terms(outlier).sum())
-    assert fit.distribution.logsf(2000, 3000) < -746
+    assert fit.distribution.logsf(x, y) < -746
 
 
 def test_hopeless_sample_leaves_the_others_alone(case):

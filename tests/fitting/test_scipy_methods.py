@@ -28,7 +28,7 @@ def test_method_reaches_the_reference_maximum(case, method, monkeypatch):
         return found
 
     monkeypatch.setattr(single, "scipy_search", watched)
-    entries = [entry for entry in FITS if entry["model"] == case.name]
+    entries = [entry for entry in FITS if case.is_fitted_in(entry)]
     for entry in entries:
         case.estimator(method).fit(load(entry["data"]))
     tops = [entry["loglik"] for entry in entries]

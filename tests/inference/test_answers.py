@@ -61,17 +61,24 @@ def members(case):
     return case.members[: {"Downton": 2, "Gaussian": 1}.get(case.name)]
 
 
+def early(law, t):
+    """On other margins, no deeper than a Weibull life is at t, so that 150 digits will do."""
+    if law.margins in (None, ("weibull", "weibull")):
+        return t
+    return max(law.marginal_x.ppf(t**1.5), law.marginal_y.ppf(t**1.5))
+
+
 @pytest.mark.parametrize("life", [Life.SERIES, Life.PARALLEL], ids=["series", "parallel"])
 def test_reliability(case, life):
     for law in members(case):
-        for t in (1e-7, 0.01, 0.7, 4.0):
+        for t in (early(law, 1e-7), early(law, 0.01), 0.7, 4.0):
             question = Question(Topic.SURVIVAL, life)
             assert_exact(law, question, [t], lambda s, t=t: logit(reliability(s, life, t)))
 
 
 def test_warranty_probability(case):
     for law in members(case):
-        for limits in [(1e-6, 0.8), (0.9, 0.4), (2.6, 9.0)]:
+        for limits in [(early(law, 1e-6), 0.8), (0.9, 0.4), (2.6, 9.0)]:
             question = Question(Topic.JOINT_FAILURE)
             assert_exact(law, question, limits, lambda s, t=limits: -logit(either_survives(s, *t)))
 
@@ -82,7 +89,7 @@ def test_hazard(case, life):
         later, earlier = (reliability(s, life, t * (1 + mp.mpf(h))) for h in (step, -step))
         return mp.log(mp.log(earlier / later) / (2 * t * mp.mpf(step)))
 
-    for t in (1e-4, 0.7, 6.0):
+    for t in (early(case.truth, 1e-4), 0.7, 6.0):
         question = Question(Topic.HAZARD, life)
         # The Hessian is a third derivative of the reliability, by differences.
         assert_exact(members(case)[0], question, [t], lambda s, t=t: log_hazard(s, t), 1e-10, 1e-6)

@@ -6,18 +6,18 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import bivlife as bl
-from cases import values
+from cases import Case, values
 
 Z = stats.norm.ppf(0.95)
 
 
 def derivatives(law, data):
     """Each row's term and its scores, and the information, by differences in log parameters."""
-    at, weights = np.log(values(law.params)), data._units
+    at, weights = values(law.params), data._units
     steps = 1e-3 * np.eye(len(at))
 
     def terms(shift):
-        return type(law)(*np.exp(at + shift)).loglik_terms(data)
+        return Case(law).family(*at * np.exp(shift)).loglik_terms(data)
 
     def scores(shift):
         return np.array([terms(shift + step) - terms(shift - step) for step in steps]) / 2e-3
@@ -132,7 +132,7 @@ def test_the_unit_of_time_and_the_order_of_components_do_not_matter(case):
     data, t = case.sample(30), case.truth.parallel.ppf(0.01)
     other = bl.Pairs(1e6 * data.y, 1e6 * data.x, data.y_event, data.x_event)
     ours = case.estimator("newton").fit(data).parallel_reliability(t)
-    theirs = case.estimator("newton").fit(other).parallel_reliability(1e6 * t)
+    theirs = case.mirror.estimator("newton").fit(other).parallel_reliability(1e6 * t)
     assert_allclose(1 - np.array(ours[2:]), 1 - np.array(theirs[2:]), rtol=0.01)
 
 

@@ -19,8 +19,8 @@ def both_ways_round(data):
 def test_symmetry(case):
     fit = case.estimator("newton").fit(DATA)
     freedom = sum("2" in name for name in fit.params)
-    if not freedom:
-        with pytest.raises(ValueError, match="assumes symmetry"):
+    if not freedom or case.mirror.model is not case.model:
+        with pytest.raises(ValueError, match="never alike" if freedom else "assumes symmetry"):
             fit.test_symmetry()
         return
     doubled = case.estimator("newton").fit(both_ways_round(DATA))

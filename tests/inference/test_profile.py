@@ -7,7 +7,7 @@ import pytest
 from scipy import optimize, stats
 
 import bivlife as bl
-from cases import load, values
+from cases import Case, load, values
 
 LIMIT = stats.chi2.ppf(0.95, 1)
 
@@ -22,7 +22,7 @@ def check_parameters(fit, estimator):
         assert lower <= value < upper
         assert deviance(fit, estimator, **{name: upper}) == pytest.approx(LIMIT, abs=1e-4)
         at_lower = deviance(fit, estimator, **{name: lower})
-        if lower == getattr(estimator.family, name).domain.lower:
+        if lower == getattr(type(fit.distribution), name).domain.lower:
             assert at_lower < LIMIT
         else:
             assert at_lower == pytest.approx(LIMIT, abs=1e-4)
@@ -30,9 +30,11 @@ def check_parameters(fit, estimator):
 
 def slsqp_end(fit, function, sign):
     """The extreme of `function` over the likelihood region, by the public densities alone."""
-    family, estimate, errors = type(fit.distribution), values(fit.params), values(fit.se)
+    family, estimate, errors = Case(fit.distribution).family, values(fit.params), values(fit.se)
     errors = np.where(np.isnan(errors), 0.2, errors)
-    floors = np.array([getattr(family, name).domain.lower for name in fit.params]) + 1e-9
+    floors = (
+        np.array([each.domain.lower for each in Case(fit.distribution).model.parameters]) + 1e-9
+    )
 
     def room(z):
         return family(*estimate + errors * z).loglik_terms(fit.data).sum() - fit.loglik + LIMIT / 2
