@@ -116,7 +116,7 @@ def log_rectangle(law, x_lower, x_upper, y_lower, y_upper, digits=100):
         corners = [i * j * survival(law, x, y, digits) for x, i in spans[0] for y, j in spans[1]]
         if sum(corners) > corners[0] * mp.mpf(10) ** (40 - digits):
             return float(mp.log(sum(corners) / size))
-    if digits > 300:
+    if digits > 400:
         return None
     return log_rectangle(law, x_lower, x_upper, y_lower, y_upper, 2 * digits)
 
