@@ -12,9 +12,12 @@ names = ("Pump", "Motor")
 truth = bl.Downton(shape1=2.2, scale1=900, shape2=1.7, scale2=1100, rho=0.7)
 data = truth.sample(80, censoring=bl.TypeI(1300, 1500), rng=4)
 fit = bl.DowntonEstimator().fit(data)
+cracks = bl.Gaussian(2, 900, 2, 900, rho=0.6, margins="lognormal").sample(80, rng=4)
+fatigue = bl.GaussianEstimator(margins="lognormal").fit(cracks)
 
 plots = {
     "pairs": bl.plot.pairs(fit, names=names),
+    "probability": bl.plot.probability(fatigue, "x", names=("Left spring", "Right spring")),
     "weibull": bl.plot.weibull(fit, "x", names=names),
     "reliability": bl.plot.reliability(fit, "series"),
     "hazard": bl.plot.hazard(fit, "series"),

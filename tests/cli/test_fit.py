@@ -18,9 +18,9 @@ def ends(record):
     return [record[key] for key in ("value", "se", "lower", "upper")]
 
 
-@pytest.mark.usual_models
 def test_a_sample_reaches_fit_with_every_digit(run, case):
-    model = next(name for name, kind in ESTIMATORS.items() if kind is case.estimator)
+    model = next(name for name, kind in ESTIMATORS.items() if kind.family is case.model.family)
+    model += f" --margins {':'.join(case.model.margins or ['weibull'])} --joins {case.model.joins}"
     settings = " ".join(f"{name}={value}" for name, value in case.truth.params.items())
     sample = run(f"sample --model {model} {settings} -n 80 --censoring random:0.3:0.2:2 --seed 5")
     (fit,) = run(f"fit - --model {model} --json --save fit.json", stdin=sample.out).json["fits"]

@@ -1,5 +1,6 @@
 """Margins, joins and shared parameters, wherever the command names a model."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -100,16 +101,17 @@ def test_simulate(run):
 
 
 def test_warranty(run):
-    claimed = (DATA.x <= 900) & (DATA.y <= 1000)
-    x, y = DATA.x[claimed], DATA.y[claimed]
+    fleet = TRUTH.sample(2000, rng=1)
+    claims = fleet[(fleet.x <= 900) & (fleet.y <= 1000)]
+    x, y = claims.x, claims.y
     Path("claims.csv").write_text("x,y\n" + "".join(map("{},{}\n".format, x, y)))
-    line = "warranty claims.csv --sold 150 --warranty 900 1000 --method transformed --json"
-    data = bl.Pairs.from_claims(x, y, unclaimed=150 - len(x), x_limit=900, y_limit=1000)
+    line = "warranty claims.csv --sold 2000 --warranty 900 1000 --method transformed --json"
+    data = bl.Pairs.from_claims(x, y, unclaimed=2000 - len(x), x_limit=900, y_limit=1000)
     fit = bl.JoeEstimator(margins=TRUTH.margins, joins="cdf").fit(data)
     assert run(f"{line} {MODEL}").json["fit"]["loglik"] == pytest.approx(fit.loglik)
     usual = run(line).json["fit"]
     assert len(usual["models"]) == 5
-    assert "--all" not in usual["advice"]
+    assert re.search(r"Fit with --margins [a-z:]+\.$", usual["advice"])
     assert "depend on their units" in run(f"{line} {MODEL} --shared scale").err
 
 

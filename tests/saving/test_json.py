@@ -36,7 +36,6 @@ def assert_same(fit, copy, with_data=True):
     assert str(copy) == str(fit) or not with_data
 
 
-@pytest.mark.usual_models
 def test_round_trip_is_exact(case):
     fit = case.estimator().fit(case.sample(80), case.random)
     for with_data in (True, False):

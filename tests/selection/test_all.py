@@ -63,6 +63,14 @@ def test_advice_gives_a_gain_that_the_named_model_has():
     )
 
 
+def test_advice_on_claims_finds_lognormal_usage():
+    fleet = bl.Gumbel(1, 900, 1, 900, 2, margins=("weibull", "lognormal")).sample(5000, rng=1)
+    claims = fleet[(fleet.x <= 200) & (fleet.y <= 400)]
+    limits = {"unclaimed": 5000 - len(claims), "x_limit": 200, "y_limit": 400}
+    ranking = bl.compare(bl.Pairs.from_claims(claims.x, claims.y, **limits), "gumbel")
+    assert "Fit with margins=('weibull', 'lognormal')" in prose(ranking)
+
+
 def test_weibull_samples_seldom_get_advice():
     batch = bl.Clayton(1.5, 1, 2, 1.3, 2).sample((100, 60), bl.TypeI(1.5, 1.5), rng=1)
     assert sum("clearly worse" in prose(bl.compare(data)) for data in batch) <= 4

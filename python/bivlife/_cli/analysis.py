@@ -27,7 +27,7 @@ from bivlife._fitting.fitted import Fitted
 from bivlife._intervals.estimate import UNKNOWN, Estimate
 from bivlife._model.naming import in_words, variant_of
 from bivlife._report.sentences import Answer
-from bivlife._results.estimator import Estimator
+from bivlife._results.estimator import model_to_fit
 from bivlife._results.fit import Fit
 from bivlife._results.results import fitted_of
 from bivlife._selection.compare import compare
@@ -221,8 +221,8 @@ def _as_fitted(data: Pairs, plan: Plan) -> tuple[Pairs, Censoring | None]:
     return data.rounded(plan.step, digits=plan.digits, censoring=scheme), scheme
 
 
-def _finding(plan: Plan, estimator: Estimator, fit: Fit) -> Finding:
-    model = family_name(estimator)
+def _finding(plan: Plan, fit: Fit) -> Finding:
+    model = family_name(fitted_of(fit).model)
     if np.isnan(fit.loglik):
         return Finding(model, fit, plan.interval, {}, dict.fromkeys(plan.questions, UNKNOWN))
     estimates = {question: question.put_to(fit, plan.interval) for question in plan.questions}
@@ -233,14 +233,14 @@ def _fit(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analysis:
     (estimator,) = plan.estimators.values()
     with notes.collecting():
         fit = estimator.fit(*_as_fitted(data, plan))
-        return Analysis(label, [_finding(plan, estimator, fit)], plan)
+        return Analysis(label, [_finding(plan, fit)], plan)
 
 
 def _fit_groups(
     plan: Plan, data: Pairs, groups: Indices, labels: Sequence[str], notes: Notes
 ) -> list[Analysis]:
     (estimator,) = plan.estimators.values()
-    model = family_name(estimator)
+    model = family_name(model_to_fit(estimator))
     with notes.collecting():
         data, scheme = _as_fitted(data, plan)
         fits = estimator.fit_many(data, groups, censoring=scheme)
@@ -271,7 +271,7 @@ def _compare(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analys
         # The best model's warnings are about the result; the others' would bury them.
         unheeded = warnings.catch_warnings(action="ignore", category=BivlifeWarning)
         with unheeded if findings else notes.collecting(subject):
-            finding = _finding(plan, plan.estimators[model], fit)
+            finding = _finding(plan, fit)
         figures = {
             name: getattr(candidate, name) for name in ("delta_aic", "weight", "kendall_tau")
         }

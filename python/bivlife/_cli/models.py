@@ -180,7 +180,7 @@ class Plan:
             for name in names
             for each in (variants(name, alike=bool(options.shared)) if searches else [{}])
         )
-        estimators = {label(each, with_fixed=False): each for each in chosen}
+        estimators = {label(model_to_fit(each), with_fixed=False): each for each in chosen}
         scheme, by = (getattr(options, name, None) for name in ("censoring", "by"))
         if scheme == _ESTIMATED and by is not None:
             raise ValueError("With --by, give the rates: --censoring random:X_RATE:Y_RATE.")

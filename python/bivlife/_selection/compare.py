@@ -105,7 +105,7 @@ def _estimators(models: Iterable[Model] | Mapping[str, Model] | None) -> dict[st
         named = {}
         listed = [models] if isinstance(models, str | Estimator) else models
         for estimator in map(_estimator, USUAL_MODELS if listed is None else listed):
-            if (name := label(estimator)) in named:
+            if (name := label(model_to_fit(estimator))) in named:
                 raise ValueError(f"models lists {name} twice, which would double its weight.")
             named[name] = estimator
     if not named:

@@ -7,9 +7,8 @@ from itertools import product
 from typing import Any
 
 from bivlife._families import ESTIMATORS
-from bivlife._model.model import JOINS, MARGINS, model_of
+from bivlife._model.model import JOINS, MARGINS, Model, model_of
 from bivlife._model.naming import qualifiers
-from bivlife._results.estimator import Estimator, model_to_fit
 
 
 def keywords_of(family: str) -> tuple[str, ...]:
@@ -18,22 +17,26 @@ def keywords_of(family: str) -> tuple[str, ...]:
     return ("margins",) * bool(model_of(law).margins) + ("joins",) * law._reversible
 
 
+def pairs_of_margins(alike: bool) -> list[tuple[str, str]]:
+    """Components that are `alike` have one kind of margin."""
+    return [(x, y) for x, y in product(MARGINS, repeat=2) if x == y or not alike]
+
+
 def variants(family: str, alike: bool = False) -> Iterator[dict[str, Any]]:
-    """Each choice of its keywords. Components that are `alike` have one kind of margin."""
-    margins = [(x, y) for x, y in product(MARGINS, repeat=2) if x == y or not alike]
-    choices: dict[str, Collection[Any]] = {"margins": margins, "joins": JOINS}
+    """Each choice of its keywords."""
+    choices: dict[str, Collection[Any]] = {"margins": pairs_of_margins(alike), "joins": JOINS}
     taken = keywords_of(family)
     for values in product(*(choices[name] for name in taken)):
         yield dict(zip(taken, values, strict=True))
 
 
-def family_name(estimator: Estimator) -> str:
+def family_name(model: Model) -> str:
     names = {kind.family: name for name, kind in ESTIMATORS.items()}
-    return names.get(estimator.family, estimator.family.__name__)
+    return names.get(model.family, model.name)
 
 
-def label(estimator: Estimator, with_fixed: bool = True) -> str:
+def label(model: Model, with_fixed: bool = True) -> str:
     """Such as `joe(lognormal:weibull, joins=cdf, shape1=2)`."""
-    parts = qualifiers(model_to_fit(estimator))
-    parts += [f"{name}={value:g}" for name, value in estimator.fixed.items() if with_fixed]
-    return family_name(estimator) + f"({', '.join(parts)})" * bool(parts)
+    parts = qualifiers(model)
+    parts += [f"{name}={value:g}" for name, value in model.fixed.items() if with_fixed]
+    return family_name(model) + f"({', '.join(parts)})" * bool(parts)
