@@ -1,13 +1,16 @@
 """How often fit_many fails on hard samples, and whether SciPy finds a higher likelihood.
 
-    python studies/robustness.py [--samples 100000] [--checked 300] [MODEL ...]
+    python studies/robustness.py [--samples 100000] [--checked 300] [--margins NAME]...
+                                 [--joins cdf] [MODEL ...]
 
 Each sample has its own size (10 to 200), shapes (0.3 to 10), dependence (none to extreme) and share
-of censoring (up to 80% a margin, at fixed or at random limits).
+of censoring (up to 80% a margin, at fixed or at random limits). With several --margins, each is
+given to both components in turn; a name such as weibull,lognormal mixes two.
 """
 
 import argparse
 import warnings
+from itertools import product
 
 import numpy as np
 from scipy.optimize import minimize
@@ -52,16 +55,21 @@ TRUTHS = {
         *margins(rng, m),
         none_or(rng, rng.choice([-1, 1], m) * log_uniform(rng, 0.1, 200, m), 0),
     ],
+    "Gaussian": lambda rng, m: [
+        *margins(rng, m),
+        none_or(rng, rng.choice([-1, 1], m) * (1 - log_uniform(rng, 1e-3, 1, m)), 0),
+    ],
+    "Joe": lambda rng, m: [*margins(rng, m), 1 + none_or(rng, log_uniform(rng, 0.01, 100, m), 0)],
     "Independent": margins,
 }
 
 
-def hard_samples(model, m, rng):
+def hard_samples(model, m, rng, **form):
     """The rows of m samples, and each row's sample."""
     params = TRUTHS[model](rng, m)
     groups = np.repeat(np.arange(m), np.rint(log_uniform(rng, 10, 200, m)).astype(int))
-    truth = getattr(bl, model)(*params)
-    data = getattr(bl, model)(*(p[groups] for p in params)).sample(len(groups), rng=rng)
+    truth = getattr(bl, model)(*params, **form)
+    data = getattr(bl, model)(*(p[groups] for p in params), **form).sample(len(groups), rng=rng)
     share, is_random = rng.uniform(0, 0.8, m), rng.random(m) < 0.3
     limits = []
     for margin in (truth.marginal_x, truth.marginal_y):
@@ -92,10 +100,10 @@ def best_by_scipy(fit, rng, starts=6):
     return best
 
 
-def study(model, samples, checked, seed=1):
+def study(model, samples, checked, seed=1, **form):
     rng = np.random.default_rng(seed)
-    estimator = getattr(bl, f"{model}Estimator")()
-    fits = estimator.fit_many(*hard_samples(model, samples, rng), workers=-1)
+    estimator = getattr(bl, f"{model}Estimator")(**form)
+    fits = estimator.fit_many(*hard_samples(model, samples, rng, **form), workers=-1)
     found = np.flatnonzero(~np.isnan(fits.loglik))[:checked]
     higher, refused, distance = [], [], 0
     for index in found:
@@ -109,7 +117,7 @@ def study(model, samples, checked, seed=1):
             continue
         gaps = [abs(single.params[name] - fit.params[name]) / se for name, se in fit.se.items()]
         distance = max(distance, np.nanmax(gaps))
-    print(f"{model}: {fits.counts}")
+    print(f"{estimator}: {fits.counts}")
     print(f"  of {len(found)} checked, SciPy found a higher likelihood in {len(higher)} {higher}")
     print(f"  fit found no maximum in {len(refused)} {refused}")
     print(f"  fit and fit_many differ by at most {distance:.1e} standard errors")
@@ -121,7 +129,11 @@ if __name__ == "__main__":
     parser.add_argument("models", nargs="*", default=list(TRUTHS))
     parser.add_argument("--samples", type=int, default=100_000)
     parser.add_argument("--checked", type=int, default=300)
+    parser.add_argument("--margins", action="append", help="for the families with two")
+    parser.add_argument("--joins", default="survival")
     options = parser.parse_args()
     warnings.simplefilter("ignore", bl.BivlifeWarning)
-    for name in options.models:
-        study(name, options.samples, options.checked)
+    for name, laws in product(options.models, options.margins or ["weibull"]):
+        form = {} if laws == "weibull" else {"margins": laws.split(",") if "," in laws else laws}
+        form |= {} if options.joins == "survival" else {"joins": options.joins}
+        study(name, options.samples, options.checked, **form)

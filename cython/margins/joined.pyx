@@ -17,7 +17,9 @@ from libc.string cimport memset
 
 from .codes cimport BOTH_FAILED, NONE_FAILED, X_FAILED, Y_FAILED
 from .family cimport MEAN_OF_X, MEAN_OF_Y, Constant, Draws, Family, Task
-from .margin cimport Curve, Margin, along, follow, invert, reflection, straight
+from .margin cimport (
+    BLOCK_ROWS, BLOCK_VECTORS, Curve, Margin, along, follow, invert, reflection, straight,
+)
 from .numerics cimport (
     LANES, Jet, Mask, Vec, accumulate, chain, compose, exp, lane_max, lane_sum, load, log, maximum,
     minimum, select, store, trivariate, variable, with_value,
@@ -26,8 +28,6 @@ from .point cimport JET_SIZE, MAX_PARAMETERS, Constraints, Point, Total, packed
 from .sample cimport Rows, Sample
 
 cdef enum:
-    VECTORS = 12  # Of a block.
-    STRIDE = 96  # The rows of a block of the widest vectors.
     DRAWS = 512  # As BLOCK in term_loops.pxi, so that no random number is drawn twice.
     DEPENDENCE = 4
     # What can be asked besides the four patterns.
@@ -43,17 +43,33 @@ cdef struct Joined:
 
 # One component over a block of rows.
 cdef struct Side:
-    Vec shape[VECTORS]
-    Vec log_shape[VECTORS]
-    Vec log_ratio[VECTORS]  # log(t / scale)
-    Vec log_hazard[VECTORS]
-    Curve curves[VECTORS]  # From z to the copula's score.
-    double scores[STRIDE]
+    Vec shape[BLOCK_VECTORS]
+    Vec log_shape[BLOCK_VECTORS]
+    Vec log_ratio[BLOCK_VECTORS]  # log(t / scale)
+    Vec log_hazard[BLOCK_VECTORS]
+    Curve curves[BLOCK_VECTORS]  # From z to the copula's score.
+    double scores[BLOCK_ROWS]
 
+# Rows of one pattern, from the block's vector `first` on.
+cdef struct Part:
+    int asked
+    int first
+    Task task
+    const double* weight
+
+# A small sample's patterns share a block, so that the margins' loops are long enough.
 cdef struct Block:
+    Joined* joined
+    Vec* sums  # What the weighted jets are added to, or NULL to store them.
     Side sides[2]
+    Part parts[BOTH_FAILED + 1]
+    int part_count
     int vectors
-    double local[JET_SIZE * STRIDE]  # What the copula answers.
+    double local[JET_SIZE * BLOCK_ROWS]  # What the copula answers.
+
+
+cdef inline int vectors_of(int rows) noexcept nogil:
+    return (rows + LANES - 1) // LANES
 
 
 cdef inline void standardise(Point* standard, Point* point) noexcept nogil:
@@ -82,8 +98,8 @@ cdef void reflect(Curve* curves, int count) noexcept nogil:
 
 cdef void to_scores_of(Margin* margin, Curve* curves, int count) noexcept nogil:
     """Continue curves that end in log cumulative hazards."""
-    cdef Curve outer[VECTORS]
-    cdef Vec scores[VECTORS]
+    cdef Curve outer[BLOCK_VECTORS]
+    cdef Vec scores[BLOCK_VECTORS]
     cdef int v
     for v in range(count):
         hold_in_range(&curves[v])
@@ -124,27 +140,26 @@ cdef void trace(Joined* joined, int axis, Side* side, int vectors) noexcept nogi
         store(side.scores + v * LANES, curves[v].value)
 
 
-cdef void lay_side(
-    Side* side, int axis, Task* task, Py_ssize_t first, int count, int vectors
-) noexcept nogil:
+cdef inline void lay_side(Side* side, int axis, Part* part) noexcept nogil:
     """Times of 0 and infinity come in to where the squares of their scores are still finite."""
-    cdef const double* log_t = (task.log_y if axis else task.log_x) + first
+    cdef Task* task = &part.task
+    cdef const double* log_t = task.log_y if axis else task.log_x
     cdef double own[4][LANES]
     cdef Point* point = task.points
-    cdef Vec shape, log_shape, log_scale, centre, log_ratio
+    cdef Vec shape = Vec(point.exp[2 * axis]), log_shape = Vec(point.working[2 * axis])
+    cdef Vec log_scale = Vec(point.working[2 * axis + 1]), centre = Vec(point.centre), log_ratio
     cdef int v, lane
-    for v in range(vectors):
-        if v == 0 or task.which != NULL:
+    for v in range(vectors_of(task.count)):
+        if task.which != NULL:
             for lane in range(LANES):
-                if task.which != NULL:
-                    point = task.points + task.which[first + min(v * LANES + lane, count - 1)]
+                point = task.points + task.which[min(v * LANES + lane, task.count - 1)]
                 own[0][lane], own[1][lane] = point.exp[2 * axis], point.working[2 * axis]
                 own[2][lane], own[3][lane] = point.working[2 * axis + 1], point.centre
             shape, log_shape = load(own[0]), load(own[1])
             log_scale, centre = load(own[2]), load(own[3])
         log_ratio = (load(log_t + v * LANES) - centre) - log_scale
-        side.log_ratio[v] = minimum(Vec(1e40), maximum(Vec(-1e40), log_ratio))
-        side.shape[v], side.log_shape[v] = shape, log_shape
+        side.log_ratio[part.first + v] = minimum(Vec(1e40), maximum(Vec(-1e40), log_ratio))
+        side.shape[part.first + v], side.log_shape[part.first + v] = shape, log_shape
 
 
 cdef void ask_copula(Joined* joined, int asked, Task* task) noexcept nogil:
@@ -167,28 +182,23 @@ cdef void ask_copula(Joined* joined, int asked, Task* task) noexcept nogil:
         copula.terms(copula, NONE_FAILED if asked == LOWER_QUADRANT else asked, task)
 
 
-cdef void fill_block(
-    Joined* joined, int asked, Task* task, Py_ssize_t first, Block* block
-) noexcept nogil:
-    cdef Point points[STRIDE]
-    cdef Py_ssize_t which[STRIDE]
-    cdef int count = min(task.count - first, <Py_ssize_t>(VECTORS * LANES)), axis, row
+cdef void answer_locally(Block* block, Part* part) noexcept nogil:
+    cdef Point points[BLOCK_ROWS]
+    cdef Py_ssize_t which[BLOCK_ROWS]
+    cdef Task* task = &part.task
+    cdef int first = part.first * LANES, row
     cdef Task local = Task(
-        &points[0], NULL, &block.sides[0].scores[0], &block.sides[1].scores[0], count,
-        &block.local[0], STRIDE if task.stride else 0, task.given,
+        &points[0], NULL, &block.sides[0].scores[first], &block.sides[1].scores[first], task.count,
+        &block.local[first], BLOCK_ROWS if task.stride else 0, task.given,
     )
-    block.vectors = (count + LANES - 1) // LANES
-    for axis in range(2):
-        lay_side(&block.sides[axis], axis, task, first, count, block.vectors)
-        trace(joined, axis, &block.sides[axis], block.vectors)
     if task.which == NULL:
         standardise(&points[0], task.points)
     else:
         local.which = &which[0]
-        for row in range(count):
+        for row in range(task.count):
             which[row] = row
-            standardise(&points[row], task.points + task.which[first + row])
-    ask_copula(joined, asked, &local)
+            standardise(&points[row], task.points + task.which[row])
+    ask_copula(block.joined, part.asked, &local)
 
 
 cdef inline bint has_density(int asked, int axis, bint given) noexcept nogil:
@@ -221,7 +231,7 @@ cdef inline Jet log_jacobian(Curve* curve, Jet z, int axis, bint failed) noexcep
 
 
 cdef inline Vec local_bend(const double* local, int i, int j) noexcept nogil:
-    return load(local + (1 + MAX_PARAMETERS + packed(i, j)) * STRIDE)
+    return load(local + (1 + MAX_PARAMETERS + packed(i, j)) * BLOCK_ROWS)
 
 
 cdef inline Jet jet_of(Block* block, int v, int asked) noexcept nogil:
@@ -229,13 +239,15 @@ cdef inline Jet jet_of(Block* block, int v, int asked) noexcept nogil:
     cdef Curve* first = &block.sides[0].curves[v]
     cdef Curve* second = &block.sides[1].curves[v]
     cdef Jet z1 = z_of(&block.sides[0], 0, v), z2 = z_of(&block.sides[1], 1, v)
+    cdef int variables[3]
     cdef Vec slopes[3]
     cdef Vec bends[6]
-    slopes[0], slopes[1] = load(local + 2 * STRIDE), load(local + 4 * STRIDE)
-    slopes[2] = load(local + (1 + DEPENDENCE) * STRIDE)
-    bends[0], bends[1] = local_bend(local, 1, 1), local_bend(local, 3, 1)
-    bends[2], bends[3] = local_bend(local, 3, 3), local_bend(local, DEPENDENCE, 1)
-    bends[4], bends[5] = local_bend(local, DEPENDENCE, 3), local_bend(local, DEPENDENCE, DEPENDENCE)
+    cdef int i, j
+    variables[0], variables[1], variables[2] = 1, 3, DEPENDENCE
+    for i in range(3):
+        slopes[i] = load(local + (1 + variables[i]) * BLOCK_ROWS)
+        for j in range(i + 1):
+            bends[packed(i, j)] = local_bend(local, variables[i], variables[j])
     cdef Jet term = compose(
         trivariate(Vec(0.0), slopes, bends), -along(first, z1), -along(second, z2),
         variable(DEPENDENCE, Vec(0.0)),
@@ -245,51 +257,106 @@ cdef inline Jet jet_of(Block* block, int v, int asked) noexcept nogil:
     return with_value(term, value_of(block, v, asked, False))
 
 
-cdef void run(Family* family, int asked, Task* task, const double* weight, Vec* sums) noexcept nogil:
-    """Store the task's answers, or add them to `sums`."""
-    cdef Block block
-    cdef Py_ssize_t row = 0
+cdef void finish_part(Block* block, Part* part) noexcept nogil:
+    cdef Task* task = &part.task
     cdef Jet jet
     cdef int v
-    while row < task.count:
-        fill_block(<Joined*>family, asked, task, row, &block)
-        for v in range(block.vectors):
-            if not task.stride:
-                store(task.out + row, value_of(&block, v, asked, task.given))
-            else:
-                jet = jet_of(&block, v, asked)
-                if sums != NULL:
-                    accumulate(sums, load(weight + row), jet)
-                else:
-                    store(task.out + row, task.stride, jet)
-            row += LANES
+    for v in range(vectors_of(task.count)):
+        if not task.stride:
+            store(task.out + v * LANES, value_of(block, part.first + v, part.asked, task.given))
+            continue
+        jet = jet_of(block, part.first + v, part.asked)
+        if block.sums != NULL:
+            accumulate(block.sums, load(part.weight + v * LANES), jet)
+        else:
+            store(task.out + v * LANES, task.stride, jet)
+
+
+cdef inline void begin_block(Block* block, Family* family, Vec* sums) noexcept nogil:
+    block.joined, block.sums = <Joined*>family, sums
+    block.part_count = block.vectors = 0
+
+
+cdef void finish_block(Block* block) noexcept nogil:
+    """Answer its parts, and leave it empty."""
+    cdef int k
+    for k in range(2):
+        trace(block.joined, k, &block.sides[k], block.vectors)
+    for k in range(block.part_count):
+        answer_locally(block, &block.parts[k])
+    for k in range(block.part_count):
+        finish_part(block, &block.parts[k])
+    block.part_count = block.vectors = 0
+
+
+cdef void add_task(Block* block, int asked, Task* task, const double* weight) noexcept nogil:
+    cdef Py_ssize_t done = 0
+    cdef Part* part
+    while done < task.count:
+        if block.vectors == BLOCK_VECTORS:
+            finish_block(block)
+        part = &block.parts[block.part_count]
+        part.asked, part.first, part.task = asked, block.vectors, task[0]
+        part.task.count = min(task.count - done, (BLOCK_VECTORS - block.vectors) * LANES)
+        part.task.log_x, part.task.log_y = task.log_x + done, task.log_y + done
+        if task.which != NULL:
+            part.task.which += done
+        if weight != NULL:
+            part.weight = weight + done
+        else:
+            part.task.out += done
+        lay_side(&block.sides[0], 0, part)
+        lay_side(&block.sides[1], 1, part)
+        block.part_count += 1
+        block.vectors += vectors_of(part.task.count)
+        done += part.task.count
+
+
+cdef void run(Family* family, int asked, Task* task) noexcept nogil:
+    cdef Block block
+    begin_block(&block, family, NULL)
+    add_task(&block, asked, task, NULL)
+    finish_block(&block)
 
 
 cdef void terms(Family* family, int pattern, Task* task) noexcept nogil:
-    run(family, pattern, task, NULL, NULL)
+    run(family, pattern, task)
 
 
 cdef void lower_quadrant(Family* family, int axis, Task* task) noexcept nogil:
-    run(family, LOWER_QUADRANT, task, NULL, NULL)
+    run(family, LOWER_QUADRANT, task)
 
 
 cdef void conditional_cdf(Family* family, Task* task) noexcept nogil:
-    run(family, CONDITIONAL_CDF, task, NULL, NULL)
+    run(family, CONDITIONAL_CDF, task)
+
+
+cdef inline void clear_sums(Vec* sums) noexcept nogil:
+    cdef int k
+    for k in range(JET_SIZE):
+        sums[k] = Vec(0.0)
+
+
+cdef inline void add_lanes(Vec* sums, Total* total) noexcept nogil:
+    cdef int k
+    for k in range(JET_SIZE):
+        (<double*>total)[k] = lane_sum(sums[k])
 
 
 cdef void sum_terms(Family* family, Sample* sample, Point* point, Total* total) noexcept nogil:
     cdef Vec sums[JET_SIZE]
+    cdef Block block
     cdef Rows* rows
     cdef Task task
     cdef int k
-    for k in range(JET_SIZE):
-        sums[k] = Vec(0.0)
+    begin_block(&block, family, sums)
+    clear_sums(sums)
     for k in range(BOTH_FAILED + 1):
         rows = &sample.groups[k]
-        task = Task(point, NULL, rows.log_x, rows.log_y, rows.count, NULL, STRIDE, False)
-        run(family, k, &task, rows.weight, sums)
-    for k in range(JET_SIZE):
-        (<double*>total)[k] = lane_sum(sums[k])
+        task = Task(point, NULL, rows.log_x, rows.log_y, rows.count, NULL, BLOCK_ROWS, False)
+        add_task(&block, k, &task, rows.weight)
+    finish_block(&block)
+    add_lanes(sums, total)
 
 
 cdef void to_times(Joined* joined, int axis, Draws* draws) noexcept nogil:
@@ -297,13 +364,13 @@ cdef void to_times(Joined* joined, int axis, Draws* draws) noexcept nogil:
     cdef Margin* margin = joined.margins[axis]
     cdef double* times = draws.y if axis else draws.x
     cdef double z[DRAWS]
-    cdef Curve curves[VECTORS]
+    cdef Curve curves[BLOCK_VECTORS]
     cdef Point* point = draws.points
     cdef int first = 0, vectors, row, v
     for row in range(DRAWS):
         z[row] = times[row] if row < draws.count else 1
     while first < draws.count:
-        vectors = min((draws.count - first + LANES - 1) // LANES, <Py_ssize_t>VECTORS)
+        vectors = min(vectors_of(draws.count - first), <int>BLOCK_VECTORS)
         for v in range(vectors):
             curves[v] = straight(log(load(z + first + v * LANES)))
         if margin != joined.native or joined.reflected:
@@ -316,7 +383,7 @@ cdef void to_times(Joined* joined, int axis, Draws* draws) noexcept nogil:
     for row in range(draws.count):
         point = point if draws.which == NULL else draws.points + draws.which[row]
         z[row] = point.centre + point.working[2 * axis + 1] + z[row] / point.exp[2 * axis]
-    for v in range((draws.count + LANES - 1) // LANES):
+    for v in range(vectors_of(draws.count)):
         store(z + v * LANES, exp(load(z + v * LANES)))
     for row in range(draws.count):
         times[row] = z[row]
@@ -345,36 +412,33 @@ cdef void draw(Family* family, Draws* draws) noexcept nogil:
         done += part.count
 
 
-cdef double score_at(Margin* margin, double log_hazard) noexcept nogil:
-    cdef Curve curve = straight(Vec(log_hazard))
-    margin.scores(&curve, 1)
-    return lane_max(curve.value)
-
-
 cdef bint start(
     Family* family, Sample* sample, Constraints* held, int attempt, Point* point
 ) noexcept nogil:
     """Each margin is laid through two points of the Weibull fit, either side of most failures."""
     cdef Joined* joined = <Joined*>family
-    cdef Margin* margin
+    cdef Curve ends[2]
     cdef double* own
     cdef double shape, late, z, factor
     cdef int axis
     if not joined.copula.start(joined.copula, sample, held, attempt, point):
         return False
     for axis in range(2):
-        margin, own = joined.margins[axis], &point.working[2 * axis]
-        if margin.is_log_hazard:
+        if joined.margins[axis].is_log_hazard:
             continue
+        own = &point.working[2 * axis]
         shape = math.exp(own[0])
         late = max(-30.0, min(shape * (sample.tally.latest[axis] - own[1]), 0.8))
-        z = score_at(margin, late)
-        factor = (z - score_at(margin, late - 2)) / 2 if held.free[2 * axis] else 1
+        ends[0].value, ends[1].value = Vec(late - 2), Vec(late)
+        joined.margins[axis].scores(ends, 2)
+        z = lane_max(ends[1].value)
+        factor = (z - lane_max(ends[0].value)) / 2 if held.free[2 * axis] else 1
         own[0] += math.log(factor)
         own[1] += (late - z / factor) / shape
     return True
 
 
+include "joined_apart.pxi"
 include "joined_moments.pxi"
 
 
@@ -400,7 +464,8 @@ def join(copula, native, first, second, bint reflected):
     family.power_tails = min(made.margins[0].tail_index, made.margins[1].tail_index) < INFINITY
     family.start, family.closed_form, family.log_moment = start, closed_form, log_moment
     if reflected or first is not native or second is not native:
-        family.terms, family.sum_terms, family.draw = terms, sum_terms, draw
+        family.terms, family.draw = terms, draw
+        family.sum_terms = sum_terms if family.size > DEPENDENCE else sum_apart
         family.lower_quadrant, family.conditional_cdf = lower_quadrant, conditional_cdf
     cdef Joined* kept = <Joined*>malloc(sizeof(Joined))
     if kept == NULL:

@@ -16,7 +16,15 @@ cdef struct Product:
     double z1  # During an inner integral.
 
 
-cdef void margin_moment(Joined* joined, Point* point, int axis, double i, Total* total) noexcept nogil:
+cdef double score_at(Margin* margin, double log_hazard) noexcept nogil:
+    cdef Curve curve = straight(Vec(log_hazard))
+    margin.scores(&curve, 1)
+    return lane_max(curve.value)
+
+
+cdef void margin_moment(
+    Joined* joined, Point* point, int axis, double i, Total* total
+) noexcept nogil:
     """log E[T^i]. An order within rounding of the tail's index counts as that index."""
     cdef Margin* margin = joined.margins[axis]
     cdef Vec order = Vec(i / point.exp[2 * axis])

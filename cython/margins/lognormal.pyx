@@ -3,52 +3,104 @@
 All follows from the normal hazard h at x = |z|, for the smaller tail is the density over h.
 """
 
-from libc.math cimport M_LN2
+from libc.math cimport INFINITY, M_LN2
 
+from .margin cimport BLOCK_VECTORS, Curve, Margin, capsule_of
 from .numerics cimport (
-    LOG_ROOT_TWO_PI, Mask, absolute, constant, exp, log, log1p_ratio, log_failed_by, maximum,
-    normal_density, normal_excess, select, sqrt,
+    LOG_ROOT_TWO_PI, Jet, Mask, Vec, absolute, constant, exp, log, log1p_ratio, log_failed_by,
+    maximum, normal_density, normal_excess, select, sqrt,
 )
 
-include "margin_loops.pxi"
+
+cdef struct Tail:
+    Vec x
+    Vec excess  # h - x
+    Vec log_h
+    Vec chance
+    Vec ratio  # -log(1 - chance) / chance
 
 
-cdef inline Curve log_hazard(Vec z) noexcept nogil:
-    """Early, the cumulative hazard is the smaller tail times `ratio`."""
-    cdef Curve curve
-    cdef Mask early = z < 0.0
-    cdef Vec x = absolute(z), excess = normal_excess(x), h = x + excess
-    cdef Vec density = normal_density(x), tail = density / h, depth = 0.5 * x * x + LOG_ROOT_TWO_PI
-    # The slope is a quotient, whose two logarithms give the value too.
-    cdef Vec above = select(early, h / log1p_ratio(constant(-tail)).value, h), log_above = log(above)
-    cdef Vec below = select(early, 1.0 - tail, depth + log_above), log_below = log(below)
-    cdef Vec inverse = 1.0 / below, hazard = select(early, density * inverse, h)
-    curve.value = select(early, -(depth + log_above), log_below)
-    curve.slope, curve.log_slope = above * inverse, log_above - log_below
-    curve.rise = select(early, (h - curve.slope) + (hazard - excess), excess - curve.slope)
-    curve.bend = hazard * select(early, hazard + x, excess) - 1.0 - curve.slope * curve.rise
-    return curve
+cdef inline void complete(Curve* curve, Tail* tail) noexcept nogil:
+    """The cumulative hazard is `size`, and early that times the smaller tail."""
+    cdef Mask early = curve.value < 0.0
+    cdef Vec x = tail.x, h = x + tail.excess, depth = 0.5 * x * x + LOG_ROOT_TWO_PI + tail.log_h
+    cdef Vec size = select(early, tail.ratio, depth), log_size = log(size)
+    cdef Vec slope = h / select(early, size * (1.0 - tail.chance), size)
+    cdef Vec early_hazard = tail.chance * tail.ratio * slope
+    curve.value, curve.slope = log_size - select(early, depth, Vec(0.0)), slope
+    curve.log_slope = tail.log_h - log_size + select(early, tail.chance * tail.ratio, Vec(0.0))
+    curve.rise = select(early, (h - slope) + (early_hazard - tail.excess), tail.excess - slope)
+    cdef Vec hazard_slope = select(early, early_hazard * (early_hazard + x), h * tail.excess)
+    curve.bend = hazard_slope - 1.0 - slope * curve.rise
 
 
-cdef inline Vec score(Vec w) noexcept nogil:
-    """Abramowitz and Stegun's 26.2.23 is within 5e-4, and each of Halley's steps cubes that."""
-    cdef Vec u = exp(w), excess, h, step
-    cdef Mask early = u < M_LN2
-    cdef Vec depth = select(early, -log_failed_by(w), u), t = sqrt(2.0 * depth)
-    cdef Vec above = 2.515517 / t + 0.802853 + 0.010328 * t
-    cdef Vec x = t - above / (1.0 / t + 1.432788 + t * (0.189269 + 0.001308 * t))
-    cdef int _step
+cdef void log_hazards(Curve* curves, int count) noexcept nogil:
+    cdef Tail tails[BLOCK_VECTORS]
+    cdef int k
+    for k in range(count):
+        tails[k].x = absolute(curves[k].value)
+        tails[k].excess = normal_excess(tails[k].x)
+    for k in range(count):
+        tails[k].chance = normal_density(tails[k].x) / (tails[k].x + tails[k].excess)
+    for k in range(count):
+        tails[k].log_h = log(tails[k].x + tails[k].excess)
+    for k in range(count):
+        tails[k].ratio = log1p_ratio(constant(-tails[k].chance)).value
+    for k in range(count):
+        complete(&curves[k], &tails[k])
+
+
+cdef inline Vec rough_score(Vec depth) noexcept nogil:
+    """The x whose tail is exp(-depth), within 5e-4: Abramowitz and Stegun's 26.2.23."""
+    cdef Vec t = sqrt(2.0 * depth), inverse = 1.0 / t
+    cdef Vec above = 2.515517 * inverse + 0.802853 + 0.010328 * t
+    return t - above / (inverse + 1.432788 + t * (0.189269 + 0.001308 * t))
+
+
+cdef inline Vec halley_step(Vec x, Vec excess, Vec depth) noexcept nogil:
+    """It cubes the error."""
+    cdef Vec h = x + excess, miss = (0.5 * x * x - depth) + (LOG_ROOT_TWO_PI + log(h))
+    return x - miss / (h - 0.5 * excess * miss)
+
+
+cdef void scores(Curve* curves, int count) noexcept nogil:
+    cdef Vec depth[BLOCK_VECTORS]
+    cdef Vec x[BLOCK_VECTORS]
+    cdef Vec excess[BLOCK_VECTORS]
+    cdef Mask early[BLOCK_VECTORS]
+    cdef int k, _step
+    for k in range(count):
+        depth[k] = exp(curves[k].value)
+        early[k] = depth[k] < M_LN2
+    for k in range(count):
+        depth[k] = select(early[k], -log_failed_by(curves[k].value), depth[k])
+    for k in range(count):
+        x[k] = rough_score(depth[k])
     for _step in range(2):
-        x = maximum(Vec(0.0), x)
-        excess = normal_excess(x)
-        h = x + excess
-        step = (0.5 * x * x - depth) + (LOG_ROOT_TWO_PI + log(h))
-        x = x - step / (h - 0.5 * excess * step)
-    return select(early, -x, x)
+        for k in range(count):
+            x[k] = maximum(Vec(0.0), x[k])
+            excess[k] = normal_excess(x[k])
+        for k in range(count):
+            x[k] = halley_step(x[k], excess[k], depth[k])
+    for k in range(count):
+        curves[k].value = select(early[k], -x[k], x[k])
+
+
+cdef void log_densities(Curve* curves, int count) noexcept nogil:
+    cdef Vec z
+    cdef int k
+    for k in range(count):
+        z = curves[k].value
+        curves[k].log_slope = -0.5 * z * z - LOG_ROOT_TWO_PI
+        curves[k].rise, curves[k].bend = -z, Vec(-1.0)
 
 
 cdef Jet log_moment(Jet order) noexcept nogil:
     return 0.5 * order * order
 
 
-margin.symmetric = True
+cdef Margin margin = Margin(
+    log_hazards, scores, log_densities, log_moment,
+    tail_index=INFINITY, symmetric=True, is_log_hazard=False
+)
+capsule = capsule_of(&margin)

@@ -1,7 +1,19 @@
 # A margin is the law of z = shape * log(t / scale). All margins meet on one scale, the log
 # cumulative hazard w, which for a Weibull life is z itself.
 
+from cpython.pycapsule cimport PyCapsule_New
+
 from .numerics cimport Jet, Mask, Vec, chain, constant, exp, log, log1p_ratio, mean_decay, select
+
+
+cdef extern from *:
+    """
+    #define BIVLIFE_BLOCK_ROWS 120
+    #define BIVLIFE_BLOCK_VECTORS (BIVLIFE_BLOCK_ROWS / BIVLIFE_LANES)
+    """
+    enum:
+        BLOCK_ROWS "BIVLIFE_BLOCK_ROWS"
+        BLOCK_VECTORS "BIVLIFE_BLOCK_VECTORS"
 
 
 # A monotone function at a point. A density needs the log of its slope's size, with two derivatives.
@@ -13,15 +25,22 @@ cdef struct Curve:
     Vec bend  # and its second.
 
 cdef struct Margin:
-    # Each works in place on `count` curves, from their values: z to w, and a value of w to z.
+    # Each works in place on up to BLOCK_VECTORS curves, from their values: z to w, and a value of w
+    # to z. In several short loops the processor overlaps the vectors, and in one long loop it waits.
     void (*log_hazards)(Curve*, int count) noexcept nogil
     void (*scores)(Curve*, int count) noexcept nogil
+    # From z to the log_slope, rise and bend of the distribution function.
+    void (*log_densities)(Curve*, int count) noexcept nogil
     # log E[exp(order z)], for an order below tail_index.
     Jet (*log_moment)(Jet order) noexcept nogil
     # P(Z > z) falls as exp(-tail_index z). It is infinite for a lighter tail.
     double tail_index
     bint symmetric  # -z has the law of z.
     bint is_log_hazard
+
+
+cdef inline object capsule_of(Margin* margin):
+    return PyCapsule_New(margin, "bivlife.Margin", NULL)
 
 
 cdef inline Curve straight(Vec z) noexcept nogil:
