@@ -237,6 +237,17 @@ def test_like_components_fail_first_equally_often(estimator, method):
         assert_allclose(answer, [0.5, 0, 0.5, 0.5], atol=1e-6)
 
 
+@pytest.mark.parametrize("name", ["Gaussian", "Frank", "Independent", "Gumbel", "Downton"])
+@pytest.mark.parametrize("margins", ["weibull", "lognormal", ("loglogistic", "lognormal")])
+@pytest.mark.parametrize("held", [{"shared": "scale"}, {"scale1": 700, "scale2": 700}])
+def test_one_median_makes_only_symmetric_laws_even(name, margins, held):
+    fit = getattr(bl, f"{name}Estimator")(margins=margins, **held).fit(SAMPLE)
+    answer, unconstrained = fit.stress_strength(), getattr(bl, name)(**fit.params, margins=margins)
+    assert answer.value == pytest.approx(unconstrained.stress_strength(), abs=1e-8)
+    even = margins != "weibull" and name not in ("Gumbel", "Downton")
+    assert answer.upper == answer.lower if even else answer.upper > answer.lower
+
+
 def test_shared_parameters_do_not_make_unlike_margins_even():
     fit = bl.IndependentEstimator(margins=("weibull", "lognormal"), shared=BOTH).fit(SAMPLE)
     chance = stats.norm.expect(stats.gumbel_l.cdf, ub=30, lb=-30)

@@ -35,6 +35,8 @@ class Frank(Copula, kernel="frank"):
     -0.4567
     """
 
+    _radial = True
+
     theta = Parameter(
         _THETA,
         independent=0.0,

@@ -30,6 +30,7 @@ class Gaussian(WithRho, kernel="gaussian"):
     """
 
     _native_margin = "lognormal"
+    _radial = True
 
     rho = Parameter(_RHO, independent=0.0, up=PERFECT_DEPENDENCE, down=PERFECT_OPPOSITION)
 

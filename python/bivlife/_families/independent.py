@@ -25,6 +25,8 @@ class Independent(TwoMargins, kernel="independent"):
     0.75
     """
 
+    _radial = True
+
     def __init__(
         self,
         shape1: ArrayLike,

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from bivlife._model.distribution import Distribution
 from bivlife._model.margins import LAWS
 from bivlife._model.margins.base import Margin
-from bivlife._model.model import Margins
+from bivlife._model.model import Margins, Model
 from bivlife._model.parameters import ABOVE_ZERO, Parameter
 from bivlife._types import Floats
 
@@ -18,6 +18,7 @@ class TwoMargins(Distribution):
     """A law of the margins' cumulative hazards U and V, which are unit exponentials."""
 
     _native_margin = "weibull"
+    _radial = False  # Whether the dependence is the same in both tails.
 
     shape1 = Parameter(ABOVE_ZERO)
     scale1 = Parameter(ABOVE_ZERO)
@@ -37,6 +38,12 @@ class TwoMargins(Distribution):
         assert self.margins is not None
         log_scale = points.coordinate(f"scale{number}") + points.centre
         return LAWS[self.margins[number - 1]](points.values[f"shape{number}"], log_scale)
+
+    @classmethod
+    def _evenly_matched(cls, model: Model) -> bool:
+        """Also if log X and log Y are symmetric about one median."""
+        symmetric = cls._radial and all(LAWS[name].symmetric for name in model.margins or ())
+        return (symmetric and model.equates("scale2", "scale1")) or super()._evenly_matched(model)
 
     def _log_moment(self, i: Floats, j: Floats) -> Floats:
         native = self.margins == (self._native_margin,) * 2 and self.joins == "survival"

@@ -195,6 +195,12 @@ class Distribution(Immutable, ABC):
         settings += [f"{name}={value!r}" for name, value in self._points.model.form.items()]
         return f"{type(self).__name__}({', '.join(settings)})"
 
+    @classmethod
+    def _evenly_matched(cls, model: Model) -> bool:
+        """If X and Y are alike, and never fail together."""
+        alike = all(model.equates(name, str(other)) for name, other in model.symmetry.items())
+        return alike and model.mirrored() is model and not model.joint_failures
+
     def _log_moment(self, i: Floats, j: Floats) -> Floats:
         return self._points.ask(Question(Topic.MOMENT), i, j)
 

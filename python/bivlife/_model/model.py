@@ -202,8 +202,7 @@ class Model:
     @cached_property
     def evenly_matched(self) -> bool:
         """Whether P(X < Y) is 1/2 throughout, so that its computed slopes are rounding alone."""
-        alike = len(set(self.margins or ())) < 2 and not self.joint_failures
-        return alike and all(self.equates(*pair) for pair in self._pairs(SHAREABLE).items())
+        return bool(self.family._evenly_matched(self))
 
 
 @cache

@@ -219,7 +219,7 @@ class Results(Immutable):
 
     def stress_strength(self, level: float = 0.95, **options: Unpack[Options]) -> Estimate:
         """P(X < Y), the chance that X fails first."""
-        if self.shared and self._fitted.model.evenly_matched:
+        if self._fitted.model.evenly_matched:
             return self.estimate(lambda d: d.stress_strength(), level, bounds=(0, 1), **options)
         return self._answer(Named(Question(Topic.X_FIRST), PROBABILITY), level, options)
 

@@ -15,6 +15,7 @@ class Margin(Lifetime):
     """A life with a shape and a scale."""
 
     title: ClassVar[str]  # Its name inside a sentence.
+    symmetric: ClassVar[bool] = True  # Whether -z has the law of z.
     shape: Values
     _log_scale: Floats
 

@@ -10,6 +10,7 @@ class Weibull(Margin):
     """P(T > t) = exp(-(t / scale)^shape)."""
 
     title = "Weibull"
+    symmetric = False
 
     def _log_sf(self, z: Floats) -> Floats:
         return -np.exp(z)
