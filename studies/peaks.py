@@ -1,6 +1,6 @@
 """Fits of data that says little: late entry at old ages, and few inspections.
 
-    python studies/peaks.py [--samples 100] [MODEL ...]
+    python studies/peaks.py [--samples 100] [--margins NAME] [MODEL ...]
 
 It counts the statuses, and the fits that are on a lower peak: those that some fit with one
 parameter held, at a value from a wide grid, beats.
@@ -23,6 +23,8 @@ TRUTHS = {
     "Clayton": bl.Clayton(2, 1, 2, 1.2, 1),
     "Gumbel": bl.Gumbel(2, 1, 2, 1.2, 1.6),
     "Frank": bl.Frank(2, 1, 2, 1.2, 4),
+    "Gaussian": bl.Gaussian(2, 1, 2, 1.2, 0.55),
+    "Joe": bl.Joe(2, 1, 2, 1.2, 2),
     "Independent": bl.Independent(2, 1, 2, 1.2),
 }
 SHAPES = [0.1, 0.5, 1.5, 4, 12]
@@ -34,6 +36,8 @@ GRIDS = {
     "Clayton": {"theta": [0, 1, 4, 15, 60, 500]},
     "Gumbel": {"theta": [1, 1.5, 3, 10, 40, 300]},
     "Frank": {"theta": [-500, -40, -5, 0, 5, 20, 80, 600]},
+    "Gaussian": {"rho": [-0.9999, -0.99, -0.6, 0, 0.6, 0.95, 0.999, 0.99999]},
+    "Joe": {"theta": [1, 2, 5, 20, 80, 600]},
     "Independent": {"shape1": SHAPES, "shape2": SHAPES},
 }
 
@@ -76,8 +80,11 @@ DESIGNS: dict[str, Callable[..., bl.Pairs]] = {
 }
 
 
-def study(model: str, design: str, samples: int) -> None:
-    data, estimator = DESIGNS[design](TRUTHS[model], samples), getattr(bl, f"{model}Estimator")
+def study(model: str, design: str, samples: int, margins: str) -> None:
+    truth, estimator = TRUTHS[model], partial(getattr(bl, f"{model}Estimator"), margins=margins)
+    if margins != "weibull":
+        truth = type(truth)(**truth.params, margins=margins)
+    data = DESIGNS[design](truth, samples)
     fits = estimator().fit_many(data)
     held = [
         estimator(**{name: value}).fit_many(data).loglik
@@ -92,8 +99,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", default=list(TRUTHS))
     parser.add_argument("--samples", type=int, default=100)
+    parser.add_argument("--margins", default="weibull")
     options = parser.parse_args()
     warnings.simplefilter("ignore", bl.BivlifeWarning)
     for name in options.models:
         for design in DESIGNS:
-            study(name, design, options.samples)
+            study(name, design, options.samples, options.margins)

@@ -11,7 +11,7 @@ from .answers cimport answer_at
 from .arrays cimport columns_of, constraints_of, doubles, family_of, indices, question_of, writable
 from .box cimport Box
 from .cholesky cimport jet_length
-from .codes cimport FAILED, LOG_RATE, PARAMETER
+from .codes cimport FAILED, LOG_RATE, MEAN, PARAMETER
 from .constrained cimport Search, search_length, set_deviations, step_space, trial_of
 from .extremes cimport advance, begin, retarget
 from .family cimport Family, point_of
@@ -319,6 +319,9 @@ cdef class Profiles:
                             search, &self.box, working_of(self.fit), self.fit.loglik, wanted[i],
                             self.correction in (MODIFIED, SIMULATED),
                             INT_MAX if self.correction == HASTY else patience_for(&self.sample),
+                        )
+                        search.may_diverge = self.family.power_tails and (
+                            not named or asked.topic == MEAN
                         )
                     if named:
                         self.follow(

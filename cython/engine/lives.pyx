@@ -7,7 +7,7 @@ function theorem. A conditional life has values alone.
 """
 
 from libc cimport math
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, NAN, fabs
 from libc.string cimport memset
 
 from .codes cimport (
@@ -318,6 +318,13 @@ cdef double tail_index(Lifetime* life) noexcept nogil:
     return -odds[0] / far[0]
 
 
+cdef void diverge(Total* mean) noexcept nogil:
+    """With no derivatives, so that it does not pass for a certain answer."""
+    cdef int k
+    for k in range(JET_SIZE):
+        (<double*>mean)[k] = NAN if k else INFINITY
+
+
 cdef void log_mean(Lifetime* life, Total* mean) noexcept nogil:
     """At one point. A conditional life needs its given time at every node."""
     cdef Law* law = life.law
@@ -339,12 +346,13 @@ cdef void log_mean(Lifetime* life, Total* mean) noexcept nogil:
         return
     if life.life <= SERIES:
         if law.family.closed_form(law.family, <Constant><int>life.life, law.point, mean):
+            if mean.value == INFINITY and law.family.power_tails:
+                diverge(mean)
             return
     if law.family.power_tails:
         decay = tail_index(life) - 1
         if decay < 1e-12:
-            memset(mean, 0, sizeof(Total))
-            mean.value = INFINITY
+            diverge(mean)
             return
     extent(life, 0, &integrand.bulk, &integrand.spread)
     if life.life == Y_GIVEN_X:

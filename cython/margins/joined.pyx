@@ -13,7 +13,6 @@ from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_New
 from libc cimport math
 from libc.math cimport INFINITY
 from libc.stdlib cimport free, malloc
-from libc.string cimport memset
 
 from .codes cimport BOTH_FAILED, NONE_FAILED, X_FAILED, Y_FAILED
 from .family cimport MEAN_OF_X, MEAN_OF_Y, Constant, Draws, Family, Task
@@ -417,24 +416,29 @@ cdef bint start(
 ) noexcept nogil:
     """Each margin is laid through two points of the Weibull fit, either side of most failures."""
     cdef Joined* joined = <Joined*>family
+    cdef Constraints looser = held[0]
     cdef Curve ends[2]
     cdef double* own
-    cdef double shape, late, z, factor
+    cdef double weibull_shape, shape, late, z
     cdef int axis
-    if not joined.copula.start(joined.copula, sample, held, attempt, point):
+    # At a held shape, one late time would drag a Weibull scale far from a heavier tail's.
+    for axis in range(2):
+        if not joined.margins[axis].is_log_hazard:
+            looser.free[2 * axis] |= held.free[2 * axis + 1]
+    if not joined.copula.start(joined.copula, sample, &looser, attempt, point):
         return False
     for axis in range(2):
         if joined.margins[axis].is_log_hazard:
             continue
         own = &point.working[2 * axis]
-        shape = math.exp(own[0])
-        late = max(-30.0, min(shape * (sample.tally.latest[axis] - own[1]), 0.8))
+        weibull_shape = math.exp(own[0])
+        late = max(-30.0, min(weibull_shape * (sample.tally.latest[axis] - own[1]), 0.8))
         ends[0].value, ends[1].value = Vec(late - 2), Vec(late)
         joined.margins[axis].scores(ends, 2)
-        z = lane_max(ends[1].value)
-        factor = (z - lane_max(ends[0].value)) / 2 if held.free[2 * axis] else 1
-        own[0] += math.log(factor)
-        own[1] += (late - z / factor) / shape
+        shape = weibull_shape * lane_max(ends[1].value - ends[0].value) / 2
+        shape = shape if held.free[2 * axis] else math.exp(held.fixed[2 * axis])
+        z = lane_max(ends[0].value + ends[1].value) / 2
+        own[0], own[1] = math.log(shape), own[1] + (late - 1) / weibull_shape - z / shape
     return True
 
 

@@ -36,7 +36,6 @@ cdef void margin_moment(
     for k in range(JET_SIZE):
         (<double*>total)[k] = table[k][0]
     if lane_max(order) > margin.tail_index * (1 - 4e-15):
-        memset(total, 0, sizeof(Total))
         total.value = INFINITY
 
 

@@ -27,6 +27,8 @@ cdef struct Search:
     int calm  # Steps in a row with nothing left to gain.
     bint started
     bint scouting  # On the way to a start, for which the quantity is not needed.
+    # It may be a moment under a power tail, which is infinite wherever a shape is too small.
+    bint may_diverge
     # The rest belongs to extremes.pyx.
     int patience  # After more steps than this, the search is repeated from other starts.
     bint hard  # It took more.

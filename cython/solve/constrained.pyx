@@ -18,6 +18,7 @@ from .cholesky cimport (
     Factors, choose_moving, factorise, factorise_damped, factors_in, factors_space, is_finite,
     solve,
 )
+from .codes cimport LOG_SHAPE
 from .point cimport Coordinate, packed
 
 cdef enum:
@@ -325,6 +326,19 @@ cdef bint step_off_boundary(Search* search, Box* box, const double* loglik) noex
     return moved
 
 
+cdef bint lighten_tails(Search* search, Box* box) noexcept nogil:
+    """Towards a start at which a moment exists, if need be outside the region."""
+    cdef double* trial = trial_of(search)
+    cdef int k, least = -1
+    for k in range(box.size):
+        if box.free[k] and box.coordinates[k].kind == LOG_SHAPE:
+            least = k if least < 0 or trial[k] < trial[least] else least
+    if least < 0 or search.steps - search.steps_before > 40:
+        return False
+    trial[least] += 0.25
+    return True
+
+
 cdef bint is_progress(Search* search, int size, double loglik, double height) noexcept nogil:
     cdef double level = level_of(search), outside = level - loglik_of(search, size)[0]
     if height > height_of(search, size)[0] and level - loglik <= search.allowance:
@@ -334,6 +348,12 @@ cdef bint is_progress(Search* search, int size, double loglik, double height) no
     # Ever less, so that the two kinds of step cannot undo each other for ever.
     search.allowance = max(search.allowance / 2, level - loglik)
     return True
+
+
+cdef bint is_barred(Search* search, int size) noexcept nogil:
+    """Whether a moment has grown ten thousandfold on the way to the region, and is still outside."""
+    cdef bint outside = loglik_of(search, size)[0] < level_of(search)
+    return outside and height_of(search, size)[0] < search.origin - 9
 
 
 cdef void take_step(
@@ -349,6 +369,8 @@ cdef void take_step(
         return
     if not search.started:
         if not usable:
+            if search.may_diverge and height == -INFINITY and lighten_tails(search, box):
+                return
             if not (is_finite(loglik, size) and step_off_boundary(search, box, loglik)):
                 finish(search, box, NAN if isfinite(height) else height)
             return
@@ -356,6 +378,8 @@ cdef void take_step(
     elif not (usable and is_progress(search, size, loglik[0], height)):
         search.share *= 0.3
         plan(search, box, True, space)
+        if search.may_diverge and height == -INFINITY and is_barred(search, size):
+            finish(search, box, height)
         return
     search.share = min(3 * search.share, 1.0)
     memcpy(best_of(search, size), trial_of(search), size * sizeof(double))

@@ -59,7 +59,7 @@ cdef void scout(Search* search, Box* box, const double* loglik, double* space) n
 cdef bint begin_next_leg(Search* search, Box* box) noexcept nogil:
     """Start 2k + 1 is where coordinate k is greatest, and 2k + 2 where it is least."""
     cdef const double* estimate = estimate_of(search, box.size)
-    cdef bint hard = search.hard, off_boundary
+    cdef bint hard = search.hard, off_boundary, wanted
     cdef double root
     cdef int k
     while search.start < 2 * box.size:
@@ -68,8 +68,11 @@ cdef bint begin_next_leg(Search* search, Box* box) noexcept nogil:
         off_boundary = search.corrected and search.start & 1 and box.coordinates[k].closed
         off_boundary = off_boundary and estimate[k] == box.coordinates[k].lower
         off_boundary = off_boundary and (hard or furthest_of(search, box.size)[k] == estimate[k])
-        # A shape is at its extremes where its scale is.
-        if box.free[k] and box.coordinates[k].kind != LOG_SHAPE and (hard or off_boundary):
+        wanted = hard or off_boundary
+        # A shape is at its extremes where its scale is, but it alone decides if a moment exists.
+        if box.coordinates[k].kind == LOG_SHAPE:
+            wanted = search.may_diverge and search.nominal > 0 and not search.start & 1
+        if box.free[k] and wanted:
             root = fabs(search.nominal) + off_boundary * allowance_for_zero(search.nominal)
             memcpy(trial_of(search), estimate, box.size * sizeof(double))
             search.scouting = True
@@ -109,11 +112,13 @@ cdef void keep_furthest(Search* search, int size) noexcept nogil:
 
 cdef void end_leg(Search* search, Box* box) noexcept nogil:
     search.waiting = search.moves >= 0 and is_new_extreme(search, box.size)
-    if search.waiting or isinf(search.end):
+    # A moment that does not exist at one start may exist at another.
+    cdef bint diverged = search.may_diverge and search.end == INFINITY and search.root < 0
+    if search.waiting or (isinf(search.end) and not diverged):
         return
     keep_furthest(search, box.size)
     if search.start == 0:
-        search.hard = search.steps > search.patience
+        search.hard = diverged or search.steps > search.patience
     if not isnan(search.furthest) and begin_next_leg(search, box):
         return
     search.end = NAN if search.stalled else search.furthest
