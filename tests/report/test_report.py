@@ -169,3 +169,14 @@ def test_summary_shows_the_intervals_it_is_given():
     by_profile = " ".join(summarise(fit, 0.9, Intervals(given, "profile")).split())
     assert "rho 0 boundary 0 0.25" in by_profile
     assert "as known" not in by_profile
+
+
+@pytest.mark.parametrize(
+    ("lower", "ending"),
+    [(math.inf, ", and so is its lower confidence bound."), (250, "it is at least 250.")],
+)
+def test_a_mean_that_does_not_exist(lower, ending):
+    life = bl.Estimate(math.inf, math.nan, lower, math.inf)
+    text = sentence(Answer("mean_life", ("parallel",), life, side="lower"))
+    assert text.startswith("The mean life of the parallel system is infinite")
+    assert text.endswith(ending)

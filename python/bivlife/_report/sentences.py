@@ -45,6 +45,9 @@ def sentence(answer: Answer, names: tuple[str, str] = ("x", "y")) -> str:
         arguments = [f"any {name}" if at == "inf" else f"{name} within {at}" for name, at in limits]
     subject = _SUBJECTS[answer.question].format(*arguments, x=names[0], y=names[1])
     value, lower, upper = rounded(answer.estimate, probability=answer.question not in _TIMES)
+    if answer.estimate.lower == math.inf:
+        return f"{subject} is infinite, and so is its lower confidence bound."
+    value = "infinite" if answer.estimate.value == math.inf else value
     if math.isnan(answer.estimate.lower) or math.isnan(answer.estimate.upper):
         return f"{subject} is {value}; this method gives no confidence interval for it."
     if answer.estimate.lower == answer.estimate.upper:
