@@ -4,30 +4,39 @@ import pytest
 
 import bivlife as bl
 from peer import surpyval_fit
-from workloads import columns, estimator
+from workloads import columns, estimator, on_margins
 
 TABLE = "Against SurPyval"
 # Kendall's tau is about 0.5 in each.
-THETAS = {"Clayton": 2, "Gumbel": 2, "Frank": 5.7}
+MODELS = {
+    "Clayton": ("Clayton", 2, {}),
+    "Gumbel": ("Gumbel", 2, {}),
+    "Frank": ("Frank", 5.7, {}),
+    "Joe": ("Joe", 2.9, {}),
+    "Gaussian": ("Gaussian", 0.7, {}),
+    "Gaussian, lognormal": ("Gaussian", 0.7, {"margins": "lognormal"}),
+}
 
 
 @pytest.mark.parametrize("job", ["surpyval", "fit", "fit_many"])
-@pytest.mark.parametrize("model", THETAS)
+@pytest.mark.parametrize("label", MODELS)
 @pytest.mark.parametrize("n", [100, 1000, 10_000])
-def test_fit(race, job, model, n):
-    truth, ours = getattr(bl, model)(1.5, 1, 0.8, 2, THETAS[model]), estimator(model)
-    batch = truth.sample((1_000_000 // n, n), bl.TypeI(1.15, 2.5), rng=1)
+def test_fit(race, job, label, n):
+    model, dependence, form = MODELS[label]
+    ours, batch = estimator(model, **form), on_margins(model, (10**6 // n, n), dependence, **form)
     data, rows = columns(batch[0]), [f"`{name}`, {n:,} pairs" for name in ("fit", "fit_many")]
     if job == "surpyval":
-        found = race(TABLE, rows, model, "theirs", lambda: surpyval_fit(model, *data), rounds=3)
+        found = race(
+            TABLE, rows, label, "theirs", lambda: surpyval_fit(model, *data, **form), rounds=3
+        )
         assert found[2] == pytest.approx(ours.fit(batch[0]).loglik, abs=0.01), "not the same fit"
     elif job == "fit":
-        race(TABLE, rows[0], model, "ours", lambda: ours.fit(bl.Pairs(*data)).se, rounds=50)
+        race(TABLE, rows[0], label, "ours", lambda: ours.fit(bl.Pairs(*data)).se, rounds=50)
     else:
         race(
             TABLE,
             rows[1],
-            model,
+            label,
             "ours",
             lambda: ours.fit_many(bl.Pairs(*columns(batch))).se,
             len(batch),

@@ -26,6 +26,13 @@ def type1_sample(model, size):
     return truth.sample(size, bl.TypeI(*limits), rng=1)
 
 
+def on_margins(model, size, *dependence, **form):
+    """A sample of a family with two margins, about 30% of each being censored."""
+    truth = getattr(bl, model)(1.5, 1, 0.8, 2, *dependence, **form)
+    limits = (truth.marginal_x.ppf(0.7), truth.marginal_y.ppf(0.7)) if form else (1.15, 2.5)
+    return truth.sample(size, bl.TypeI(*limits), rng=1)
+
+
 def randomly_censored(model, size):
     truth = MODELS[model][0]
     rates = (0.4 / margin.mean() for margin in (truth.marginal_x, truth.marginal_y))

@@ -148,15 +148,18 @@ def kernel_jet(law, data, working=None):
     return unpack(Likelihood(points_of(law).model, data)(working, 0.0))
 
 
-def assert_exact(law, term, times, tolerance, patterns=PATTERNS):
-    """The kernel's jets are those of `term(working, x, y, x_failed, y_failed)` in mpmath."""
+def assert_exact(law, term, times, tolerance, patterns=PATTERNS, entrywise=False):
+    """The kernel's jets are those of `term(working, x, y, x_failed, y_failed)` in mpmath.
+
+    The tolerance is relative to the largest derivative of each order, or to each `entrywise`.
+    """
     for (x, y), (x_failed, y_failed) in product(times, patterns):
         data = bl.Pairs([x], [y], [x_failed], [y_failed])
         row = mp.mpf(x), mp.mpf(y), x_failed, y_failed
         exact = exact_jet(lambda w, row=row: term(w, *row), working_of(law))
         for ours, theirs in zip(kernel_jet(law, data), exact, strict=True):
-            size = max(1, np.abs(theirs).max())
-            assert_allclose(ours, theirs, rtol=0, atol=tolerance * size, err_msg=str(row))
+            size = np.maximum(1, np.abs(theirs) if entrywise else np.abs(theirs).max())
+            assert_allclose(ours / size, theirs / size, rtol=0, atol=tolerance, err_msg=str(row))
         assert law.loglik_terms(data)[0] == pytest.approx(exact[0], rel=tolerance, abs=tolerance)
 
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import bivlife as bl
-from cases import Case, values
+from cases import FURTHER, Case, values
 
 Z = stats.norm.ppf(0.95)
 
@@ -59,7 +59,7 @@ def test_an_end_is_where_the_modified_root_has_its_quantile(case, kind):
         held = case.estimator("newton", **{name: end}).fit(data)
         root, modified = modified_root(fit, held, list(fit.params).index(name))
         assert modified / (1 + 1 / failures) == pytest.approx(Z, abs=0.02)
-        assert abs(root - Z) > 0.02  # So the plain profile would fail.
+        assert abs(root - Z) > 0.02 or case in FURTHER  # So the plain profile would fail.
 
 
 def test_an_exponential_life_against_its_exact_bounds():

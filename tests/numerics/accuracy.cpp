@@ -4,6 +4,7 @@
 #include <random>
 
 #include "marcum.hpp"
+#include "normal.hpp"
 #include "removable.hpp"
 
 using namespace bivlife;
@@ -124,6 +125,14 @@ int main() {
           [](Exact t) { return sinl(t * acosl(0)); });
     check("erfcx on [0, 25]", 8, between(0, 25), OURS(erfcx),
           [](Exact x) { return expl(x * x) * erfcl(x); });
+    check("normal_excess on [0, 8]", 8, between(0, 8), OURS(normal_excess), [](Exact x) {
+        return expl(-x * x / 2) / erfcl(x / sqrtl(2)) / sqrtl(acosl(0)) - x;
+    });
+    check("normal_excess on [8, 1e12]", 8, powers(3, 40), OURS(normal_excess), [](Exact x) {
+        Exact fraction = 0;  // Laplace's.
+        for (int k = 60; k > 0; --k) fraction = k / (x + fraction);
+        return fraction;
+    });
     check_jet("mean_decay on (0, 32]", 24, powers(-12, 5), OF_JET(mean_decay), mean_decay_by_sum);
     check_jet("log1p_ratio on [-0.5, 1]", 12, between(-0.5, 1), OF_JET(log1p_ratio),
               log1p_ratio_by_sum);
