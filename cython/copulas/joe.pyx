@@ -11,7 +11,7 @@ The working coordinate of dependence is log theta, from 0.
 
 from libc cimport math
 
-from .margin cimport Curve, along, reflection
+from .margin cimport Curve, along, reflections
 from .numerics cimport derivative, softplus, triangle_decay
 from .point cimport dependence_coordinate
 
@@ -28,26 +28,33 @@ cdef struct Power:
     Jet log_rest  # log(1 - p)
 
 
-cdef void reflect_at(Vec* w, Curve* curve) noexcept nogil:
-    """Not inlined, as every term has it twice or more."""
-    curve[0] = reflection(w[0])
+cdef void reflect(Curve* curves, int count) noexcept nogil:
+    """Not inlined, as every term has it."""
+    cdef int k
+    for k in range(count):
+        curves[k].value = minimum(Vec(690.0), curves[k].value)
+    reflections(curves, count)
 
 
 cdef inline Jet reflected(Jet w) noexcept nogil:
     cdef Curve curve
-    cdef Vec at = minimum(Vec(690.0), w.value)
-    reflect_at(&at, &curve)
+    curve.value = w.value
+    reflect(&curve, 1)
     return along(&curve, w)
 
 
-cdef inline void raise_margin(Model* m, Jet z, Power* power) noexcept nogil:
-    power.depth = reflected(z) + dependence(m)
-    power.log_p, power.log_rest = -exp(power.depth), log_failed_by(power.depth)
+cdef inline void raise_margins(Model* m, Jet z1, Jet z2, Power* p, Power* q) noexcept nogil:
+    cdef Curve curves[2]
+    curves[0].value, curves[1].value = z1.value, z2.value
+    reflect(curves, 2)
+    p.depth, q.depth = along(&curves[0], z1) + dependence(m), along(&curves[1], z2) + dependence(m)
+    p.log_p, q.log_p = -exp(p.depth), -exp(q.depth)
+    p.log_rest, q.log_rest = log_failed_by(p.depth), log_failed_by(q.depth)
 
 
 cdef inline void raise_in_order(Model* m, Jet z1, Jet z2, Power* low, Power* high) noexcept nogil:
-    raise_margin(m, select(z1.value < z2.value, z1, z2), low)
-    raise_margin(m, select(z1.value < z2.value, z2, z1), high)
+    cdef Mask ordered = z1.value < z2.value
+    raise_margins(m, select(ordered, z1, z2), select(ordered, z2, z1), low, high)
 
 
 cdef inline Jet exponent(Model* m) noexcept nogil:
@@ -75,16 +82,14 @@ cdef inline Jet log_survival(Model* m, Jet z1, Jet z2) noexcept nogil:
 cdef inline Jet log_one_failed(Model* m, Jet z_failed, Jet z_censored, bint given) noexcept nogil:
     """The other outlives its time with the chance (p / W)^c (1 - q)."""
     cdef Power own, other
-    raise_margin(m, z_failed, &own)
-    raise_margin(m, z_censored, &other)
+    raise_margins(m, z_failed, z_censored, &own, &other)
     cdef Jet outlives = other.log_rest - exponent(m) * softplus(log_gain(&own, &other))
     return log_margin(z_failed, exp(z_failed), given) + outlives
 
 
 cdef inline Jet log_conditional_hazard(Model* m, Jet z_given, Jet z) noexcept nogil:
     cdef Power own, other
-    raise_margin(m, z_given, &own)
-    raise_margin(m, z, &other)
+    raise_margins(m, z_given, z, &own, &other)
     cdef Jet shared = log_softplus(log_gain(&own, &other))
     return log_weighted_sum(exponent(m), shared, reflected(other.depth))
 
@@ -107,8 +112,7 @@ cdef inline Jet log_cdf(Model* m, Jet z_low, Jet z_high) noexcept nogil:
     where d = t triangle_decay(c t, t) / mean_decay(t).
     """
     cdef Power low, high
-    raise_margin(m, z_low, &low)
-    raise_margin(m, z_high, &high)
+    raise_margins(m, z_low, z_high, &low, &high)
     cdef Jet c = exponent(m), g = high.log_p - low.log_p, t = softplus(log_gain(&high, &low))
     cdef Jet d = t * triangle_decay(c * t, t) / mean_decay(t)
     cdef Jet bracket = g * mean_decay(c * g) + exp(-(c * g)) * (1.0 + (1.0 - c) * d)
@@ -123,10 +127,9 @@ cdef void draw_margins(Model* m, Vec* noise, Vec* z1, Vec* z2) noexcept nogil:
     """In the log odds s of q, the conditional cumulative hazard is the convex function
     c softplus(s - log p) + softplus(s) / theta. Where one part alone meets the noise the sum is at
     most twice that, and from there Newton's steps descend to the last digit in six."""
-    cdef Power own
     z1[0] = log(noise[0])
-    raise_margin(m, constant(z1[0]), &own)
-    cdef Vec c = exponent(m).value, theta = m.exp[DEPENDENCE], log_p = own.log_p.value
+    cdef Vec c = exponent(m).value, theta = m.exp[DEPENDENCE]
+    cdef Vec log_p = -theta * exp(reflected(constant(z1[0])).value)
     cdef Vec s = minimum(log_p + inverse_softplus(noise[1] / c), inverse_softplus(noise[1] * theta))
     cdef Jet hazard
     cdef int _step

@@ -17,7 +17,7 @@ from libc.stdlib cimport free, malloc
 from .codes cimport BOTH_FAILED, NONE_FAILED, X_FAILED, Y_FAILED
 from .family cimport MEAN_OF_X, MEAN_OF_Y, Constant, Draws, Family, Task
 from .margin cimport (
-    BLOCK_ROWS, BLOCK_VECTORS, Curve, Margin, along, follow, invert, reflection, straight,
+    BLOCK_ROWS, BLOCK_VECTORS, Curve, Margin, along, follow, invert, reflections, straight,
 )
 from .numerics cimport (
     LANES, Jet, Mask, Vec, accumulate, chain, compose, exp, lane_max, lane_sum, load, log, maximum,
@@ -87,12 +87,14 @@ cdef inline void hold_in_range(Curve* curve) noexcept nogil:
 
 
 cdef void reflect(Curve* curves, int count) noexcept nogil:
-    cdef Curve outer
+    cdef Curve outer[BLOCK_VECTORS]
     cdef int v
     for v in range(count):
         hold_in_range(&curves[v])
-        outer = reflection(curves[v].value)
-        follow(&curves[v], &outer)
+        outer[v].value = curves[v].value
+    reflections(outer, count)
+    for v in range(count):
+        follow(&curves[v], &outer[v])
 
 
 cdef void to_scores_of(Margin* margin, Curve* curves, int count) noexcept nogil:
@@ -218,7 +220,8 @@ cdef inline Vec value_of(Block* block, int v, int asked, bint given) noexcept no
 
 
 cdef inline Jet z_of(Side* side, int axis, int v) noexcept nogil:
-    cdef Jet shape = chain(variable(2 * axis, Vec(0.0)), side.shape[v], side.shape[v], side.shape[v])
+    cdef Vec value = side.shape[v]
+    cdef Jet shape = chain(variable(2 * axis, Vec(0.0)), value, value, value)
     return shape * (side.log_ratio[v] - variable(2 * axis + 1, Vec(0.0)))
 
 

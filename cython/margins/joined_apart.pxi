@@ -31,16 +31,18 @@ cdef void sum_apart(Family* family, Sample* sample, Point* point, Total* total) 
     cdef Vec sums[JET_SIZE]
     cdef Part part
     cdef Rows* rows
-    cdef Py_ssize_t done, count
+    cdef Py_ssize_t done
     cdef int pattern
+    part.first, part.task.points = 0, point
+    part.task.which = NULL
     clear_sums(sums)
     for pattern in range(BOTH_FAILED + 1):
         rows, done = &sample.groups[pattern], 0
         while done < rows.count:
-            count = min(rows.count - done, <Py_ssize_t>BLOCK_ROWS)
-            part.task = Task(point, NULL, rows.log_x + done, rows.log_y + done, count, NULL, 0, False)
-            part.first, part.weight = 0, rows.weight + done
+            part.task.count = min(rows.count - done, <Py_ssize_t>BLOCK_ROWS)
+            part.task.log_x, part.task.log_y = rows.log_x + done, rows.log_y + done
+            part.weight = rows.weight + done
             add_margin(margins[0], 0, pattern & X_FAILED, &part, sums)
             add_margin(margins[1], 1, pattern & Y_FAILED, &part, sums)
-            done += count
+            done += part.task.count
     add_lanes(sums, total)

@@ -26,7 +26,7 @@ cdef struct Curve:
 
 cdef struct Margin:
     # Each works in place on up to BLOCK_VECTORS curves, from their values: z to w, and a value of w
-    # to z. In several short loops the processor overlaps the vectors, and in one long loop it waits.
+    # to z. Several short loops let the processor overlap the vectors, which one long loop does not.
     void (*log_hazards)(Curve*, int count) noexcept nogil
     void (*scores)(Curve*, int count) noexcept nogil
     # From z to the log_slope, rise and bend of the distribution function.
@@ -69,18 +69,34 @@ cdef inline void invert(Curve* curve, Vec at) noexcept nogil:
     curve.value, curve.slope, curve.log_slope, curve.rise = at, slope, -curve.log_slope, rise
 
 
-cdef inline Curve reflection(Vec w) noexcept nogil:
-    """From log(-log S) to log(-log F), or back. With u = exp(w), F is u mean_decay(u) early on, and
-    late -log F is in proportion to S."""
-    cdef Curve curve
-    cdef Vec u = exp(w), alive = exp(-u)
+cdef inline void complete_reflection(
+    Curve* curve, Vec u, Vec alive, Vec factor, Vec log_factor
+) noexcept nogil:
     cdef Mask late = u > 0.7
-    cdef Vec factor = select(late, log1p_ratio(constant(-alive)), mean_decay(constant(u))).value
-    cdef Vec log_factor = log(factor), other = select(late, alive * factor, -(w + log_factor))
+    cdef Vec w = curve.value, other = select(late, alive * factor, -(w + log_factor))  # -log F
     curve.value = select(late, log_factor - u, log(select(late, Vec(1.0), other)))
     curve.slope = -select(late, u, alive) / (factor * select(late, 1.0 - alive, other))
     curve.log_slope = select(late, w + other, -u - curve.value) - log_factor
     cdef Vec pull = curve.slope * (1.0 - other)
     curve.rise = 1.0 - (u + pull)
     curve.bend = curve.slope * (curve.slope * other) - (u + pull * curve.rise)
-    return curve
+
+
+cdef inline void reflections(Curve* curves, int count) noexcept nogil:
+    """As a Margin's loops, from w = log(-log S) to log(-log F), or back. With u = exp(w), F is
+    u mean_decay(u) early on, and late -log F is in proportion to S."""
+    cdef Vec u[BLOCK_VECTORS]
+    cdef Vec alive[BLOCK_VECTORS]
+    cdef Vec factor[BLOCK_VECTORS]
+    cdef Vec log_factor[BLOCK_VECTORS]
+    cdef int k
+    for k in range(count):
+        u[k] = exp(curves[k].value)
+    for k in range(count):
+        alive[k], factor[k] = exp(-u[k]), mean_decay(constant(u[k])).value
+    for k in range(count):
+        factor[k] = select(u[k] > 0.7, log1p_ratio(constant(-alive[k])).value, factor[k])
+    for k in range(count):
+        log_factor[k] = log(factor[k])
+    for k in range(count):
+        complete_reflection(&curves[k], u[k], alive[k], factor[k], log_factor[k])

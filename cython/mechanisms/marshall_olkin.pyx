@@ -99,7 +99,9 @@ cdef inline bint known_constant(Model* m, Constant wanted, Jet* found) noexcept 
     return True
 
 
-cdef void sum_by_statistics(Family* self, Sample* sample, Point* point, Total* total) noexcept nogil:
+cdef void sum_by_statistics(
+    Family* self, Sample* sample, Point* point, Total* total
+) noexcept nogil:
     """The sum of the terms above, from five counts and three power sums."""
     cdef Tally* tally = &sample.exact
     cdef PowerSums* powers = &sample.remembered

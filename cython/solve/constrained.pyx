@@ -351,7 +351,7 @@ cdef bint is_progress(Search* search, int size, double loglik, double height) no
 
 
 cdef bint is_barred(Search* search, int size) noexcept nogil:
-    """Whether a moment has grown ten thousandfold on the way to the region, and is still outside."""
+    """Whether a moment has grown ten thousandfold on the way to the region, yet is outside it."""
     cdef bint outside = loglik_of(search, size)[0] < level_of(search)
     return outside and height_of(search, size)[0] < search.origin - 9
 
