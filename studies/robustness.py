@@ -1,11 +1,12 @@
 """How often fit_many fails on hard samples, and whether SciPy finds a higher likelihood.
 
     python studies/robustness.py [--samples 100000] [--checked 300] [--margins NAME]...
-                                 [--joins cdf] [MODEL ...]
+                                 [--joins cdf] [--shared shape,scale] [MODEL ...]
 
 Each sample has its own size (10 to 200), shapes (0.3 to 10), dependence (none to extreme) and share
 of censoring (up to 80% a margin, at fixed or at random limits). With several --margins, each is
-given to both components in turn; a name such as weibull,lognormal mixes two.
+given to both components in turn; a name such as weibull,lognormal mixes two. What the fits share
+is equal in the truth.
 """
 
 import argparse
@@ -17,6 +18,7 @@ from scipy.optimize import minimize
 
 import bivlife as bl
 from bivlife._fitting.likelihood import Likelihood
+from bivlife._model.model import model_of
 from bivlife._results.results import fitted_of
 
 
@@ -64,9 +66,10 @@ TRUTHS = {
 }
 
 
-def hard_samples(model, m, rng, **form):
+def hard_samples(model, m, rng, shared=None, **form):
     """The rows of m samples, and each row's sample."""
-    params = TRUTHS[model](rng, m)
+    drawn = TRUTHS[model](rng, m)
+    params = [drawn[k] for k in model_of(getattr(bl, model), shared=shared).leaders]
     groups = np.repeat(np.arange(m), np.rint(log_uniform(rng, 10, 200, m)).astype(int))
     truth = getattr(bl, model)(*params, **form)
     data = getattr(bl, model)(*(p[groups] for p in params), **form).sample(len(groups), rng=rng)
@@ -131,9 +134,10 @@ if __name__ == "__main__":
     parser.add_argument("--checked", type=int, default=300)
     parser.add_argument("--margins", action="append", help="for the families with two")
     parser.add_argument("--joins", default="survival")
+    parser.add_argument("--shared", type=lambda text: text.split(","))
     options = parser.parse_args()
     warnings.simplefilter("ignore", bl.BivlifeWarning)
     for name, laws in product(options.models, options.margins or ["weibull"]):
         form = {} if laws == "weibull" else {"margins": laws.split(",") if "," in laws else laws}
         form |= {} if options.joins == "survival" else {"joins": options.joins}
-        study(name, options.samples, options.checked, **form)
+        study(name, options.samples, options.checked, shared=options.shared, **form)
