@@ -242,6 +242,11 @@ cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexce
             if box.free[k] and step.stopped[k] and has_run_off(&box.coordinates[k], at[k]):
                 outcome.verdict = RUNS_UP if at[k] >= box.coordinates[k].upper else RUNS_DOWN
                 outcome.culprit = k
+    # The ridge of a lognormal life after late entry is too bent to be followed to that end.
+    if outcome.verdict == FAILED and outcome.passes >= 4 * MAX_PASSES and step.decrement < 0.01:
+        for k in range(size):
+            if box.coordinates[k].kind == LOG_SCALE and at[k] < start[k] - 50:
+                outcome.verdict, outcome.culprit = RUNS_DOWN, k
 
 
 cdef void keep_better(Outcome* challenger, Outcome* holder, int size, bint first) noexcept nogil:

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import minimize_scalar
 
 import bivlife as bl
+from cases import Case
 
 
 def entering_old(law, samples, survivors, unit=1.0):
@@ -20,6 +21,7 @@ def entering_old(law, samples, survivors, unit=1.0):
     return bl.Pairs(*times, x <= end, y <= end, x_entry=entry, y_entry=entry)
 
 
+@pytest.mark.usual_models
 @pytest.mark.parametrize("survivors", [0.3, 0.05])
 def test_late_entry_at_old_ages_ends_with_a_verdict(case, survivors):
     data = entering_old(case.truth, 12, survivors)
@@ -30,6 +32,13 @@ def test_late_entry_at_old_ages_ends_with_a_verdict(case, survivors):
     for index in np.flatnonzero(searched & (fits.status == "no_maximum"))[:2]:
         with pytest.raises(bl.FitError, match="no finite maximum"):
             case.estimator().fit(data[index])
+
+
+@pytest.mark.parametrize("margins", ["lognormal", "loglogistic"])
+def test_late_entry_at_old_ages_on_other_margins(margins):
+    """Either law's far tail is nearly Pareto's, which it reaches as its scale falls to 0."""
+    case = Case(bl.Clayton(2, 1, 3, 1.2, 1, margins=margins))
+    test_late_entry_at_old_ages_ends_with_a_verdict(case, 0.1)
 
 
 def best_shape(times, failed, entries):
