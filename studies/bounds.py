@@ -1,6 +1,7 @@
 """How often one-sided 95% bounds hold, in life tests drawn at random: docs/intervals.md.
 
     python studies/bounds.py
+    python studies/bounds.py --varied --seed 4 --tests 135
 
 A cell is one bound on one quantity of one life test. Those that do worst may only have been
 unlucky, so they are measured again on new samples, and the worst of these with the calibrated bound
@@ -47,7 +48,7 @@ def missed(target, estimate, side):
 
 def measure(arguments, number):
     warnings.simplefilter("ignore", bl.BivlifeWarning)
-    test, cells = life_test(number, arguments.seed), []
+    test, cells = life_test(number, arguments.seed, arguments.varied), []
     data = test.sample(arguments.samples // (THINNING if test.costly else 1), [arguments.seed])
     fits, few = test.fit(data), test.fit(data[:SAMPLES_FOR_WIDTH])
     found = ~np.isnan(fits.loglik)
@@ -151,6 +152,7 @@ def main():
         ("workers", 2, "processes; the result is the same"),
     ):
         parser.add_argument(f"--{name}", type=int, default=default, help=purpose)
+    parser.add_argument("--varied", action="store_true", help="other margins, copulas and sharing")
     arguments = parser.parse_args()
     with ProcessPoolExecutor(arguments.workers) as pool:
         tests = pool.map(partial(measure, arguments), range(arguments.tests))

@@ -1,6 +1,7 @@
 """Life tests drawn at random: a truth of any family, a size, a censoring scheme and questions."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.optimize import brentq
@@ -19,7 +20,13 @@ DEPENDENCE = {
     "Gumbel": "theta",
     "Frank": "theta",
     "Independent": None,
+    "Gaussian": "rho",
+    "Joe": "theta",
 }
+PLAIN = tuple(DEPENDENCE)[:8]
+# These can have other margins, join their distribution functions or share parameters.
+VARIED = tuple(family for family in DEPENDENCE if family != "LoadSharing")
+LAWS = ("weibull", "lognormal", "loglogistic")
 # Ranges of Kendall's tau. Load sharing and Freund come close to them.
 STRENGTHS = {"none": (0, 0), "weak": (0.01, 0.15), "moderate": (0.2, 0.6), "strong": (0.65, 0.9)}
 CENSORED = (0, 0.3, 0.6, 0.8, 0.9, 0.95, 0.99)
@@ -54,6 +61,7 @@ class LifeTest:
     censored: float
     scheme: bl.TypeI | bl.RandomCensoring | None
     targets: tuple[Target, ...]
+    form: dict  # The estimator's keywords.
 
     @property
     def family(self):
@@ -81,42 +89,72 @@ class LifeTest:
 
     def fit(self, data):
         """The estimator is not told the scheme."""
-        return getattr(bl, f"{self.family}Estimator")().fit_many(data)
+        return getattr(bl, f"{self.family}Estimator")(**self.form).fit_many(data)
 
     def __str__(self):
         kind = "type I" if isinstance(self.scheme, bl.TypeI) else "random"
         censoring = f"{self.censored:.0%} {kind}" if self.censored else "complete"
-        return f"{self.family}, {self.strength}, {self.pairs} pairs, {censoring}"
+        words = (word for each in self.form.values() for word in dict.fromkeys(np.atleast_1d(each)))
+        return (
+            f"{' '.join([self.family, *words])}, {self.strength}, {self.pairs} pairs, {censoring}"
+        )
 
 
 def log_uniform(rng, low, high):
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
-def draw_truth(family, tau, censored, rng):
+def draw_form(family, rng):
+    """Anything but one of the plain models."""
+    if family in ("MarshallOlkin", "Freund"):
+        return {"shared": "scale"}
+    form = {}
+    if shared := [None, None, None, ("shape",), ("shape", "scale")][rng.integers(5)]:
+        form["shared"] = shared
+    laws = rng.choice(LAWS, 2).tolist()
+    laws = laws[:1] * 2 if shared or rng.random() < 0.5 else laws
+    if laws != ["weibull"] * 2:
+        form["margins"] = tuple(laws)
+    if family in ("Clayton", "Gumbel", "Joe") and rng.random() < 0.5:
+        form["joins"] = "cdf"
+    return form if form or family not in PLAIN else draw_form(family, rng)
+
+
+def draw_truth(family, tau, censored, rng, shared=(), **form):
     """When X has failed as often as it will in the test, Y's hazard is half to twice as much."""
     shape, other_shape = (log_uniform(rng, 0.5, 5) for _ in range(2))
-    ratio, hazard = log_uniform(rng, 0.5, 2), -np.log(censored or 0.5)
-    margins = shape, 1, other_shape, hazard ** (1 / shape) / (ratio * hazard) ** (1 / other_shape)
+    ratio, survival = log_uniform(rng, 0.5, 2), censored or 0.5
+    other_shape = shape if "shape" in shared else other_shape
+    ratio = 1 if "scale" in shared else ratio
+    unit = bl.Independent(shape, 1, other_shape, 1, margins=form.get("margins", "weibull"))
+    other_scale = unit.marginal_x.ppf(1 - survival) / unit.marginal_y.ppf(1 - survival**ratio)
+    law = partial(getattr(bl, family), shape, 1, other_shape, other_scale, **form)
     sign = rng.choice([1, 1, 1, -1])
     load = ((1 + 2 * tau) / (1 - tau)) ** sign
+
+    def theta_above(least):
+        return brentq(lambda t: law(t).kendall_tau() - tau, least + 1e-3, 100) if tau else least
+
     match family:
         case "MarshallOlkin":
             return bl.MarshallOlkin(1, ratio, (1 + ratio) * tau / (1 - tau), shape)
         case "Downton":
-            return bl.Downton(*margins, 1 - (1 - tau) ** 2)
+            return law(1 - (1 - tau) ** 2)
         case "LoadSharing":
             return bl.LoadSharing(shape, 1, load)
         case "Freund":
             return bl.Freund(1, ratio, load, ratio * load, shape)
         case "Clayton":
-            return bl.Clayton(*margins, 2 * tau / (1 - tau))
+            return law(2 * tau / (1 - tau))
         case "Gumbel":
-            return bl.Gumbel(*margins, 1 / (1 - tau))
+            return law(1 / (1 - tau))
         case "Frank":
-            theta = tau and brentq(lambda t: bl.Frank(*margins, t).kendall_tau() - tau, 1e-3, 100)
-            return bl.Frank(*margins, sign * theta)
-    return bl.Independent(*margins)
+            return law(sign * theta_above(0))
+        case "Gaussian":
+            return law(sign * np.sin(np.pi * tau / 2))
+        case "Joe":
+            return law(theta_above(1))
+    return law()
 
 
 def draw_scheme(truth, censored, rng):
@@ -131,7 +169,7 @@ def draw_scheme(truth, censored, rng):
     return bl.RandomCensoring.common(rate) if kind == "common" else bl.RandomCensoring(rate, rate)
 
 
-def draw_targets(truth, rng):
+def draw_targets(truth, shared, rng):
     family, targets = type(truth).__name__, []
     for system, count in zip(SYSTEMS, (2, 3), strict=True):
         life = getattr(truth, system)
@@ -141,20 +179,25 @@ def draw_targets(truth, rng):
         percent = int(rng.choice([1, 10]))
         time = life.ppf(percent / 100)
         targets.append(Target(f"{system} B{percent}", "b_life", (system, percent), time))
-    if family != "LoadSharing":  # There it is a half, whatever the parameters.
+    if (
+        family != "LoadSharing" and "scale" not in shared
+    ):  # Like components fail first equally often.
         targets.append(Target("stress-strength", "stress_strength", (), truth.stress_strength()))
     if name := DEPENDENCE[family]:
         targets.append(Target("dependence", "confint", (name,), truth.params[name]))
     return tuple(targets)
 
 
-def life_test(number, seed):
+def life_test(number, seed, varied=False):
     """The families take turns; all else is at random."""
-    rng, family = np.random.default_rng([seed, number]), list(DEPENDENCE)[number % len(DEPENDENCE)]
+    rng, families = np.random.default_rng([seed, number]), VARIED if varied else PLAIN
+    family = families[number % len(families)]
+    form = draw_form(family, rng) if varied else {}
     strength = str(rng.choice(list(STRENGTHS))) if DEPENDENCE[family] else "none"
     pairs, censored = 0, 0.0
     while 2 * pairs * (1 - censored) < FEWEST_FAILURES:
         pairs, censored = round(log_uniform(rng, 20, 1000)), float(rng.choice(CENSORED))
-    truth = draw_truth(family, rng.uniform(*STRENGTHS[strength]), censored, rng)
+    truth = draw_truth(family, rng.uniform(*STRENGTHS[strength]), censored, rng, **form)
     scheme = draw_scheme(truth, censored, rng) if censored else None
-    return LifeTest(number, truth, strength, pairs, censored, scheme, draw_targets(truth, rng))
+    targets = draw_targets(truth, form.get("shared", ()), rng)
+    return LifeTest(number, truth, strength, pairs, censored, scheme, targets, form)
