@@ -22,7 +22,7 @@ from .point cimport JET_SIZE, MAX_PARAMETERS, Coordinate, Point, Total, packed
 from .prepare cimport complete_point, prepare, sample_space
 from .quadratic cimport expand, is_quadratic
 from .question cimport Question
-from .sample cimport Columns, Sample
+from .sample cimport Columns, Sample, failures_of
 from .scores cimport Observed
 from .sharing cimport Unknowns, constrain, fold, shared_point, unknowns_of
 from .terms cimport Law, law_at
