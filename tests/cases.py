@@ -1,7 +1,8 @@
-"""The families that the generic tests run over. A new family needs one line in CASES."""
+"""The models that the generic tests run over. A new family or margin needs a line in FURTHER."""
 
 import os
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -28,19 +29,37 @@ few_failures = pytest.mark.filterwarnings("ignore:.*may miss more often:bivlife.
 class Case:
     truth: bl.Distribution
     # Further members of the family, at the ends of its range of dependence.
-    extremes: tuple
+    extremes: tuple = ()
 
     @property
     def name(self):
         return type(self.truth).__name__
 
     @property
+    def model(self):
+        return points_of(self.truth).model
+
+    @property
+    def label(self):
+        form = self.model.form.values()
+        return "-".join([self.name, *(word for each in form for word in np.atleast_1d(each))])
+
+    @property
     def family(self):
-        return type(self.truth)
+        return self._formed(type(self.truth))
 
     @property
     def estimator(self):
-        return getattr(bl, f"{self.name}Estimator")
+        return self._formed(getattr(bl, f"{self.name}Estimator"))
+
+    def _formed(self, kind):
+        return partial(kind, **self.model.form) if self.model.form else kind
+
+    @property
+    def mirror(self):
+        """With X and Y exchanged."""
+        form = self.model.mirrored().form
+        return Case(type(self.truth)(**mirrored(self.truth.params), **form))
 
     @property
     def members(self):
@@ -48,7 +67,7 @@ class Case:
 
     @property
     def independent(self):
-        params, held = self.truth.params, model_of(self.family).independence
+        params, held = self.truth.params, self.model.independence
         return self.changed(**{name: params.get(value, value) for name, value in held.items()})
 
     @property
@@ -60,6 +79,11 @@ class Case:
     def random(self):
         margins = self.truth.marginal_x, self.truth.marginal_y
         return bl.RandomCensoring(0.4 / margins[0].mean(), 0.25 / margins[1].mean(), 1)
+
+    def is_fitted_in(self, entry):
+        """Whether this entry of tests/reference is of its model."""
+        family = getattr(bl, entry["model"])
+        return model_of(family, **entry.get("form", {})) is self.model
 
     def changed(self, **changes):
         return self.family(**{**self.truth.params, **changes})
@@ -81,6 +105,29 @@ CASES = [
     Case(bl.Frank(1.5, 1, 0.8, 2, 5), ({"theta": -40}, {"theta": 0}, {"theta": 60})),
     Case(bl.Independent(1.5, 1, 0.8, 2), ({"shape2": 3},)),
 ]
+# Each generic test takes one of these besides, or all of them under `pytest --every-model`.
+FURTHER = [
+    Case(
+        bl.Gaussian(2, 1, 1.6, 1.5, 0.6, margins="lognormal"),
+        ({"rho": 0}, {"rho": -0.95}, {"rho": 0.995}),
+    ),
+    Case(bl.Gaussian(1.5, 1, 5, 1.3, -0.5, margins=("weibull", "loglogistic")), ({"rho": 0.9},)),
+    Case(bl.Joe(1.5, 1, 0.8, 2, 2.5), ({"theta": 1}, {"theta": 20})),
+    Case(
+        bl.Joe(2, 1, 5, 1.3, 2.5, margins=("lognormal", "loglogistic"), joins="cdf"),
+        ({"theta": 1}, {"theta": 12}),
+    ),
+    Case(bl.Clayton(1.5, 1, 0.8, 2, 2, joins="cdf"), ({"theta": 0}, {"theta": 20})),
+    Case(
+        bl.Gumbel(2, 1, 1.6, 1.5, 2, margins="lognormal", joins="cdf"),
+        ({"theta": 1}, {"theta": 10}),
+    ),
+    Case(
+        bl.Downton(5, 1, 1.6, 1.5, 0.6, margins=("loglogistic", "lognormal")),
+        ({"rho": 0}, {"rho": 0.99}),
+    ),
+    Case(bl.Frank(5, 1, 6, 1.3, 5, margins="loglogistic"), ({"theta": -30}, {"theta": 0})),
+]
 
 
 def mirrored(params):
@@ -99,18 +146,21 @@ def working_of(law):
 def kernel_jet(law, data, working=None):
     """The log-likelihood with its gradient and Hessian, at `law` or at other coordinates."""
     working = working_of(law) if working is None else working
-    return unpack(Likelihood(model_of(type(law)), data)(working, 0.0))
+    return unpack(Likelihood(points_of(law).model, data)(working, 0.0))
 
 
-def assert_exact(law, term, times, tolerance, patterns=PATTERNS):
-    """The kernel's jets are those of `term(working, x, y, x_failed, y_failed)` in mpmath."""
+def assert_exact(law, term, times, tolerance, patterns=PATTERNS, entrywise=False):
+    """The kernel's jets are those of `term(working, x, y, x_failed, y_failed)` in mpmath.
+
+    The tolerance is relative to the largest derivative of each order, or to each `entrywise`.
+    """
     for (x, y), (x_failed, y_failed) in product(times, patterns):
         data = bl.Pairs([x], [y], [x_failed], [y_failed])
         row = mp.mpf(x), mp.mpf(y), x_failed, y_failed
         exact = exact_jet(lambda w, row=row: term(w, *row), working_of(law))
         for ours, theirs in zip(kernel_jet(law, data), exact, strict=True):
-            size = max(1, np.abs(theirs).max())
-            assert_allclose(ours, theirs, rtol=0, atol=tolerance * size, err_msg=str(row))
+            size = np.maximum(1, np.abs(theirs) if entrywise else np.abs(theirs).max())
+            assert_allclose(ours / size, theirs / size, rtol=0, atol=tolerance, err_msg=str(row))
         assert law.loglik_terms(data)[0] == pytest.approx(exact[0], rel=tolerance, abs=tolerance)
 
 

@@ -13,23 +13,18 @@ from bivlife._model.distribution import points_of
 from bivlife._model.points import Question
 from bivlife._results.forecast import Fleet
 from cases import values
+from exact_copulas import DEPENDENCE
 
 TRANSFORMED = {"method": "transformed"}
-# The dependence, from its working coordinate.
-DEPENDENCE = {
-    "Downton": lambda w: -mp.expm1(-w),
-    "Clayton": mp.expm1,
-    "Frank": lambda w: 4 * mp.sinh(w),
-}
 
 
-def survival(name, working):
-    params = [mp.exp(w) for w in working]
+def survival(law, working):
+    name, params = type(law).__name__, [mp.exp(w) for w in working]
     if name == "MarshallOlkin":
         params[:3] = working[:3]
     elif name in DEPENDENCE:
         params[4] = DEPENDENCE[name](working[4])
-    return lambda x, y: exact.SURVIVAL[name](mp.mpf(x), mp.mpf(y), *params)
+    return lambda x, y: exact.survival_like(law, mp.mpf(x), mp.mpf(y), *params)
 
 
 def logit(p):
@@ -49,9 +44,8 @@ def kernel_jet(law, question, *arguments):
 
 
 def assert_exact(law, question, arguments, formula, tolerance=1e-10, hessian_tolerance=1e-10):
-    name, working = type(law).__name__, points_of(law).working
     with mp.workdps(150):
-        wanted = exact.exact_jet(lambda w: formula(survival(name, w)), working)
+        wanted = exact.exact_jet(lambda w: formula(survival(law, w)), points_of(law).working)
     found = kernel_jet(law, question, *arguments)
     for ours, theirs, share in zip(
         found, wanted, [tolerance] * 2 + [hessian_tolerance], strict=True
@@ -64,20 +58,27 @@ def members(case):
     """Those with a quick formula at every parameter. Load sharing's tests follow them."""
     if case.name == "LoadSharing":
         pytest.skip("has no closed form at every shape")
-    return case.members[:2] if case.name == "Downton" else case.members
+    return case.members[: {"Downton": 2, "Gaussian": 1}.get(case.name)]
+
+
+def early(law, t):
+    """On other margins, no deeper than a Weibull life is at t, so that 150 digits will do."""
+    if law.margins in (None, ("weibull", "weibull")):
+        return t
+    return max(law.marginal_x.ppf(t**1.5), law.marginal_y.ppf(t**1.5))
 
 
 @pytest.mark.parametrize("life", [Life.SERIES, Life.PARALLEL], ids=["series", "parallel"])
 def test_reliability(case, life):
     for law in members(case):
-        for t in (1e-7, 0.01, 0.7, 4.0):
+        for t in (early(law, 1e-7), early(law, 0.01), 0.7, 4.0):
             question = Question(Topic.SURVIVAL, life)
             assert_exact(law, question, [t], lambda s, t=t: logit(reliability(s, life, t)))
 
 
 def test_warranty_probability(case):
     for law in members(case):
-        for limits in [(1e-6, 0.8), (0.9, 0.4), (2.6, 9.0)]:
+        for limits in [(early(law, 1e-6), 0.8), (0.9, 0.4), (2.6, 9.0)]:
             question = Question(Topic.JOINT_FAILURE)
             assert_exact(law, question, limits, lambda s, t=limits: -logit(either_survives(s, *t)))
 
@@ -88,7 +89,7 @@ def test_hazard(case, life):
         later, earlier = (reliability(s, life, t * (1 + mp.mpf(h))) for h in (step, -step))
         return mp.log(mp.log(earlier / later) / (2 * t * mp.mpf(step)))
 
-    for t in (1e-4, 0.7, 6.0):
+    for t in (early(case.truth, 1e-4), 0.7, 6.0):
         question = Question(Topic.HAZARD, life)
         # The Hessian is a third derivative of the reliability, by differences.
         assert_exact(members(case)[0], question, [t], lambda s, t=t: log_hazard(s, t), 1e-10, 1e-6)

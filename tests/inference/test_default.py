@@ -6,18 +6,18 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import bivlife as bl
-from cases import few_failures, values
+from cases import FURTHER, Case, few_failures, values
 
 Z = stats.norm.ppf(0.95)
 
 
 def derivatives(law, data):
     """Each row's term and its scores, and the information, by differences in log parameters."""
-    at, weights = np.log(values(law.params)), data._units
+    at, weights = values(law.params), data._units
     steps = 1e-3 * np.eye(len(at))
 
     def terms(shift):
-        return type(law)(*np.exp(at + shift)).loglik_terms(data)
+        return Case(law).family(*at * np.exp(shift)).loglik_terms(data)
 
     def scores(shift):
         return np.array([terms(shift + step) - terms(shift - step) for step in steps]) / 2e-3
@@ -59,7 +59,7 @@ def test_an_end_is_where_the_modified_root_has_its_quantile(case, kind):
         held = case.estimator("newton", **{name: end}).fit(data)
         root, modified = modified_root(fit, held, list(fit.params).index(name))
         assert modified / (1 + 1 / failures) == pytest.approx(Z, abs=0.02)
-        assert abs(root - Z) > 0.02  # So the plain profile would fail.
+        assert abs(root - Z) > 0.02 or case in FURTHER  # So the plain profile would fail.
 
 
 @few_failures
@@ -134,7 +134,7 @@ def test_the_unit_of_time_and_the_order_of_components_do_not_matter(case):
     data, t = case.sample(30), case.truth.parallel.ppf(0.01)
     other = bl.Pairs(1e6 * data.y, 1e6 * data.x, data.y_event, data.x_event)
     ours = case.estimator("newton").fit(data).parallel_reliability(t)
-    theirs = case.estimator("newton").fit(other).parallel_reliability(1e6 * t)
+    theirs = case.mirror.estimator("newton").fit(other).parallel_reliability(1e6 * t)
     assert_allclose(1 - np.array(ours[2:]), 1 - np.array(theirs[2:]), rtol=0.01)
 
 

@@ -56,6 +56,8 @@ class Points:
 
     def moved(self, working: Floats, centre: ArrayLike | None = None) -> Points:
         """Other points of the model, unchecked; by default in the same unit of time."""
+        if self.model.ties:
+            working = working.take(self.model.leaders, axis=-1)
         centres = np.empty(working.shape[:-1])
         centres[...] = self.centre if centre is None else centre
         return Points(self.model, working, centres)
@@ -68,7 +70,8 @@ class Points:
 
     def mirrored(self) -> Points:
         """With X and Y exchanged."""
-        return self.moved(self.working[..., self.model.coordinates["counterpart"]])
+        working = self.working[..., self.model.coordinates["counterpart"]]
+        return Points(self.model.mirrored(), working, self.centre)
 
     @property
     def shape(self) -> tuple[int, ...]:

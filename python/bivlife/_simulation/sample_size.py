@@ -12,8 +12,8 @@ from bivlife._intervals.estimate import Link, Request
 from bivlife._intervals.function import Function, UserFunction
 from bivlife._intervals.quantity import ParameterValue, Quantity
 from bivlife._model.distribution import Distribution, points_of
-from bivlife._model.information import invert, working_information
-from bivlife._model.model import Model, model_of
+from bivlife._model.information import covariance_per_pair
+from bivlife._model.model import Model
 from bivlife._model.points import Points
 from bivlife._results.estimator import Estimator, model_to_fit
 from bivlife._types import Floats, Values, as_floats, unwrap
@@ -45,7 +45,7 @@ def sample_size(
     censoring
         The planned scheme. Limits that differ by unit stand for the mix of units.
     estimator
-        One that holds parameters at their true values; by default all are estimated.
+        One that holds or shares parameters as the truth has them; by default all are estimated.
     level, method
         The interval, as for `Fit.confint`.
 
@@ -59,7 +59,7 @@ def sample_size(
         raise ValueError(f"method must be 'transformed' or 'wald', not {method!r}.")
     z, wanted = Request(level).normal_quantile, as_floats(width)
     model = _model(truth, estimator)
-    if (model.rates & ~model.free).any():
+    if (model.rates & ~np.isnan(model.held)).any():
         truth = model.family(**truth.params)  # A rate is held in the user's unit of time.
     points = Points(model, points_of(truth).working, points_of(truth).centre, truth.params)
     quantity = _quantity(points, target)
@@ -76,8 +76,8 @@ def sample_size(
             "large-sample interval. Plan for a value inside."
         )
 
-    information = working_information(points, plans_of(censoring), model.free)
-    covariance = invert(information, np.broadcast_to(model.free, points.working.shape))
+    moving = np.broadcast_to(model.free, points.working.shape)
+    covariance = covariance_per_pair(points, plans_of(censoring), moving)
     if np.isnan(covariance).any():
         raise ValueError(
             f"No number of pairs determines the free parameters of {truth!r} under "
@@ -98,16 +98,27 @@ def sample_size(
 
 def _model(truth: Distribution, estimator: Estimator | None) -> Model:
     if estimator is None:
-        return model_of(type(truth))
+        return points_of(truth).model.holding({})
     if not isinstance(estimator, Estimator) or not isinstance(truth, estimator.family):
         raise TypeError(
             f"estimator must be like {type(truth).__name__}Estimator(), not {estimator!r}. To "
             "study a model that is not the true one, use simulate."
         )
+    if (estimator.margins, estimator.joins) != (truth.margins, truth.joins):
+        raise ValueError(
+            f"{estimator!r} has other margins or joins than the truth. Give it the same, or use "
+            "simulate to study a model that is not the true one."
+        )
     for name, value in estimator.fixed.items():
         if not np.allclose(truth.params[name], value, rtol=1e-9, atol=0):
             raise ValueError(
                 f"The estimator holds {name} at {value:g} but the truth has {truth.params[name]}. "
+                "Make them equal, or use simulate to study the bias."
+            )
+    for name, leader in model_to_fit(estimator).ties.items():
+        if not np.allclose(truth.params[name], truth.params[leader], rtol=1e-9, atol=0):
+            raise ValueError(
+                f"The estimator shares {leader} with {name}, which differ in the truth. "
                 "Make them equal, or use simulate to study the bias."
             )
     return model_to_fit(estimator)

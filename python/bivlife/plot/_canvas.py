@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import numpy as np
 
 from bivlife._errors import FitError
+from bivlife._model.naming import in_words
 from bivlife._results.fit import Fit
+from bivlife._results.results import fitted_of
 from bivlife._types import Floats
 from bivlife.plot._axis import Span
 
@@ -47,8 +49,9 @@ def checked_names(names: Names) -> Names:
     return x, y
 
 
-def model_name(fit: Fit) -> str:
-    return type(fit.distribution).__name__
+def model_name(fit: Fit, noun: str = "fit") -> str:
+    model = fitted_of(fit).model
+    return f"{model.name} {noun}{in_words(model)}"
 
 
 def axes(ax: Axes | None) -> Axes:
