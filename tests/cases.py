@@ -106,12 +106,12 @@ CASES = [
 ]
 # Each generic test takes one of these besides, or all of them under `pytest --every-model`.
 FURTHER = [
+    Case(bl.Joe(1.5, 1, 0.8, 2, 2.5), ({"theta": 1}, {"theta": 20})),
+    Case(bl.Gaussian(1.5, 1, 5, 1.3, -0.5, margins=("weibull", "loglogistic")), ({"rho": 0.9},)),
     Case(
         bl.Gaussian(2, 1, 1.6, 1.5, 0.6, margins="lognormal"),
         ({"rho": 0}, {"rho": -0.95}, {"rho": 0.995}),
     ),
-    Case(bl.Gaussian(1.5, 1, 5, 1.3, -0.5, margins=("weibull", "loglogistic")), ({"rho": 0.9},)),
-    Case(bl.Joe(1.5, 1, 0.8, 2, 2.5), ({"theta": 1}, {"theta": 20})),
     Case(
         bl.Joe(2, 1, 5, 1.3, 2.5, margins=("lognormal", "loglogistic"), joins="cdf"),
         ({"theta": 1}, {"theta": 12}),

@@ -147,6 +147,11 @@ def shared_between_runs(function):
 
 
 @shared_between_runs
+def exact_value(term, working):
+    return float(term(list(map(mp.mpf, working))))
+
+
+@shared_between_runs
 def exact_jet(term, working):
     """By differences so short that only digits beyond a double's are wrong."""
     step, size = mp.mpf("1e-32"), len(working)

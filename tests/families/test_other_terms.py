@@ -9,6 +9,7 @@ from scipy import special, stats
 
 import bivlife as bl
 from cases import PATTERNS, assert_exact, working_of
+from exact import exact_value
 from exact_copulas import COPULAS, MARGINS, orthant, term_of
 
 W, N, L = "weibull", "lognormal", "loglogistic"
@@ -84,9 +85,9 @@ def test_terms_and_derivatives(law):
 def test_terms_where_probabilities_underflow(law):
     odds, term = [(-700, -300), (900, -2), (800, 550)], term_of(law)
     with mp.workdps(40 if isinstance(law, bl.Gaussian) else 1300):
-        working = list(map(mp.mpf, working_of(law)))
         for (x, y), (x_failed, y_failed) in product(times_at(law, odds), PATTERNS):
-            exact = float(term(working, mp.mpf(x), mp.mpf(y), x_failed, y_failed))
+            row = mp.mpf(x), mp.mpf(y), x_failed, y_failed
+            exact = exact_value(lambda working, row=row: term(working, *row), working_of(law))
             found = law.loglik_terms(bl.Pairs([x], [y], [x_failed], [y_failed]))[0]
             assert found == pytest.approx(exact, rel=1e-11)
 
@@ -109,13 +110,18 @@ def test_lower_tails(law):
         assert found == pytest.approx(exact, rel=1e-11, abs=1e-12)
 
 
+def log_orthant(arguments):
+    x, y, rho = arguments
+    return mp.log(orthant(mp.log(x), mp.log(y), mp.atanh(rho)))
+
+
 @pytest.mark.parametrize("rho", [-0.9999, -0.8, 0.3, 0.9999])
 def test_normal_probabilities_keep_their_relative_accuracy(rho):
     law = bl.Gaussian(1, 1, 1, 1, rho, margins=N)
     scores = [(0, 0), (-2, 1), (3, -3.01), (3.1, 3), (-9, 8.9), (25, 6), (-30, 35), (37, 37)]
     for x, y in np.exp(scores):
         with mp.workdps(40):
-            exact = float(mp.log(orthant(mp.log(x), mp.log(y), mp.atanh(rho))))
+            exact = exact_value(log_orthant, [x, y, rho])
         # An error in the logarithm is a relative one in the probability.
         for found in (law.logsf(x, y), law.logcdf(1 / x, 1 / y)):
             assert found == pytest.approx(exact, rel=1e-13, abs=1e-11)
