@@ -55,7 +55,8 @@ def _instances() -> Iterator[tuple[str, object]]:
     fit = bl.MarshallOlkinEstimator().fit(data)
     for name in FAMILIES:
         family = getattr(bl, name)
-        yield f"{name}()", family(*[1 if p != "rho" else 0 for p in _names(family)])
+        numbers = [p for p in _names(family) if p not in ("margins", "joins")]
+        yield f"{name}()", family(*[1 if p != "rho" else 0 for p in numbers])
         yield f"{name}Estimator()", getattr(bl, f"{name}Estimator")()
     law = fit.distribution
     comparison = bl.compare(data, [bl.IndependentEstimator()])
