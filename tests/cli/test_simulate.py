@@ -47,3 +47,9 @@ def test_each_question_has_its_true_value(run):
     failed = 1 - np.exp([-1, -2])
     truths = [np.exp(-2), 1 - failed[0] ** 2, failed.prod(), 1.5, -np.log(0.9) / 2]
     assert [float(row["truth"]) for row in run(line).rows] == pytest.approx(truths)
+
+
+def test_a_target_that_is_infinite_is_refused():
+    truth = bl.Independent(0.8, 1, 2, 1, margins="loglogistic")
+    with pytest.raises(ValueError, match="'mean' is infinite for this truth"):
+        bl.simulate(truth, 30, 10, targets={"mean": lambda d: d.marginal_x.mean()})

@@ -91,8 +91,13 @@ def _quantities(
         if name in quantities:
             raise ValueError(f"The target {name!r} has the name of a parameter: rename it.")
         require_function(function, f"The target {name!r}")
-        if np.ndim(function(truth.distribution)):
+        if np.ndim(true_value := function(truth.distribution)):
             raise ValueError(f"The target {name!r} must give one number: make a target of each.")
+        if np.isinf(true_value):
+            raise ValueError(
+                f"The target {name!r} is infinite for this truth, so it has no bias or error. "
+                "Study a quantile in place of a mean that does not exist."
+            )
         require_elementwise(function, two, f"The target {name!r}")
         quantities[name] = UserFunction.of(function, truth)
     if not quantities:
