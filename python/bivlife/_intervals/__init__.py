@@ -54,7 +54,7 @@ def intervals(
 def _wald_intervals(
     fitted: Fitted, quantities: Sequence[Quantity], request: Request, report: Report | None
 ) -> list[Estimate]:
-    """Symmetric, or symmetric on the link's scale."""
+    """Symmetric, or symmetric on the link's scale. Other methods get only the value and error."""
     observed = request.information == "observed"
     covariance = fitted.solution.covariance if observed else fitted.expected_covariance
     estimates, resting = [], np.zeros(len(fitted.model.names), bool)
@@ -65,6 +65,9 @@ def _wald_intervals(
             resting |= (fitted.at_boundary & (gradient != 0)).reshape(-1, len(resting)).any(axis=0)
         with np.errstate(invalid="ignore"):
             se = link.slope(linked) * error
+            if request.method not in WALD_TYPE:
+                estimates.append(Estimate(value, se, value, value))
+                continue
             if request.method == "transformed":
                 margin = request.normal_quantile * error
                 ends = link.inverse(np.array([linked - margin, linked + margin]))

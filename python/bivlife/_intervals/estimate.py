@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, NamedTuple, TypedDict, get_args
 
 import numpy as np
@@ -20,6 +21,11 @@ BY_SIMULATION = ("calibrated", "bootstrap")
 Information = Literal["observed", "expected"]
 Side = Literal["two-sided", "lower", "upper"]
 Resample = Literal["model", "pairs"]
+_CHOICES = {
+    "method": get_args(Method),
+    "information": get_args(Information),
+    "side": get_args(Side),
+}
 # Takes each warning about an interval.
 Report = Callable[[BivlifeWarning], None]
 
@@ -107,6 +113,13 @@ class Options(Choices, total=False):
     workers: int
 
 
+@lru_cache
+def _upper_quantile(tail: float) -> float:
+    from statistics import NormalDist
+
+    return -NormalDist().inv_cdf(tail)
+
+
 @dataclass(frozen=True)
 class Request:
     """Which interval is wanted."""
@@ -130,10 +143,10 @@ class Request:
     def __post_init__(self) -> None:
         if not 0 < self.level < 1:
             raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {self.level!r}.")
-        for name, choices in (("method", Method), ("information", Information), ("side", Side)):
-            if (given := getattr(self, name)) not in get_args(choices):
-                raise ValueError(f"{name} must be one of {get_args(choices)}, not {given!r}.")
-        if self.resample not in (None, *get_args(Resample)):
+        for name, choices in _CHOICES.items():
+            if (given := getattr(self, name)) not in choices:
+                raise ValueError(f"{name} must be one of {choices}, not {given!r}.")
+        if self.resample is not None and self.resample not in get_args(Resample):
             raise ValueError(f'resample must be "model" or "pairs", not {self.resample!r}.')
         if self.method != "bootstrap" and self.resample is not None:
             raise ValueError(f'resample needs method="bootstrap", not {self.method!r}.')
@@ -157,9 +170,7 @@ class Request:
 
     @property
     def normal_quantile(self) -> float:
-        from statistics import NormalDist
-
-        return -NormalDist().inv_cdf(self.tail)
+        return _upper_quantile(self.tail)
 
     def estimate(
         self, link: Link, value: Floats, se: Floats, lower: Floats, upper: Floats

@@ -7,6 +7,7 @@ within root^2 / 2 of its maximum: see cython/solve/constrained.pyx. The methods 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from bivlife._types import Floats, Indices
 # the end.
 Judge = Callable[[Elements, int, Points, float, float], float]
 
+_search_type = cache(search_type)
 _SEARCHES_AT_ONCE = 1 << 11
 _CORRECTIONS = {"auto": Correction.MODIFIED, "calibrated": Correction.SIMULATED}
 
@@ -72,7 +74,7 @@ def constrained_maxima(
     centres = fitted.points.centre.ravel()[own]
     for first in range(0, len(chosen), _SEARCHES_AT_ONCE):
         part = slice(first, first + _SEARCHES_AT_ONCE)
-        searches = np.zeros(len(chosen[part]), search_type(size))
+        searches = np.zeros(len(chosen[part]), _search_type(size))
         job = Searches(profiles, chosen[part], own[part], centres[part], roots[part], searches)
         ends[part] = elements.search(job)
         while judge and len(waiting := np.flatnonzero(searches["waiting"])):

@@ -261,4 +261,4 @@ def model_of(
     """Of a family's class, or of a subclass of it."""
     plain = next(MODELS[base.__name__] for base in family.__mro__ if base.__name__ in MODELS)
     model = _variant(plain.name, _checked_margins(plain, margins), _checked_joins(plain, joins))
-    return model if fixed is None and shared is None else model.holding(fixed or {}, shared)
+    return model if not fixed and shared is None else model.holding(fixed or {}, shared)
