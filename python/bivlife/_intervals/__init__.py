@@ -10,9 +10,9 @@ from bivlife._fitting.fitted import Fitted
 from bivlife._intervals.bootstrap import bootstrap
 from bivlife._intervals.calibrated import Calibration
 from bivlife._intervals.cautions import boundary_warning, scarcity_warning
-from bivlife._intervals.estimate import WALD_TYPE, Estimate, Report, Request
+from bivlife._intervals.estimate import WALD_TYPE, Estimate, Link, Report, Request
 from bivlife._intervals.profile import profile_intervals, profiles_for
-from bivlife._intervals.quantity import Quantity
+from bivlife._intervals.quantity import Linearised, Quantity
 from bivlife._parallel import pool
 
 
@@ -26,16 +26,20 @@ def intervals(
     """Unless `cautious`, it does not `report` that a method is known to miss its level here."""
     if request.method == "bootstrap":
         return bootstrap(fitted, quantities, request, report)
+    observed = request.information == "observed"
+    covariance = fitted.solution.covariance if observed else fitted.expected_covariance
+    linear = [quantity.delta_method(fitted.points, covariance) for quantity in quantities]
     if request.method in WALD_TYPE:
-        return _wald_intervals(fitted, quantities, request, report if cautious else None)
-    estimates = _wald_intervals(fitted, quantities, request, None)
+        if cautious and (warning := boundary_warning(fitted, linear, request)):
+            report(warning)
+        return [_wald(q.link, each, request) for q, each in zip(quantities, linear, strict=True)]
     profiles = profiles_for(fitted, request)
-    search = partial(profile_intervals, fitted, profiles, quantities, estimates, request, report)
+    search = partial(profile_intervals, fitted, profiles, quantities, linear, request, report)
     if request.method != "calibrated":
         estimates = search()
         if cautious and request.method == "auto":
             warning = scarcity_warning(fitted, profiles.failures, quantities, estimates)
-            if warning is not None:
+            if warning:
                 report(warning)
         return estimates
     with pool(request.workers) as threads:
@@ -51,30 +55,14 @@ def intervals(
     return estimates
 
 
-def _wald_intervals(
-    fitted: Fitted, quantities: Sequence[Quantity], request: Request, report: Report | None
-) -> list[Estimate]:
-    """Symmetric, or symmetric on the link's scale. Other methods get only the value and error."""
-    observed = request.information == "observed"
-    covariance = fitted.solution.covariance if observed else fitted.expected_covariance
-    estimates, resting = [], np.zeros(len(fitted.model.names), bool)
-    for quantity in quantities:
-        link = quantity.link
-        value, linked, error, gradient = quantity.delta_method(fitted.points, covariance)
-        if report and fitted.at_boundary is not None:
-            resting |= (fitted.at_boundary & (gradient != 0)).reshape(-1, len(resting)).any(axis=0)
-        with np.errstate(invalid="ignore"):
-            se = link.slope(linked) * error
-            if request.method not in WALD_TYPE:
-                estimates.append(Estimate(value, se, value, value))
-                continue
-            if request.method == "transformed":
-                margin = request.normal_quantile * error
-                ends = link.inverse(np.array([linked - margin, linked + margin]))
-                lower, upper = np.where(margin == 0, value, ends)
-            else:
-                lower, upper = (value + sign * request.normal_quantile * se for sign in (-1, 1))
-        estimates.append(request.estimate(link, value, se, lower, upper))
-    if report and resting.any():
-        report(boundary_warning(fitted, resting, request))
-    return estimates
+@np.errstate(invalid="ignore")
+def _wald(link: Link, linear: Linearised, request: Request) -> Estimate:
+    """Symmetric, or symmetric on the link's scale."""
+    (value, linked, error, _), se = linear, linear.standard_error(link)
+    if request.method == "transformed":
+        margin = request.normal_quantile * error
+        ends = link.inverse(np.array([linked - margin, linked + margin]))
+        lower, upper = np.where(margin == 0, value, ends)
+    else:
+        lower, upper = (value + sign * request.normal_quantile * se for sign in (-1, 1))
+    return request.estimate(link, value, se, lower, upper)

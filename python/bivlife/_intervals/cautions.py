@@ -8,18 +8,27 @@ import numpy as np
 from bivlife._errors import IntervalWarning
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals.estimate import Estimate, Request
-from bivlife._intervals.quantity import Named, ParameterValue, Quantity
+from bivlife._intervals.quantity import Linearised, Named, ParameterValue, Quantity
 from bivlife._kernels.codes import Kind, Topic
 from bivlife._spelling import choice
-from bivlife._types import Flags, Floats
+from bivlife._types import Floats
 
 _FAILING_PAIRS, _DOUBLE_FAILURES = 15, 10
 # With a smaller variance, one step of a binomial count takes over 1.5 points off a 95% bound.
 _COUNT_VARIANCE = 10
 
 
-def boundary_warning(fitted: Fitted, resting: Flags, request: Request) -> IntervalWarning:
-    """For Wald's intervals of answers that depend on the `resting` coordinates."""
+def boundary_warning(
+    fitted: Fitted, linear: Sequence[Linearised], request: Request
+) -> IntervalWarning | None:
+    """For Wald's intervals, if an answer depends on a coordinate at its boundary."""
+    if fitted.at_boundary is None:
+        return None
+    resting = np.zeros(len(fitted.model.names), bool)
+    for each in linear:
+        resting |= (fitted.at_boundary & (each.gradient != 0)).reshape(-1, len(resting)).any(axis=0)
+    if not resting.any():
+        return None
     names = np.compress(resting, fitted.model.names)
     remedy = "Fit the data again, and use" if fitted.given is None else "Use"
     return IntervalWarning(

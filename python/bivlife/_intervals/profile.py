@@ -14,7 +14,7 @@ import numpy as np
 from bivlife._errors import IntervalWarning
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals.estimate import Estimate, Report, Request
-from bivlife._intervals.quantity import Elements, Quantity, Searches
+from bivlife._intervals.quantity import Elements, Linearised, Quantity, Searches
 from bivlife._kernels.profiles import Correction, Profiles, search_type
 from bivlife._model.points import Points
 from bivlife._types import Floats, Indices
@@ -99,17 +99,18 @@ def profile_intervals(
     fitted: Fitted,
     profiles: Profiles,
     quantities: Sequence[Quantity],
-    estimates: Sequence[Estimate],
+    linear: Sequence[Linearised],
     request: Request,
     report: Report,
     judge: Judge | None = None,
 ) -> list[Estimate]:
-    """The `estimates`, with the profile's ends in place of their own."""
+    """The profile's ends, with the values and errors of the delta method."""
     found, lost = [], 0
     signs = np.array([-(request.side != "upper"), request.side != "lower"])
     stretch = np.sqrt(inflation(fitted, 1)) if request.method == "adjusted" else 1
     sizes = request.normal_quantile * stretch * fitted.solution.found * fitted.model.free.any()
-    for quantity, (value, se, _, _) in zip(quantities, estimates, strict=True):
+    for quantity, each in zip(quantities, linear, strict=True):
+        value, se = each.value, each.standard_error(quantity.link)
         elements, values = quantity.elements(fitted.points), np.reshape(value, (-1, 1))
         roots, ends = np.ravel(sizes)[elements.samples, None] * signs, values.repeat(2, axis=1)
         sought = ~np.isnan(ends) & (np.abs(roots) > 0)

@@ -51,6 +51,11 @@ class Linearised(NamedTuple):
     error: Floats
     gradient: Floats  # Not 0 for the coordinates that matter.
 
+    def standard_error(self, link: Link) -> Floats:
+        """On the quantity's own scale."""
+        with np.errstate(invalid="ignore"):
+            return link.slope(self.linked) * self.error
+
 
 class Quantity(ABC):
     link: Link
