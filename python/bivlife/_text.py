@@ -1,7 +1,7 @@
 """Numbers and tables for a reader."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -50,6 +50,15 @@ def table(rows: Sequence[Sequence[str]]) -> str:
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
     )
     return "\n".join(line.rstrip() for line in lines)
+
+
+def suggestion(wrong: str, known: Iterable[str]) -> str:
+    """A sentence to append if one of `known` is spelled nearly as `wrong` is."""
+    from difflib import get_close_matches
+
+    folded = {name.casefold(): name for name in known}
+    close = get_close_matches(wrong.casefold(), folded, 1)
+    return f" Did you mean {folded[close[0]]!r}?" if close else ""
 
 
 def escape(text: str) -> str:

@@ -92,11 +92,13 @@ class Censoring(Immutable, ABC):
             np.minimum(time, limit, out=time)
 
     def _censor(self, data: Pairs, rng: Seed) -> Pairs:
-        made = {name: column.copy() for name, column in data._columns().items()}
+        made = data._columns()
+        made |= {name: made[name].copy() for name in ("x", "y", "x_event", "y_event")}
         times = [made[name].reshape(-1) for name in ("x", "y")]
         events = [made[name].reshape(-1) for name in ("x_event", "y_event")]
         self._apply(stream_keys(rng)[1], 0, data.shape, times, events)
-        return Pairs(**made)
+        covariates = made.pop("_covariates", None)
+        return Pairs(**made, covariates=covariates)
 
 
 def estimated_scheme() -> str:

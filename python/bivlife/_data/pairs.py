@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bivlife._data import columns, field
+from bivlife._data.covariates import Covariates, covariates_of, labelled
 from bivlife._data.round_off import mend_ties
 from bivlife._data.rounding import Digits, Step, precisions, widened
 from bivlife._errors import DataError
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 _COLUMNS = (
     *("x", "y", "x_event", "y_event", "weights", "x_entry", "y_entry"),
-    *("_x_upper", "_y_upper", "_unclaimed"),
+    *("_x_upper", "_y_upper", "_unclaimed", "_covariates"),
 )
 
 
@@ -38,6 +39,9 @@ class Pairs(Immutable):
     x_entry, y_entry
         The age at which each component came under watch, if later than 0 (left truncation). One
         number serves for all.
+    covariates
+        What else is known of each unit, for a `Regression`: a data frame, or a mapping of names
+        to columns. Text and categories are factors. In a batch, n values serve all samples.
     unit
         What turns durations into numbers: "hours", "days", "years" and so on.
 
@@ -60,6 +64,7 @@ class Pairs(Immutable):
     _y_upper: Floats | None = None
     # Claims data: rows that stand for units with no failure inside the limits (x, y).
     _unclaimed: Flags | None = None
+    _covariates: Covariates | None = None
 
     def __init__(
         self,
@@ -71,9 +76,11 @@ class Pairs(Immutable):
         weights: ArrayLike | None = None,
         x_entry: ArrayLike | None = None,
         y_entry: ArrayLike | None = None,
+        covariates: Any = None,
         unit: str | None = None,
     ) -> None:
-        columns.warn_of_other_order(x, y, x_event, y_event, weights, x_entry, y_entry)
+        others = () if covariates is None else labelled(covariates)
+        columns.warn_of_other_order(x, y, x_event, y_event, weights, x_entry, y_entry, *others)
         x, y, x_entry, y_entry = columns.in_unit(unit, x, y, x_entry, y_entry)
         x, x_event = columns.lifetimes(x, x_event, "x")
         y, y_event = columns.lifetimes(y, y_event, "y")
@@ -83,9 +90,11 @@ class Pairs(Immutable):
         self._set(x=x, y=y, x_event=x_event, y_event=y_event)
         if not (weights is None and x_entry is None and y_entry is None):
             self._set(**field.weights_and_entries(x, y, weights, x_entry, y_entry))
+        if covariates is not None:
+            self._set(_covariates=covariates_of(covariates, x.shape))
 
     @classmethod
-    def _trusted(cls, **arrays: NDArray[Any] | None) -> Self:
+    def _trusted(cls, **arrays: Any) -> Self:
         """Wrap contiguous arrays that are known to be valid and that nobody else will change."""
         pairs = cls.__new__(cls)
         pairs._set(**arrays)
@@ -123,6 +132,7 @@ class Pairs(Immutable):
         start: ColumnName = ...,
         x_start: ColumnName = ...,
         y_start: ColumnName = ...,
+        covariates: Sequence[str] | None = None,
         unit: str | None = None,
         as_of: object = None,
         date_order: str | None = None,
@@ -132,7 +142,7 @@ class Pairs(Immutable):
 
         A column is used when it bears the argument's own name. Give another name to choose it, or
         None to say that there is none. An unused column that looks like flags, counts or ages at
-        entry gets a `DataWarning`.
+        entry gets a `DataWarning`. `covariates` names the columns to keep for a `Regression`.
 
         >>> import pyarrow
         >>> fleet = pyarrow.table({"start": ["2024-01-01"], "x": ["2024-01-11"], "y": [None]})
@@ -197,6 +207,7 @@ class Pairs(Immutable):
         weights: ArrayLike | None = None,
         x_entry: ArrayLike | None = None,
         y_entry: ArrayLike | None = None,
+        covariates: Any = None,
         unit: str | None = None,
     ) -> Self:
         """Failures known to lie after `lower` and no later than `upper`.
@@ -208,8 +219,9 @@ class Pairs(Immutable):
         'intervals'
         """
         times = x_lower, x_upper, y_lower, y_upper, x_entry, y_entry
-        columns.warn_of_other_order(*times, weights)
-        return cls._trusted(**field.intervals(weights, *columns.in_unit(unit, *times)))
+        columns.warn_of_other_order(*times, weights, *labelled(covariates))
+        made = field.intervals(weights, *columns.in_unit(unit, *times))
+        return cls._trusted(**made, _covariates=covariates_of(covariates, made["x"].shape))
 
     @classmethod
     def from_claims(
@@ -278,6 +290,24 @@ class Pairs(Immutable):
         return "right-censored" if self._x_upper is None else "intervals"
 
     @property
+    def covariates(self) -> Covariates:
+        """The covariates by name, as a read-only mapping.
+
+        Returns
+        -------
+        Mapping
+            An array of floats for numbers and booleans, and of labels for a factor. Its attribute
+            `levels` gives each factor's levels in order.
+
+        Examples
+        --------
+        >>> data = Pairs([5, 8], [7, 3], covariates={"temp_c": [80, 120], "site": ["B", "A"]})
+        >>> data.covariates["temp_c"], data.covariates.levels
+        (array([ 80., 120.]), {'site': ('A', 'B')})
+        """
+        return self._covariates or Covariates({}, self.shape[-1])
+
+    @property
     def x_lower(self) -> Floats:
         return self.x
 
@@ -311,7 +341,8 @@ class Pairs(Immutable):
 
     def __repr__(self) -> str:
         batch = f"{len(self):,} samples, " if self.x.ndim == 2 else ""
-        return f"<Pairs: {batch}{self._describe()}>"
+        covariates = f"; covariates {', '.join(self._covariates)}" if self._covariates else ""
+        return f"<Pairs: {batch}{self._describe()}{covariates}>"
 
     def _describe(self) -> str:
         def count(flags: Flags | None = None) -> str:
@@ -344,16 +375,19 @@ class Pairs(Immutable):
         return any(entry is not None and entry.any() for entry in (self.x_entry, self.y_entry))
 
     def _columns(self) -> dict[str, Any]:
+        """The arguments of `_trusted`: arrays of the data's shape, and any `_covariates`."""
         return {name: getattr(self, name) for name in _COLUMNS if getattr(self, name) is not None}
 
-    def _with(self, **arrays: NDArray[Any] | None) -> Pairs:
+    def _with(self, **arrays: Any) -> Pairs:
         """With these columns replaced, unchecked."""
         return self._trusted(**self._columns() | arrays)
 
     def _map(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> Pairs:
-        return self._trusted(
-            **{name: np.ascontiguousarray(change(old)) for name, old in self._columns().items()}
-        )
+        """With rows selected, repeated or reshaped as `change` does it to a column."""
+        arrays = self._columns()
+        covariates = arrays.pop("_covariates", None)
+        made = {name: np.ascontiguousarray(change(old)) for name, old in arrays.items()}
+        return self._trusted(**made, _covariates=covariates and covariates._map(change, self.shape))
 
     def _require(self, action: str, *kinds: str) -> None:
         """Refuse `action` on a kind of data for which it has no meaning."""

@@ -47,7 +47,7 @@ class Rounding:
 
     def __call__(self, data: Pairs) -> Pairs:
         times = {"x": self.x.read(data.x, data.x_event), "y": self.y.read(data.y, data.y_event)}
-        return Pairs._trusted(**times, x_event=data.x_event, y_event=data.y_event)
+        return _at_times(data, times)
 
     def to_intervals(self, data: Pairs) -> Pairs:
         """Each failure as the interval of the times that round as it does."""
@@ -59,6 +59,13 @@ class Rounding:
         """Where x and y differ by more than rounding can explain."""
         widths = self.x.precision.width(data.x), self.y.precision.width(data.y)
         return np.asarray(np.abs(data.x - data.y) > 0.51 * np.maximum(*widths))
+
+
+def _at_times(data: Pairs, times: dict[str, Floats]) -> Pairs:
+    """The same units and flags, right-censored and unweighted."""
+    return Pairs._trusted(
+        **times, x_event=data.x_event, y_event=data.y_event, _covariates=data._covariates
+    )
 
 
 def as_recorded(data: Pairs) -> tuple[Pairs, Rounding] | None:
@@ -74,7 +81,7 @@ def as_recorded(data: Pairs) -> tuple[Pairs, Rounding] | None:
             if (found := _before_widening(data, name, kept)) is None:
                 return None
             times[name], declared[name] = found
-        data = Pairs._trusted(**times, x_event=data.x_event, y_event=data.y_event)
+        data = _at_times(data, times)
     x, y = (each or recording_precision(data) for each in declared.values())
     if x.digits == y.digits and (x.digits or math.isclose(x.step, y.step, rel_tol=1e-5)):
         x = y = min(x, y)

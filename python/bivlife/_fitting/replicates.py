@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -50,8 +50,10 @@ def simulated(
         limits = censoring._limits(0, 0, len(data), data.shape)
         censoring = TypeI(*(np.repeat(t, units) if np.ndim(t) else t for t in limits))
     size = int(units.sum())
+    covariates = data._covariates and data._covariates._map(lambda c: c.repeat(units), data.shape)
     for first, samples in _batches(count, size):
-        yield draw_pairs(points, (samples, size), censoring, keys, first * size)
+        drawn = draw_pairs(points, (samples, size), censoring, keys, first * size)
+        yield drawn._with(_covariates=covariates) if covariates else drawn
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +97,8 @@ class Observation:
             yield from simulated(points, rows, scheme, count, rng)
             return
         observed = ObservedCensoring(self.recorded, self.rounding, self.competing)
-        for batch in simulated(points, Pairs(*np.ones((2, len(self.recorded)))), None, count, rng):
+        units = Pairs(*np.ones((2, len(self.recorded))), covariates=self.recorded._covariates)
+        for batch in simulated(points, units, None, count, rng):
             limits = observed.draw(batch.shape, rng)
             if self.competing:
                 limits = TypeI(*[np.minimum(limits.x_limit, np.minimum(batch.x, batch.y))] * 2)
@@ -116,8 +119,8 @@ def resampled(data: Pairs, count: int, rng: Seed) -> Iterator[Pairs]:
             yield data[generator.integers(len(data), size=(samples, len(data)))]
         else:
             weights = generator.multinomial(units.sum(), units / units.sum(), samples)
-            copies = {name: np.tile(c, (samples, 1)) for name, c in data._columns().items()}
-            yield Pairs._trusted(**copies | {"weights": weights.astype(float)})
+            copies = data._map(partial(np.broadcast_to, shape=weights.shape))
+            yield copies._with(weights=weights.astype(float))
 
 
 def refit(model: Model, batches: Iterable[Pairs]) -> Solution:

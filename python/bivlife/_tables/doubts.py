@@ -1,7 +1,7 @@
 """Unused columns that look like flags, counts or ages at entry, by their names and their values."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -35,10 +35,15 @@ class UnusedColumns:
     """Keeps what the blocks show of each, until it can be nothing that matters."""
 
     def __init__(
-        self, layout: Layout, request: Request, chosen: Mapping[str, int], sides: Sequence[str]
+        self,
+        layout: Layout,
+        request: Request,
+        chosen: Mapping[str, int],
+        sides: Sequence[str],
+        covariates: Iterable[int],
     ) -> None:
         self._layout, self._request, self._chosen, self._sides = layout, request, chosen, sides
-        self._columns = sorted(set(range(len(layout.names))) - set(chosen.values()))
+        self._columns = sorted(set(range(len(layout.names))) - {*chosen.values(), *covariates})
         unflagged = any(self._lacks(*(role_of(s, part) for part in FLAG_PARTS)) for s in sides)
         self._flags = dict.fromkeys(self._columns if unflagged else (), Likeness.BLANK)
         self._numbers: dict[int, list[Floats]] = {}

@@ -66,6 +66,8 @@ class Layout:
     # Whether 1.234 can be taken for a decimal fraction without other evidence.
     point_is_usual: bool
     is_frame: bool = False
+    # Where columns have types: a whole column, as its own library holds it.
+    typed: Callable[[int], Any] | None = None
     # Kept up as rows are read: columns that the next block may give as floats, which is quicker,
     # with their decimal mark.
     numeric: dict[int, str] = field(default_factory=dict)

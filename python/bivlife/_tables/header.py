@@ -17,6 +17,7 @@ from bivlife._tables.request import (
     encoding_advice,
     role_of,
 )
+from bivlife._text import suggestion
 
 SEARCHED_ROWS = 100
 
@@ -149,14 +150,17 @@ def no_header(rows: Iterable[Row], request: Request, line_word: str, advice: str
     return DataError(problem + (advice if len(names) == 1 else ""))
 
 
+def _listing(names: Sequence[str]) -> str:
+    shown = [quoted(name) for name in names if name]
+    return ", ".join(shown[:30]) + (", ..." if len(shown) > 30 else "")
+
+
 def _absent(names: Sequence[str], roles: Sequence[str], request: Request, where: str) -> str:
     wanted = [repr(request.columns[role] if request.named(role) else role) for role in roles]
-    shown = [quoted(name) for name in names if name]
-    listing = ", ".join(shown[:30]) + (", ..." if len(shown) > 30 else "")
     options = " and ".join(map(option, roles))
     advice = "Add or rename a column." if request.numbers else f"Choose with {options}."
     return (
-        f"{where} has no column {' or '.join(wanted)}, only {listing}. {advice}"
+        f"{where} has no column {' or '.join(wanted)}, only {_listing(names)}. {advice}"
         + encoding_advice(*names)
     )
 
@@ -164,8 +168,6 @@ def _absent(names: Sequence[str], roles: Sequence[str], request: Request, where:
 def choose_columns(layout: Layout, request: Request) -> dict[str, int]:
     """The position of the column for each role that the table fills."""
     names, sides = layout.names, sides_of(layout.names, request)
-    whole = "The frame" if layout.is_frame else "The file"
-    where = f"{layout.line_word} {layout.header_line}" if layout.header_line else whole
     required = _required(names, request)
     optional = ["sales_quantity"] if request.holds == "sales" else []
     if sides:
@@ -175,7 +177,7 @@ def choose_columns(layout: Layout, request: Request) -> dict[str, int]:
     given = [role for role in request.columns if request.named(role)]
     found = {role: _lookup(names, role, request) for role in (*required, *optional, *given)}
     if absent := [role for role in dict.fromkeys(required + given) if not found[role]]:
-        raise DataError(_absent(names, absent, request, where))
+        raise DataError(_absent(names, absent, request, _header_place(layout)))
     if sides and isinstance(request.as_of, str):
         found["as_of"] = _matches(names, request.as_of)
     taken = {column for role in required for column in found[role]}
@@ -183,15 +185,42 @@ def choose_columns(layout: Layout, request: Request) -> dict[str, int]:
         for role, columns in _flag_columns(names, side, request).items():
             # With dates, the column "failed" may be the time itself.
             found[role] = [column for column in columns if column not in taken]
-    for role, columns in found.items():
-        if len(columns) > 1:
-            first, second = (f"{quoted(names[at])} (column {at + 1})" for at in columns[:2])
-            raise DataError(f"{where}: both {first} and {second} could be {role}. Rename one.")
-    chosen = {role: columns[0] for role, columns in found.items() if columns}
+    chosen = _one_each(layout, found)
     _require_two_components(layout, chosen)
     for side in sides:
         _require_clear_times(layout, chosen, side, request)
     return chosen
+
+
+def choose_covariates(layout: Layout, request: Request) -> dict[str, int]:
+    """The position of each. Where no column is called load, it stands for load_x and load_y."""
+    names, chosen = layout.names, dict[str, int]()
+    for wanted in request.covariates:
+        found = {wanted: _matches(names, wanted)}
+        if not found[wanted]:
+            found = {name: _matches(names, name) for name in (f"{wanted}_x", f"{wanted}_y")}
+        if not any(found.values()):
+            raise DataError(
+                f"{_header_place(layout)} has no column {wanted!r} for a covariate, only "
+                f"{_listing(names)}.{suggestion(wanted, names)}{encoding_advice(*names)}"
+            )
+        chosen |= _one_each(layout, found)
+    return chosen
+
+
+def _header_place(layout: Layout) -> str:
+    whole = "The frame" if layout.is_frame else "The file"
+    return f"{layout.line_word} {layout.header_line}" if layout.header_line else whole
+
+
+def _one_each(layout: Layout, found: dict[str, list[int]]) -> dict[str, int]:
+    for role, columns in found.items():
+        if len(columns) > 1:
+            first, second = (f"{quoted(layout.names[at])} (column {at + 1})" for at in columns[:2])
+            raise DataError(
+                f"{_header_place(layout)}: both {first} and {second} could be {role}. Rename one."
+            )
+    return {role: columns[0] for role, columns in found.items() if columns}
 
 
 def _passed_over(names: Sequence[str], side: str, request: Request) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
@@ -34,6 +34,7 @@ class Request:
     """The options of `read`, and those that the command adds."""
 
     columns: Mapping[str, ColumnName]
+    covariates: Sequence[str] = ()
     labels: Sequence[object] | None = None
     unit: str | None = None
     as_of: object = None
@@ -58,6 +59,7 @@ class Request:
         }
         if settings.get("delimiter") in ("tab", r"\t"):
             settings["delimiter"] = "\t"
+        settings["covariates"] = _names(settings.get("covariates"))
         return cls(options, **settings)
 
     def __post_init__(self) -> None:
@@ -97,6 +99,16 @@ class Request:
     def open(self, *roles: str) -> bool:
         """Whether the caller said nothing about any of `roles`."""
         return all(self.columns.get(role, ...) is ... for role in roles)
+
+
+def _names(covariates: Any) -> tuple[str, ...]:
+    names = (
+        [covariates] if isinstance(covariates, str) else [] if covariates is None else covariates
+    )
+    has_values = isinstance(names, Mapping) or hasattr(names, "columns")
+    if has_values or not (isinstance(names, Collection) and all(isinstance(n, str) for n in names)):
+        raise TypeError("covariates must be a list of the names of columns, as in ['temp_c'].")
+    return tuple(dict.fromkeys(names))
 
 
 def decimal_options() -> str:

@@ -15,6 +15,7 @@ from bivlife._durations import length_of
 from bivlife._errors import DataError
 from bivlife._spelling import option
 from bivlife._tables import dates
+from bivlife._tables.covariates import CovariateColumns
 from bivlife._tables.doubts import UnusedColumns
 from bivlife._tables.flags import encode_flags
 from bivlife._tables.grid import (
@@ -27,7 +28,14 @@ from bivlife._tables.grid import (
     is_blank,
     quoted,
 )
-from bivlife._tables.header import FLAG_PARTS, choose_columns, fold, is_numeral, sides_of
+from bivlife._tables.header import (
+    FLAG_PARTS,
+    choose_columns,
+    choose_covariates,
+    fold,
+    is_numeral,
+    sides_of,
+)
 from bivlife._tables.numbers import Notation, detect_notation, parse_numbers
 from bivlife._tables.request import TIME_PARTS, Request, encoding_advice, role_of
 from bivlife._types import Flags
@@ -52,6 +60,7 @@ class Scan:
         self.request = request
         self.sides = sides_of(self.layout.names, request)
         self.chosen = choose_columns(self.layout, request)
+        covariates = CovariateColumns(self.layout, choose_covariates(self.layout, request))
         # For each side whose times are dates, the role of its dates in service.
         self.starts: dict[str, str] = {}
         # A label, flag, date, duration or number; not yet known for times that are all missing.
@@ -67,7 +76,9 @@ class Scan:
                 if not (block := self._without_units(block)).lines:
                     continue
                 self._find_dates(block)
-                self.unused = UnusedColumns(self.layout, request, self.chosen, self.sides)
+                self.unused = UnusedColumns(
+                    self.layout, request, self.chosen, self.sides, covariates.chosen.values()
+                )
             try:
                 self._add(last := block)
             except DataError:
@@ -80,6 +91,7 @@ class Scan:
         dated = {role: self.arrays[role] for role, kind in self.kinds.items() if kind == "date"}
         self.zoned = self._have_zones(dated)
         self.arrays |= dates.in_one_order(dated, request.date_order, self.place)
+        self.covariates = covariates.read(self.locating)
 
     def roles(self, *parts: str, side: str | None = None) -> list[str]:
         """Those of these parts that the table has, of one side or of all."""
@@ -89,17 +101,19 @@ class Scan:
     def name(self, role: str) -> str:
         return self.layout.names[self.chosen[role]]
 
-    def place(self, row: int, role: str) -> str:
+    def place(self, row: int, role: str, column: int | None = None) -> str:
+        """A covariate has no role, but a name and a `column`."""
         block = bisect_right(self._firsts, row) - 1
-        return self.layout.place(self._lines[block][row - self._firsts[block]], self.chosen[role])
+        line = self._lines[block][row - self._firsts[block]]
+        return self.layout.place(line, self.chosen[role] if column is None else column)
 
     @contextmanager
-    def locating(self, role: str, first: int = 0) -> Iterator[None]:
+    def locating(self, role: str, first: int = 0, column: int | None = None) -> Iterator[None]:
         """Name the line and column of a CellError, whose row counts from `first`."""
         try:
             yield
         except CellError as fault:
-            error = DataError(f"{self.place(first + fault.row, role)}: {fault}")
+            error = DataError(f"{self.place(first + fault.row, role, column)}: {fault}")
             error.column, error.row, error.count = role, first + fault.row, fault.count
             error.problem = str(fault).partition(". ")[0]
             raise error from None

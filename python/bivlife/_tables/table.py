@@ -53,7 +53,7 @@ class Table(Generic[_Pairs]):
         self.start: Any = self._of_units(scan.starts.get(scan.sides[0], "")) if scan.sides else None
         kept = () if request.holds == "pairs" and request.has_pairs else scan.chosen
         self.numbers: dict[str, Any] = {role: scan.arrays[role] for role in kept}
-        scan.arrays = {}
+        scan.arrays, scan.covariates = {}, {}
         for message in dict.fromkeys(scan.layout.warnings):
             warn(DataWarning(message))
 
@@ -81,7 +81,7 @@ class Table(Generic[_Pairs]):
         else:
             x, y = (readable(scan.name(side)) if side in scan.chosen else side for side in WIDE)
             self.names = x, y
-        columns = {"weights": self._of_units("weights")}
+        columns = {"weights": self._of_units("weights"), "covariates": scan.covariates}
         exact = lives["x"].upper is None and lives["y"].upper is None
         for side in WIDE:
             times, failed, upper, columns[f"{side}_entry"] = lives[side]
@@ -136,7 +136,7 @@ class Table(Generic[_Pairs]):
 
 def frame_pairs(frame: Any, options: Mapping[str, Any], make: Callable[..., _Pairs]) -> _Pairs:
     """As a file's. But if the exact names alone give pairs, a fault elsewhere is a warning."""
-    settings = "labels", "unit", "as_of", "date_order", "decimal"
+    settings = "covariates", "labels", "unit", "as_of", "date_order", "decimal"
     given = {
         role: name if role in settings or name is None or name is ... else str(name)
         for role, name in options.items()
@@ -145,7 +145,7 @@ def frame_pairs(frame: Any, options: Mapping[str, Any], make: Callable[..., _Pai
     try:
         return Table(grid, request, make).pairs
     except DataError as error:
-        others = [name for role, name in given.items() if role not in _PLAIN_ROLES]
+        others = [name for role, name in given.items() if role not in (*_PLAIN_ROLES, "covariates")]
         if all(name is None or name is ... for name in others):
             names = grid[0].names
             # A name that suggests flags stays a question, whatever else is ruled out.

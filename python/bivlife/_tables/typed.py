@@ -50,7 +50,12 @@ def frame_grid(frame: Any) -> Grid:
         series = table.get_column(names[column])
         return _series_cells(series if rows.indices(size)[:2] == (0, size) else series[rows])
 
-    layout = Layout(list(map(str, names)), None, "Row", point_is_usual=True, is_frame=True)
+    def typed(column: int) -> Any:
+        return table.get_column(names[column]).to_native()
+
+    layout = Layout(
+        list(map(str, names)), None, "Row", point_is_usual=True, is_frame=True, typed=typed
+    )
     return layout, iter([Block(range(size), fetch)] if size else [])
 
 
