@@ -23,6 +23,7 @@ LAYERS = [
         "_kernels",
         "_tables",
         "_data",
+        "_terms",
         "datasets",
         "_files",
         "_model",
