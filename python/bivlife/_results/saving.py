@@ -11,6 +11,7 @@ import numpy as np
 
 from bivlife._data import columns
 from bivlife._data.censoring import Censoring, RandomCensoring, TypeI
+from bivlife._data.covariates import covariates_of
 from bivlife._data.pairs import Pairs
 from bivlife._errors import DataError, FitError
 from bivlife._fitting.fitted import Fitted
@@ -19,6 +20,7 @@ from bivlife._kernels.codes import Verdict
 from bivlife._model.model import MODELS, Model, model_of
 from bivlife._model.naming import qualifiers, variant_of
 from bivlife._results.results import Results, fitted_of
+from bivlife._tables.factors import Covariate
 from bivlife._types import Floats
 
 FORMAT = "bivlife.fit"
@@ -80,8 +82,36 @@ def _load_censoring(saved: Any) -> Censoring | None:
     raise ValueError(f"unknown censoring scheme {saved['scheme']!r}")
 
 
+def _save_pairs(data: Pairs) -> dict[str, Any]:
+    present = data._columns()
+    saved = {name: _plain(present[own]) for name, own in _COLUMNS.items() if own in present}
+    covariates = {
+        name: values.tolist() if levels is None else {"levels": levels, "codes": values.tolist()}
+        for name, (values, levels) in data.covariates._stored.items()
+    }
+    return saved | ({"covariates": covariates} if covariates else {})
+
+
+def _load_covariate(saved: Any) -> Covariate:
+    is_factor = isinstance(saved, dict)
+    numbers = saved["codes"] if is_factor else saved
+    if not isinstance(numbers, list) or not set(map(type, numbers)) <= {int, float}:
+        raise ValueError("a covariate is not a column of numbers")
+    values = np.array(numbers, float)
+    if not np.isfinite(values).all():
+        raise ValueError("a covariate is not finite")
+    if not is_factor:
+        return Covariate(values)
+    levels = tuple(dict.fromkeys(map(str, saved["levels"])))
+    if list(levels) != saved["levels"] or not np.isin(values, np.arange(len(levels))).all():
+        raise ValueError("a factor's codes do not match its levels")
+    return Covariate(values.astype(np.intp), levels)
+
+
 def _load_pairs(saved: Any) -> Pairs:
     made: dict[str, Any] = {}
+    saved = {**saved}
+    covariates = {name: _load_covariate(each) for name, each in saved.pop("covariates", {}).items()}
     for name, values in saved.items():
         if name.endswith("event") or name == "unclaimed":
             made[_COLUMNS[name]] = columns.flags(values, name)
@@ -89,7 +119,7 @@ def _load_pairs(saved: Any) -> Pairs:
             made[_COLUMNS[name]] = columns.non_negative(
                 _numbers(values, math.inf), name, infinite=True
             )
-    columns.require_same_shape(made)
+    columns.require_same_shape({"x": made["x"], **made})
     data = Pairs._trusted(**made)
     if len(data.shape) != 1 or ("_x_upper" in made) != ("_y_upper" in made):
         raise ValueError("the data is not one sample")
@@ -98,11 +128,11 @@ def _load_pairs(saved: Any) -> Pairs:
     ends = [np.where(limits, 1, end) for end in (data.x, data.x_upper, data.y, data.y_upper)]
     optional: dict[str, Any] = {name: made.get(name) for name in ("weights", "x_entry", "y_entry")}
     Pairs.from_intervals(*ends, **optional)
-    return data
+    return data._with(_covariates=covariates_of(covariates, data.shape))
 
 
-def _save_model(model: Model) -> dict[str, Any]:
-    if model.name in _FAMILIES_OF_VERSION_1 and not qualifiers(model):
+def _save_model(model: Model, with_covariates: bool) -> dict[str, Any]:
+    if model.name in _FAMILIES_OF_VERSION_1 and not qualifiers(model) and not with_covariates:
         return {"version": 1, "model": model.name}
     return {"version": 2, "model": model.name, **variant_of(model), "regression": None}
 
@@ -124,15 +154,10 @@ def to_json(fit: Results, with_data: bool) -> str:
     solution = fitted.solution
     if not solution.found:
         raise FitError(f"There is no estimate to save. {solution.message}")
-    saved_data = None
-    if with_data and fitted.given is not None:
-        present = fitted.given._columns()
-        saved_data = {
-            name: _plain(present[own]) for name, own in _COLUMNS.items() if own in present
-        }
+    saved_data = _save_pairs(fitted.given) if with_data and fitted.given is not None else None
     document = {
         "format": FORMAT,
-        **_save_model(fitted.model),
+        **_save_model(fitted.model, "covariates" in (saved_data or ())),
         "params": {name: _plain(value) for name, value in fit.params.items()},
         "se": {name: _plain(value) for name, value in fit.se.items()},
         "fixed": dict(fit.fixed),
