@@ -31,6 +31,9 @@ TEXTS = [
     "id,component,time,event,site\n1,a,1.5,1,s\n1,b,2,0,s\n2,b,3,1,t\n2,a,4.5,1,t\n",
     "start,x,y,site\n2024-01-01,13/02/2024,5 Mar 2024,a\n2024-01-02 10:30,2024-02-02,3/3/24,b\n",
     "x,y,site\n36:30,1 days 02:00:00+,a\n0:45:10,P1DT2H,b\n",
+    "x,y,load_x,load_y,site\n1.5,2,-1e3,7,007\n3,4,0.25,8,12\n5,6,2,9,A7\n",
+    "x;y;load;site\n1,5;2;1.200,5;TRUE\n3;4;-7;FALSE\n",
+    "id,component,time,load,site\n1,a,1.5,1,s\n1,b,2,2.5,s\n2,b,3,1,t\n2,a,4.5,1,t\n",
 ]
 SCRAPS = [
     *(bytes([byte]) for byte in b'"\n\r\t ,;|.+*-_e019xFS#<>\0\x1a\x1c\x85\xff'),
@@ -39,6 +42,7 @@ SCRAPS = [
         for word in ("inf", "nan", "1e999", "9" * 400, "0x1", "\u00a0", "\ufeff", '""')
     ),
 ]
+COVARIATES = [None, ["site"], ["y", "site"]] * 3 + [["site", "load"], ["grade"]]
 SLOW_SECONDS = 5
 HUNG_SECONDS = 60
 
@@ -64,32 +68,41 @@ def mutate_inside(workbook: bytes, rng: random.Random) -> bytes:
 
 def binary_samples() -> tuple[bytes, bytes]:
     columns = {"x": [1.5, 2], "y": ["3+", "4"], "x_event": [True, False], "site": ["a", "b"]}
+    columns["load"] = [-1, 2.5]
     workbook, parquet = io.BytesIO(), io.BytesIO()
     book = openpyxl.Workbook()
     for row in (list(columns), *zip(*columns.values(), strict=True)):
         book.active.append(row)
     book.save(workbook)
+    columns["grade"] = pyarrow.array(["low", "high"]).dictionary_encode()
     pyarrow.parquet.write_table(pyarrow.table(columns), parquet)
     return workbook.getvalue(), parquet.getvalue()
 
 
-def outcome(content: bytes, by: str | None, decimal: str | None) -> list[object] | None:
+def outcome(content: bytes, options: dict[str, object]) -> list[object] | None:
     try:
-        table = read_table(io.BytesIO(content), by=by, decimal=decimal, unit="days")
+        table = read_table(io.BytesIO(content), **options, unit="days")
     except DataError as error:
         str(error).encode()
         return None
     arrays = (table.pairs.x, table.pairs.y, table.pairs.x_upper, table.pairs.y_upper, table.labels)
-    return [array.tolist() for array in arrays if array is not None]
+    covariates = {name: column.tolist() for name, column in table.pairs.covariates.items()}
+    if any(len(column) != len(table.pairs) for column in covariates.values()):
+        raise AssertionError("a covariate has lost or gained a row")
+    return [array.tolist() for array in arrays if array is not None] + [covariates]
 
 
 def check(content: bytes, is_text: bool, rng: random.Random) -> str:
     started = time.monotonic()
-    options = rng.choice((None, "site")), rng.choice((None, None, ".", ","))
-    whole = outcome(content, *options)
+    options = {
+        "by": rng.choice((None, "site")),
+        "decimal": rng.choice((None, None, ".", ",")),
+        "covariates": rng.choice(COVARIATES),
+    }
+    whole = outcome(content, options)
     if is_text:
         with patch.object(text, "_BLOCK_SIZE", 1):
-            by_line = outcome(content, *options)
+            by_line = outcome(content, options)
         # Tiny blocks give less evidence of the decimal mark, so they alone may be refused.
         if by_line is not None and by_line != whole:
             raise AssertionError(f"the parsers differ: {whole} and {by_line}")

@@ -192,3 +192,34 @@ def test_a_plain_fit_ignores_them():
     assert_array_equal(estimator.fit_many(data).loglik, estimator.fit_many(plain).loglik)
     one, other = estimator.fit(data[0]), estimator.fit(plain[0])
     assert one.series_reliability(0.5) == other.series_reliability(0.5)
+
+
+def claims(of_claims, of_cohorts, x=(1, 2)):
+    cohorts = {"unclaimed": [10, 20, 30], "x_limit": 3, "y_limit": 9}
+    return bl.Pairs.from_claims(x, x, **cohorts, covariates=of_claims, cohort_covariates=of_cohorts)
+
+
+def test_claims_and_then_cohorts():
+    data = claims({"a": [1, 2], "s": ["C", "B"]}, pd.DataFrame({"s": list("ABA"), "a": [3, 4, 5]}))
+    assert data.weights.tolist() == [1, 1, 10, 20, 30]
+    assert data.covariates == {"a": [1, 2, 3, 4, 5], "s": list("CBABA")}
+    assert data.covariates.levels == {"s": ("A", "B", "C")}
+    ordered = claims({"g": "mid"}, {"g": pd.Categorical(GRADES, ORDER)})
+    assert ordered.covariates.levels == {"g": tuple(ORDER)}
+    batch = claims({"a": [[1, 2], [3, 4]], "b": 0}, {"a": [5, 6, 7], "b": 1}, [[1, 2], [2, 1]])
+    assert batch.covariates == {"a": [[1, 2, 5, 6, 7], [3, 4, 5, 6, 7]], "b": [0, 0, 1, 1, 1]}
+
+
+@pytest.mark.parametrize(
+    ("of_claims", "of_cohorts", "message"),
+    [
+        ({"a": 1}, None, "'a' is not in cohort_covariates"),
+        ({"a": 1}, {"a": 1, "b": 2}, "'b' is not in covariates"),
+        ({"a": 1}, {"a": [1, 2]}, "one value per cohort"),
+        ({"a": [1, 2, 3]}, {"a": 1}, "one value per claim"),
+        ({"a": 1}, {"a": "A"}, "Give both alike"),
+    ],
+)
+def test_mistakes_in_claims(of_claims, of_cohorts, message):
+    with pytest.raises(bl.DataError, match=message):
+        claims(of_claims, of_cohorts)

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bivlife._data.columns import lifetimes, non_negative, open_ended, reject, require_same_shape
+from bivlife._data.covariates import Covariates, covariates_of
 from bivlife._data.round_off import mend_ties
 from bivlife._errors import DataError
-from bivlife._types import Floats
+from bivlife._tables.factors import Covariate, merged_levels
+from bivlife._types import Flags, Floats
 
 
 def weights_and_entries(
@@ -148,3 +150,41 @@ def claims(
         made["_x_upper"] = joined(np.minimum(x_end, x_limits.max(axis=-1, keepdims=True)), np.inf)
         made["_y_upper"] = joined(np.minimum(y_end, y_reach), np.inf)
     return made
+
+
+def claim_covariates(of_claims: Any, of_cohorts: Any, unclaimed: Flags) -> Covariates | None:
+    """Those of the claims and then those of the cohorts, whose rows `unclaimed` marks."""
+    if of_claims is None and of_cohorts is None:
+        return None
+    *samples, rows = unclaimed.shape
+    first_cohort = int(unclaimed.argmax())
+    claims, cohorts = (
+        found._stored if (found := covariates_of(table, (*samples, size), row)) else {}
+        for table, size, row in (
+            (of_claims, first_cohort, "claim"),
+            (of_cohorts, rows - first_cohort, "cohort"),
+        )
+    )
+    if alone := [name for name in claims | cohorts if (name in claims) != (name in cohorts)]:
+        raise DataError(
+            f"The covariate {alone[0]!r} is not in {'cohort_' * (alone[0] in claims)}covariates. "
+            "Give it for the claims and for the units without one, in a cohort for each value."
+        )
+    joined = {name: _end_to_end(name, claims[name], cohorts[name]) for name in claims}
+    return Covariates(joined, rows) if joined else None
+
+
+def _end_to_end(name: str, claims: Covariate, cohorts: Covariate) -> Covariate:
+    if claims.levels is None and cohorts.levels is None:
+        levels, parts = None, [claims.values, cohorts.values]
+    elif claims.levels is None or cohorts.levels is None:
+        raise DataError(
+            f"The covariate {name!r} is numbers for one of the claims and the cohorts, and text "
+            "or categories for the other. Give both alike."
+        )
+    else:
+        levels = merged_levels([claims.levels, cohorts.levels])
+        parts = [claims.codes_among(levels), cohorts.codes_among(levels)]
+    samples = max((part.shape[:-1] for part in parts), key=len)
+    parts = [np.broadcast_to(part, (*samples, part.shape[-1])) for part in parts]
+    return Covariate(np.ascontiguousarray(np.concatenate(parts, axis=-1)), levels)

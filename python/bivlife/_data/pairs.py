@@ -170,6 +170,7 @@ class Pairs(Immutable):
         entry: ColumnName = ...,
         weights: ColumnName = ...,
         start: ColumnName = ...,
+        covariates: Sequence[str] | None = None,
         unit: str | None = None,
         as_of: object = None,
         date_order: str | None = None,
@@ -186,6 +187,9 @@ class Pairs(Immutable):
             As `x`, `x_event` and so on in `from_frame`.
         labels
             The components that are X and Y; by default, in sorted order.
+        covariates
+            The columns to keep. One that is the same for both components of every unit keeps its
+            name; any other, such as "load", becomes "load_x" and "load_y".
 
         The other arguments are those of `from_frame`.
 
@@ -234,6 +238,8 @@ class Pairs(Immutable):
         y_limit: ArrayLike,
         x_upper: ArrayLike | None = None,
         y_upper: ArrayLike | None = None,
+        covariates: Any = None,
+        cohort_covariates: Any = None,
         unit: str | None = None,
     ) -> Self:
         """Age and usage at each claim under a two-dimensional warranty, and the units without one.
@@ -242,13 +248,18 @@ class Pairs(Immutable):
         The three may be arrays, one entry a cohort. With `x_upper`, a claim lies between `x` and
         that: for ages in completed months, it is `x + 1`. The same goes for `y_upper`.
 
+        `covariates` has a value for each claim, and `cohort_covariates` the same names with a
+        value for each cohort. So units without a claim that differ in one are different cohorts.
+
         >>> Pairs.from_claims([1.2, 2.5], [30, 41], unclaimed=98, x_limit=3, y_limit=60)
         <Pairs: 100 units; 2 claims, 98 without a claim>
         """
-        columns.warn_of_other_order(x, y, x_upper, y_upper)
-        columns.warn_of_other_order(unclaimed, x_limit, y_limit)
+        columns.warn_of_other_order(x, y, x_upper, y_upper, *labelled(covariates))
+        columns.warn_of_other_order(unclaimed, x_limit, y_limit, *labelled(cohort_covariates))
         times = columns.in_unit(unit, x, y, x_limit, y_limit, x_upper, y_upper)
-        return cls._trusted(**field.claims(unclaimed, *times))
+        made = field.claims(unclaimed, *times)
+        joined = field.claim_covariates(covariates, cohort_covariates, made["_unclaimed"])
+        return cls._trusted(**made, _covariates=joined)
 
     def rounded(
         self,

@@ -49,6 +49,7 @@ def read(
     lower: ColumnName = ...,
     upper: ColumnName = ...,
     entry: ColumnName = ...,
+    covariates: Sequence[str] | None = None,
     labels: Sequence[object] | None = None,
     unit: str | None = None,
     as_of: object = None,
@@ -82,6 +83,9 @@ def read(
         The dates in service, of both components or of each, when the times are dates.
     id, component, time, event, censored, lower, upper, entry, labels
         For a table with one row a component, as in `Pairs.from_long`.
+    covariates
+        The names of the columns to keep as `data.covariates`. Where no column is called "load",
+        that stands for "load_x" and "load_y".
     unit
         What turns dates and durations into numbers: "hours", "days", "years" and so on.
     as_of

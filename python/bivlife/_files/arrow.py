@@ -32,7 +32,17 @@ def read_parquet(content: bytes) -> Grid:
             page_checksum_verification=True,
         )
         names = names_of(file.schema_arrow.names)
-    return Layout(names, None, "Row", point_is_usual=True), _blocks(file)
+    layout = Layout(names, None, "Row", point_is_usual=True, typed=partial(_column, content))
+    return layout, _blocks(file)
+
+
+def _column(content: bytes, column: int) -> pyarrow.ChunkedArray:
+    """In its saved type, which tells categories from text. The blocks have measured its size."""
+    with reporting_damage(_KIND):
+        file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(content))
+        table = file.read([file.schema_arrow.names[column]], use_threads=False)
+        table.validate(full=True)
+        return table.column(0)
 
 
 def _blocks(file: pyarrow.parquet.ParquetFile) -> Iterator[Block]:

@@ -116,7 +116,10 @@ def read_workbook(content: bytes, request: Request) -> Grid:
                 "Conditional formatting in the workbook adds a mark such as + to some numbers, and "
                 "is not read. If that means censored, give a column of flags."
             )
-    used = header.choose_columns(layout, request).values()
+    used = [
+        *header.choose_columns(layout, request).values(),
+        *header.choose_covariates(layout, request).values(),
+    ]
     return layout, blocks_of(_checked(padded, layout, used))
 
 

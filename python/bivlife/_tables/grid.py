@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -14,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bivlife._errors import DataError
+from bivlife._tables.request import encoding_advice
 from bivlife._types import Indices, is_null
 
 Cell: TypeAlias = str | float
@@ -127,6 +129,15 @@ def as_cell(value: Any) -> Cell:
     if isinstance(value, Integral) or (isinstance(value, Decimal) and str(value).isdigit()):
         return int(value)
     return float(value) if isinstance(value, Real | Decimal) else str(value)
+
+
+def as_label(text: str) -> str:
+    """As written, but for differences that no reader can see."""
+    if not (label := unicodedata.normalize("NFC", text.strip())):
+        raise ValueError("the label is missing. Fill it in.")
+    if not label.isascii() and (advice := encoding_advice(label)):
+        raise ValueError(f"{quoted(label)} cannot be decoded.{advice}")
+    return label
 
 
 def as_list(cells: Cells) -> Sequence[Cell]:

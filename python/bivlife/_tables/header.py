@@ -181,11 +181,19 @@ def choose_columns(layout: Layout, request: Request) -> dict[str, int]:
     if sides and isinstance(request.as_of, str):
         found["as_of"] = _matches(names, request.as_of)
     taken = {column for role in required for column in found[role]}
+    covariates = set(choose_covariates(layout, request).values())
     for side in sides:
         for role, columns in _flag_columns(names, side, request).items():
-            # With dates, the column "failed" may be the time itself.
-            found[role] = [column for column in columns if column not in taken]
+            # With dates, the column "failed" may be the time itself; and "state" may be a place.
+            others = taken | covariates if role == role_of(side, "status") else taken
+            found[role] = [column for column in columns if column not in others]
     chosen = _one_each(layout, found)
+    if chosen.get("weights") in covariates and request.open("weights"):
+        raise DataError(
+            f"{layout.heading(chosen['weights'])} is a covariate, but has the name of the counts "
+            f"of units. Pass {option('weights', None)}, or "
+            f"{option('weights', names[chosen['weights']])} if it is both."
+        )
     _require_two_components(layout, chosen)
     for side in sides:
         _require_clear_times(layout, chosen, side, request)

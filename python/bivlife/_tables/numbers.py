@@ -28,6 +28,7 @@ _PLAIN_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {
     ord(unicodedata.lookup(f"{name} SPACE")): ord(" ")
     for name in ("NO-BREAK", "NARROW NO-BREAK", "THIN")
 }
+_PLAIN_FORMS[ord("\N{MINUS SIGN}")] = ord("-")
 
 
 class Notation(NamedTuple):
@@ -56,6 +57,10 @@ def _number(text: str, notation: Notation) -> float | None:
 
 def _possible_decimals(text: str) -> list[str]:
     return [mark for mark in ".," if _number(text, Notation(mark, grouped=True)) is not None]
+
+
+def could_be_number(text: str) -> bool:
+    return bool(_possible_decimals(tidy(text)))
 
 
 def without_mark(text: str) -> str:

@@ -1,7 +1,6 @@
 """One pass over the rows, which turns the chosen columns into arrays."""
 
 import re
-import unicodedata
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -23,6 +22,7 @@ from bivlife._tables.grid import (
     CellError,
     Cells,
     Grid,
+    as_label,
     as_list,
     each_distinct,
     is_blank,
@@ -37,7 +37,7 @@ from bivlife._tables.header import (
     sides_of,
 )
 from bivlife._tables.numbers import Notation, detect_notation, parse_numbers
-from bivlife._tables.request import TIME_PARTS, Request, encoding_advice, role_of
+from bivlife._tables.request import TIME_PARTS, Request, role_of
 from bivlife._types import Flags
 
 _UNIT = re.compile(
@@ -60,7 +60,7 @@ class Scan:
         self.request = request
         self.sides = sides_of(self.layout.names, request)
         self.chosen = choose_columns(self.layout, request)
-        covariates = CovariateColumns(self.layout, choose_covariates(self.layout, request))
+        covariates = choose_covariates(self.layout, request)
         # For each side whose times are dates, the role of its dates in service.
         self.starts: dict[str, str] = {}
         # A label, flag, date, duration or number; not yet known for times that are all missing.
@@ -70,14 +70,20 @@ class Scan:
         self._firsts, self._lines = [0], list[Sequence[int]]()
         self._parts: defaultdict[str, list[NDArray[Any]]] = defaultdict(list)
 
-        last = None
+        last, has_units = None, False
         for block in blocks:
             if last is None:
-                if not (block := self._without_units(block)).lines:
+                rest = self._without_units(block)
+                has_units |= rest is not block
+                if not (block := rest).lines:
                     continue
+                # A row of units has made text of every column.
+                self._covariates = CovariateColumns(
+                    self.layout, covariates, keep_types=not has_units
+                )
                 self._find_dates(block)
                 self.unused = UnusedColumns(
-                    self.layout, request, self.chosen, self.sides, covariates.chosen.values()
+                    self.layout, request, self.chosen, self.sides, covariates.values()
                 )
             try:
                 self._add(last := block)
@@ -91,7 +97,8 @@ class Scan:
         dated = {role: self.arrays[role] for role, kind in self.kinds.items() if kind == "date"}
         self.zoned = self._have_zones(dated)
         self.arrays |= dates.in_one_order(dated, request.date_order, self.place)
-        self.covariates = covariates.read(self.locating)
+        self.covariates = self._covariates.read(self._notation, self.locating, self.place)
+        del self._covariates
 
     def roles(self, *parts: str, side: str | None = None) -> list[str]:
         """Those of these parts that the table has, of one side or of all."""
@@ -165,12 +172,13 @@ class Scan:
                 self._parts[role].append(self._convert(cells[role], role))
         self._allow_floats(cells, numbers)
         self.unused.add(block, self._notation)
+        self._covariates.add(block)
 
     def _convert(self, cells: Cells, role: str) -> NDArray[Any]:
         request, kind = self.request, self.kinds.get(role, "number")
         if kind == "label":
             texts = [str(cell) if cell == cell else "" for cell in as_list(cells)]
-            return each_distinct(texts, _label, object)
+            return each_distinct(texts, as_label, object)
         if kind == "flag":
             return encode_flags(cells, role)
         marks, gaps = role in self.roles(""), self._allows_gaps(role)
@@ -268,12 +276,3 @@ class Scan:
 
 def _joined(parts: list[NDArray[Any]]) -> NDArray[Any]:
     return parts[0] if len(parts) == 1 else np.concatenate(parts)
-
-
-def _label(text: str) -> str:
-    """As written, but for differences that no reader can see."""
-    if not (label := unicodedata.normalize("NFC", text.strip())):
-        raise ValueError("the label is missing. Fill it in.")
-    if not label.isascii() and (advice := encoding_advice(label)):
-        raise ValueError(f"{quoted(label)} cannot be decoded.{advice}")
-    return label

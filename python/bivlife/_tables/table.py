@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from bivlife._errors import DataError, DataWarning, warn
 from bivlife._spelling import option
+from bivlife._tables.covariates import of_units
 from bivlife._tables.doubts import FLAG_NAME
 from bivlife._tables.grid import Grid, readable
 from bivlife._tables.lives import Lives, cutoff, lives_of
@@ -81,7 +82,8 @@ class Table(Generic[_Pairs]):
         else:
             x, y = (readable(scan.name(side)) if side in scan.chosen else side for side in WIDE)
             self.names = x, y
-        columns = {"weights": self._of_units("weights"), "covariates": scan.covariates}
+        covariates = of_units(scan.covariates, self._rows) if self._rows else scan.covariates
+        columns = {"weights": self._of_units("weights"), "covariates": covariates}
         exact = lives["x"].upper is None and lives["y"].upper is None
         for side in WIDE:
             times, failed, upper, columns[f"{side}_entry"] = lives[side]
@@ -145,7 +147,7 @@ def frame_pairs(frame: Any, options: Mapping[str, Any], make: Callable[..., _Pai
     try:
         return Table(grid, request, make).pairs
     except DataError as error:
-        others = [name for role, name in given.items() if role not in (*_PLAIN_ROLES, "covariates")]
+        others = [name for role, name in given.items() if role not in _PLAIN_ROLES]
         if all(name is None or name is ... for name in others):
             names = grid[0].names
             # A name that suggests flags stays a question, whatever else is ruled out.
