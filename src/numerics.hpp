@@ -3,6 +3,7 @@
 
 #include "gamma.hpp"
 #include "marcum.hpp"
+#include "mixture.hpp"
 #include "normal.hpp"
 #include "random.hpp"
 #include "removable.hpp"

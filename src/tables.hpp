@@ -146,16 +146,6 @@ inline constexpr double laguerre_weights[] = {
     3.6057658645529593e-23, 2.4518188458784027e-26, 4.088301593680658e-30, 5.575345788328357e-35
 };
 
-// Gauss-Legendre, 4 points on [0, 1]
-inline constexpr double gauss_nodes[] = {
-    0.06943184420297371, 0.33000947820757187, 0.6699905217924281, 0.9305681557970263
-};
-
-// and their weights
-inline constexpr double gauss_weights[] = {
-    0.17392742256872692, 0.32607257743127305, 0.32607257743127305, 0.17392742256872692
-};
-
 // Gauss-Lobatto, 16 points on [0, 1]
 inline constexpr double lobatto_nodes[] = {
     0.0, 0.015215976864891033, 0.050399733453263956, 0.10399585406909247, 0.17380564855875347,

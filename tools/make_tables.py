@@ -96,11 +96,6 @@ def tables():
     weights = [x / (25 * mp.laguerre(25, 0, x)) ** 2 for x in laguerre]
     yield "laguerre_weights", "and their weights", weights
 
-    gauss = roots(lambda x: mp.legendre(4, x), 4)
-    yield "gauss_nodes", "Gauss-Legendre, 4 points on [0, 1]", [(1 + x) / 2 for x in gauss]
-    weights = [(1 - x * x) / (5 * mp.legendre(5, x)) ** 2 for x in gauss]
-    yield "gauss_weights", "and their weights", weights
-
     lobatto = roots(lambda x: mp.legendre(16, x) - mp.legendre(14, x), 16)
     weights = [1 / (240 * mp.legendre(15, x) ** 2) for x in lobatto]
     nodes = [mp.chop((1 + x) / 2) for x in lobatto]

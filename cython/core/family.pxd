@@ -73,6 +73,8 @@ cdef struct Family:
     void (*draw)(Family*, Draws*) noexcept nogil
     # Where one component's log time has the bulk of its law, and how widely it is spread.
     void (*extent)(Point*, int axis, double* bulk, double* spread) noexcept nogil
+    # How many times narrower than that spread the finest feature of a term can be. NULL is 1.
+    double (*sharpness)(Point*) noexcept nogil
     # CONVERGED if a search may begin, otherwise why there is no maximum.
     Verdict (*screen)(Tally*, Constraints*, int* culprit) noexcept nogil
     # Start number `attempt`, counted from 0, or False when there are no more.

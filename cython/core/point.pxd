@@ -12,9 +12,12 @@ from .codes cimport ASSOCIATION, LOG_RATE, LOG_SCALE, LOG_SHAPE, PLAIN_RATE, Kin
 cdef extern from *:
     """
     #define BIVLIFE_LOG_ZERO (-1e100)
+    #define BIVLIFE_LEAST_SHARE 1e-4
     """
     # Stands for log(0). Being finite, it gives 0 and not NaN when multiplied by its own exp.
     const double LOG_ZERO "BIVLIFE_LOG_ZERO"
+    # A difference that is less than this share of its larger term has lost too many digits.
+    const double LEAST_SHARE "BIVLIFE_LEAST_SHARE"
 
 
 cdef enum:

@@ -73,5 +73,13 @@ cdef struct Sample:
     PowerSums remembered
 
 
+cdef inline bint is_exact(Span* span) noexcept nogil:
+    return span.lower == span.upper
+
+
+cdef inline int pattern_of(Region* region) noexcept nogil:
+    return is_exact(&region.span[0]) + 2 * is_exact(&region.span[1])
+
+
 cdef inline double failures_of(Sample* sample) noexcept nogil:
     return sample.tally.failures[0] + sample.tally.failures[1]

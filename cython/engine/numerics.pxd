@@ -112,6 +112,10 @@ cdef extern from "numerics.hpp" namespace "bivlife" nogil:
     Jet capped(Jet, Vec limit)
     Jet with_value(Jet, Vec)
     void accumulate(Vec* sums, Vec weight, Jet)
+    void mix(
+        double* jets, int stride, int step, const Vec* masses, int count, Vec total, int order,
+        Vec* out,
+    )
 
     const double LOG_ROOT_TWO_PI "bivlife::log_root_two_pi"
 

@@ -66,6 +66,7 @@ cdef void merge(LogSum* total, LogSum* part) noexcept nogil
 cdef void add_nodes(
     LogSum* total, const double* jets, const double* weights, int count, int order
 ) noexcept nogil
+cdef void add_logs(Total* total, Total* term, int order) noexcept nogil
 cdef void add_term(LogSum* total, double weight, Total* term, int order) noexcept nogil
 cdef void add_integral(
     LogSum* total, Integrand* integrand, double lower, double upper, double log_factor

@@ -84,6 +84,29 @@ cdef void take_log(LogSum* total, int order, Total* result) noexcept nogil:
             )
 
 
+cdef void add_logs(Total* total, Total* term, int order) noexcept nogil:
+    """Make `total` log(exp(total) + exp(term)). A negligible part may have infinite derivatives."""
+    cdef double gap = term.value - total.value
+    cdef double leads[MAX_PARAMETERS]
+    cdef int i, j, at = 0
+    if total.value == -INFINITY or gap > 700:
+        total[0] = term[0]
+    if total.value == -INFINITY or math.fabs(gap) > 700:
+        return
+    cdef double odds = math.exp(-math.fabs(gap)), larger = 1 / (1 + odds)
+    cdef double share = larger if gap > 0 else odds * larger
+    cdef double rest = odds * larger if gap > 0 else larger
+    total.value = max(total.value, term.value) + math.log1p(odds)
+    for i in range(order):
+        leads[i] = term.gradient[i] - total.gradient[i]
+        total.gradient[i] = rest * total.gradient[i] + share * term.gradient[i]
+        for j in range(i + 1):
+            total.hessian[at] = rest * total.hessian[at] + share * (
+                term.hessian[at] + rest * leads[i] * leads[j]
+            )
+            at += 1
+
+
 cdef void sum_nodes(
     const double* jets, const double* weights, int count, int order, LogSum* part, double* heights
 ) noexcept nogil:

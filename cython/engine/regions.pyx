@@ -1,280 +1,153 @@
-"""The log probability of a rectangle, for any family, from its four terms.
+"""The log probabilities of rectangles, for any family, from its four terms.
 
-Either side may be an exact time, which makes it a density in that time. The survival terms at the
-corners give the probability by differences. Where those cancel, in a narrow rectangle or a lower
-tail, the positive density is integrated instead.
+Either side may be an exact time, which makes it a density in that time. There are three ways, and a
+region gets the cheapest that keeps its digits: differences of the survival terms at its corners;
+where those cancel, as in a narrow rectangle, fixed rules over the positive density; and where the
+density is too rough for those, the adaptive integrator.
 """
 
 from libc cimport math
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
-from .codes cimport BOTH_FAILED, NONE_FAILED, PLAIN_RATE
+from .codes cimport PLAIN_RATE
+from .corners cimport MOST_REGIONS, difference_corners
 from .family cimport Family
-from .numerics cimport LANES, Mask, Vec, exp, expm1, load, log, select, store
-from .point cimport JET_SIZE, LOG_ZERO, MAX_PARAMETERS, PADDING, Point, packed
-from .quadrature cimport (
-    NODES, Integrand, LogSum, add_integral, add_nodes, add_term, clear, integrand_of, merge,
-    take_log, write_node,
+from .patches cimport (
+    AT, BEYOND, MOST_PATCHES, WITHIN, Layout, Patch, integrate_patches, lay_out, rough_exp,
 )
-from .sample cimport Span
-from .terms cimport law_at, term_at, terms_at
-
-
-cdef extern from "tables.hpp" namespace "bivlife::tables" nogil:
-    const double gauss_nodes[]
-    const double gauss_weights[]
-
-# A region cut into slices of exact times along one axis.
-cdef struct Slices:
-    Law* law
-    Region* region
-    int axis
-    bint first
+from .point cimport LEAST_SHARE, LOG_ZERO, Point, add_total
+from .quadrature cimport LogSum, add_logs, add_term, clear, take_log
+from .sample cimport Span, is_exact, pattern_of
+from .slices cimport integrate_region
+from .terms cimport law_at, law_of_node, point_of_node
 
 cdef enum:
-    EITHER = 2
-
-# A difference that is less than this share of its larger term has lost too many digits.
-cdef double LEAST_SHARE = 1e-4
+    MOST_PARTS = 4  # The patches of one region.
 
 
-cdef inline bint is_exact(Span* span) noexcept nogil:
-    return span.lower == span.upper
+cdef inline double share_within(Layout* layout, int axis, Span* span) noexcept nogil:
+    """Roughly, the chance that a component which has lived to a span fails within it."""
+    cdef double z = (span.upper - layout.bulk[axis]) * layout.speed[axis]
+    cdef double width = (span.upper - span.lower) * layout.speed[axis]
+    return 1 if width == 0 or z == INFINITY else min(width, 1.0) / rough_exp(max(-z, 0.0))
 
 
-cdef inline int pattern_of(Region* region) noexcept nogil:
-    return is_exact(&region.span[0]) + 2 * is_exact(&region.span[1])
+cdef inline bint splits_exact_side(Region* region) noexcept nogil:
+    """Whether one time is exact, and the other may be earlier or not."""
+    cdef Span* exact = &region.span[is_exact(&region.span[1])]
+    cdef Span* other = &region.span[not is_exact(&region.span[1])]
+    return is_exact(exact) and other.lower < exact.lower <= other.upper
 
 
-cdef inline int narrower(Region* region, double x_unit, double y_unit) noexcept nogil:
+cdef inline bint suits_corners(Family* family, Layout* layout, Region* region) noexcept nogil:
     cdef Span* spans = region.span
-    return (spans[1].upper - spans[1].lower) / y_unit < (spans[0].upper - spans[0].lower) / x_unit
+    if region.outside:
+        return True
+    if not family.ordered_terms:
+        return share_within(layout, 0, &spans[0]) * share_within(layout, 1, &spans[1]) > LEAST_SHARE
+    # With ordered terms, each corner would be a longer integral than the whole rectangle is.
+    if splits_exact_side(region):
+        return True
+    return not (spans[0].lower < spans[0].upper < INFINITY or
+                spans[1].lower < spans[1].upper < INFINITY)
 
 
-cdef bint add_corners(Law* law, Region* region, LogSum* total) noexcept nogil:
-    """False if the differences lose too many digits."""
-    cdef double times[2][PADDING]
-    cdef double signs[PADDING]
-    cdef double jets[JET_SIZE * NODES]
-    cdef double end[2]
-    cdef Span* span
-    cdef int corner, axis, count = 0
-    for corner in range(region.outside, 4):
-        for axis in range(2):
-            span = &region.span[axis]
-            if corner >> axis & 1:
-                end[axis] = INFINITY if is_exact(span) and not region.outside else span.upper
-            else:
-                end[axis] = LOG_ZERO if region.outside else span.lower
-        if end[0] < INFINITY and end[1] < INFINITY:
-            times[0][count], times[1][count] = end[0], end[1]
-            signs[count] = 1 if (corner == 0 or corner == 3) != region.outside else -1
-            count += 1
-    for corner in range(count, PADDING):
-        times[0][corner], times[1][corner], signs[corner] = times[0][0], times[1][0], 0
-    cdef int pattern = NONE_FAILED if region.outside else pattern_of(region)
-    terms_at(law, pattern, times[0], times[1], count, jets)
-    add_nodes(total, jets, signs, count, law.order)
-    return not (count > 1 and total.scale > -INFINITY and total.sums.value < LEAST_SHARE)
-
-
-cdef bint is_nearly_linear(const double* logs, int first, int step) noexcept nogil:
-    cdef double outer = logs[first] + logs[first + 3 * step]
-    cdef double inner = logs[first + step] + logs[first + 2 * step]
-    return math.fabs(outer - inner) < 1e-3 and math.fabs(logs[first] - logs[first + 3 * step]) < 0.4
-
-
-cdef bint add_gauss_rule(Law* law, Span* spans, int first, LogSum* total) noexcept nogil:
-    """4 x 4 nodes, or False if the density is not smooth enough for so few.
-
-    Unless `first` is EITHER, they are squeezed into the half of a square where it fails first.
-    """
-    cdef double times[2][NODES]
-    cdef double weights[NODES]
-    cdef double jets[JET_SIZE * NODES]
-    cdef double width, share, log_area = 0
-    cdef LogSum part
-    cdef int axis, node
-    for axis in range(2):
-        width = spans[axis].upper - spans[axis].lower
-        log_area += math.log(width) + spans[axis].stretch
-        for node in range(NODES):
-            times[axis][node] = spans[axis].lower + width * gauss_nodes[node >> 2 * axis & 3]
-    for node in range(NODES):
-        weights[node] = gauss_weights[node & 3] * gauss_weights[node >> 2]
-        if first != EITHER:
-            share = gauss_nodes[node >> 2 * (1 - first) & 3]
-            weights[node] *= share
-            times[first][node] = min(
-                spans[0].lower + (times[first][node] - spans[0].lower) * share,
-                math.nextafter(times[1 - first][node], -INFINITY),
-            )
-    terms_at(law, BOTH_FAILED, times[0], times[1], NODES, jets)
-    for node in range(4):
-        if not (is_nearly_linear(jets, 4 * node, 1) and is_nearly_linear(jets, node, 4)):
-            return False
-    clear(&part)
-    add_nodes(&part, jets, weights, NODES, law.order)
-    part.scale += log_area
-    merge(total, &part)
-    return True
-
-
-cdef bint add_small_rectangle(Law* law, Region* region, LogSum* total) noexcept nogil:
-    """False if the rectangle is not small and smooth enough for a fixed rule."""
-    cdef Span* spans = region.span
-    cdef double bulk, spread
-    cdef int axis
-    for axis in range(2):
-        law.family.extent(law.point, axis, &bulk, &spread)
-        if not 0 < spans[axis].upper - spans[axis].lower < 0.06 * spread:
-            return False
-    cdef bint on_diagonal = spans[0].lower < spans[1].upper and spans[1].lower < spans[0].upper
-    if not (on_diagonal and law.family.shared_clock):
-        return add_gauss_rule(law, spans, EITHER, total)
-    if spans[0].lower != spans[1].lower or spans[0].upper != spans[1].upper:
-        return False
-    if not (add_gauss_rule(law, spans, 0, total) and add_gauss_rule(law, spans, 1, total)):
-        clear(total)
-        return False
-    add_joint_failures(law, region, total)
-    return True
-
-
-cdef void subtract(double* jets, const double* other, int order, double* shares) noexcept nogil:
-    """Turn each log term into log(exp(term) - exp(other)). `shares` receives what is left of 1."""
-    cdef Vec zero = Vec(0.0), value, gap, share, odds, bend
-    cdef Vec slopes[MAX_PARAMETERS]
-    cdef Mask matters
-    cdef int vector, node, i, j, at
-    for vector in range(NODES // LANES):
-        node = vector * LANES
-        value = load(jets + node)
-        gap = load(other + node) - value
-        # The rest may have infinite derivatives. Where both terms are -inf the gap is NaN.
-        matters = gap > -60.0
-        share = select(matters, -expm1(gap), Vec(1.0))
-        odds = exp(gap) / share
-        store(shares + node, share)
-        store(jets + node, value + log(share))
-        for i in range(order):
-            at = (1 + i) * NODES + node
-            slopes[i] = load(other + at) - load(jets + at)
-            store(jets + at, load(jets + at) - select(matters, odds * slopes[i], zero))
-            for j in range(i + 1):
-                at = (1 + MAX_PARAMETERS + packed(i, j)) * NODES + node
-                bend = load(other + at) - load(jets + at) + (odds + 1.0) * slopes[i] * slopes[j]
-                store(jets + at, load(jets + at) - select(matters, odds * bend, zero))
-
-
-cdef inline void terms_along(
-    Slices* slices, int pattern, const double* nodes, const double* other, double* jets
+cdef inline int add_patch(
+    Patch* patch, Region* region, int axis, double lower, double upper, bint follows
 ) noexcept nogil:
-    if slices.axis:
-        terms_at(slices.law, pattern, other, nodes, NODES, jets)
-    else:
-        terms_at(slices.law, pattern, nodes, other, NODES, jets)
-
-
-cdef void slice_terms(const void* context, const double* nodes, double* jets) noexcept nogil:
-    cdef Slices* slices = <Slices*>context
-    cdef Region piece = slices.region[0]
-    cdef Span* across = &piece.span[1 - slices.axis]
-    cdef double lowers[NODES]
-    cdef double uppers[NODES]
-    cdef double shares[NODES]
-    cdef double beyond[JET_SIZE * NODES]
-    cdef LogSum total
-    cdef Total term
-    cdef int node, order = slices.law.order, pattern = pattern_of(&piece) | 1 << slices.axis
-    for node in range(NODES):
-        lowers[node] = max(across.lower, nodes[node]) if slices.first else across.lower
-        uppers[node] = across.upper
-    terms_along(slices, pattern, nodes, lowers, jets)
-    if is_exact(across) or across.upper == INFINITY:
-        return
-    terms_along(slices, pattern, nodes, uppers, beyond)
-    subtract(jets, beyond, order, shares)
-    for node in range(NODES):
-        if shares[node] < LEAST_SHARE:
-            piece.span[slices.axis], across.lower = Span(nodes[node], nodes[node], 0), lowers[node]
-            clear(&total)
-            add_slices(slices.law, &piece, 1 - slices.axis, False, &total)
-            take_log(&total, order, &term)
-            write_node(jets, node, order, &term)
-
-
-cdef void add_slices(Law* law, Region* region, int axis, bint first, LogSum* total) noexcept nogil:
-    """Integrate along `axis`; if `first`, only where that component is the first to fail."""
-    cdef Span* along = &region.span[axis]
+    """Write the region's part between two times along `axis`. Returns 1, or 0 if it is empty."""
     cdef Span* across = &region.span[1 - axis]
-    cdef Slices slices = Slices(law, region, axis, first)
-    cdef Integrand integrand = integrand_of(slice_terms, &slices, law.order)
-    cdef double lower = along.lower
-    cdef double upper = min(along.upper, across.upper) if first else along.upper
-    law.family.extent(law.point, axis, &integrand.bulk, &integrand.spread)
-    if law.family.shared_clock and lower < across.lower < upper:
-        add_integral(total, &integrand, lower, across.lower, along.stretch)
-        lower = across.lower
-    add_integral(total, &integrand, lower, upper, along.stretch)
+    if not lower < upper:
+        return 0
+    patch.axis, patch.follows, patch.across = axis, follows, across[0]
+    patch.along = Span(lower, upper, region.span[axis].stretch)
+    patch.other = AT if is_exact(across) else BEYOND if across.upper == INFINITY else WITHIN
+    return 1
 
 
-cdef void joint_terms(const void* law, const double* nodes, double* jets) noexcept nogil:
-    terms_at(<Law*>law, BOTH_FAILED, nodes, nodes, NODES, jets)
-
-
-cdef void add_joint_failures(Law* law, Region* region, LogSum* total) noexcept nogil:
+cdef int cut_into_patches(
+    Family* family, Layout* layout, Region* region, Patch* patches
+) noexcept nogil:
+    """Returns their number, which is 0 if the region is not to be done so."""
     cdef Span* spans = region.span
-    cdef Integrand integrand = integrand_of(joint_terms, law, law.order)
-    cdef double lower = max(spans[0].lower, spans[1].lower), bulk
+    cdef double lower = max(spans[0].lower, spans[1].lower)
     cdef double upper = min(spans[0].upper, spans[1].upper)
-    cdef int axis = narrower(region, 1, 1)
-    cdef Total atom
-    if not law.family.joint_failures:
-        return
-    if not is_exact(&spans[axis]):
-        law.family.extent(law.point, 0, &bulk, &integrand.spread)
-        law.family.extent(law.point, 1, &integrand.bulk, &integrand.spread)
-        integrand.bulk = min(integrand.bulk, bulk)
-        add_integral(total, &integrand, lower, upper, spans[axis].stretch)
-    elif spans[1 - axis].lower < spans[axis].lower <= spans[1 - axis].upper:
-        term_at(law, BOTH_FAILED, lower, lower, &atom)
-        add_term(total, 1, &atom, law.order)
+    cdef double widths[2]
+    cdef int count = 0, axis
+    for axis in range(2):
+        widths[axis] = (spans[axis].upper - spans[axis].lower) * layout.speed[axis]
+    if pattern_of(region) or not family.shared_clock:
+        if family.shared_clock and splits_exact_side(region):
+            return 0
+        axis = widths[0] == 0 or 0 < widths[1] < widths[0]
+        return add_patch(patches, region, axis, spans[axis].lower, spans[axis].upper, False)
+    # On either side of the diagonal the order of the failures is known and the terms smooth.
+    for axis in range(2):
+        count += add_patch(
+            patches + count, region, axis, spans[axis].lower,
+            min(spans[axis].upper, spans[1 - axis].lower), False,
+        )
+        count += add_patch(patches + count, region, axis, lower, upper, True)
+    if family.joint_failures and add_patch(
+        patches + count, region, widths[1] < widths[0], lower, upper, True
+    ):
+        patches[count].other = AT
+        count += 1
+    return count
 
 
-cdef void add_by_quadrature(Law* law, Region* region, LogSum* total) noexcept nogil:
-    cdef double spreads[2]
-    cdef double bulk
-    cdef int axis
-    if pattern_of(region):
-        add_slices(law, region, is_exact(&region.span[0]), False, total)
-    elif law.family.shared_clock:
-        # On either side of the diagonal the order of the failures is known and the terms smooth.
-        for axis in range(2):
-            add_slices(law, region, axis, True, total)
-    else:
-        for axis in range(2):
-            law.family.extent(law.point, axis, &bulk, &spreads[axis])
-        add_slices(law, region, narrower(region, spreads[0], spreads[1]), False, total)
-    add_joint_failures(law, region, total)
+cdef void integrate_regions(
+    Law* law, Region* regions, const int* rows, int count, Total* terms
+) noexcept nogil:
+    cdef Patch patches[MOST_PATCHES]
+    cdef int ends[MOST_REGIONS + 1]
+    cdef Layout layout
+    cdef Law own
+    cdef int first = 0, last = 0, at, k, row
+    cdef bint done
+    layout.point = NULL
+    while first < count:
+        ends[first] = 0
+        while last < count and ends[last] <= MOST_PATCHES - MOST_PARTS:
+            row, at = rows[last], ends[last]
+            lay_out(&layout, law.family, point_of_node(law, row))
+            last += 1
+            ends[last] = at
+            if not law.given:
+                ends[last] += cut_into_patches(law.family, &layout, &regions[row], patches + at)
+            for k in range(at, ends[last]):
+                patches[k].point = layout.point
+        integrate_patches(
+            law.family, <Point*>NULL if law.which == NULL else law.point, law.order, patches,
+            ends[last],
+        )
+        for at in range(first, last):
+            row, done = rows[at], ends[at] < ends[at + 1]
+            for k in range(ends[at], ends[at + 1]):
+                done &= patches[k].done
+            if done:
+                terms[row] = patches[ends[at]].term
+                for k in range(ends[at] + 1, ends[at + 1]):
+                    add_logs(&terms[row], &patches[k].term, law.order)
+            else:
+                own = law_of_node(law, row)
+                integrate_region(&own, &regions[row], &terms[row])
+        first = last
 
 
-cdef void outside_term(Law* law, Region* region, Total* term) noexcept nogil:
+cdef void refine_outside(Law* law, Region* region, Total* term) noexcept nogil:
     """log(1 - F). The corners leave it an error of 1e-16, which a large cohort multiplies."""
     cdef Region inside = region[0]
     cdef LogSum total
     cdef Total claim
-    memset(term, 0, sizeof(Total))
     if min(region.span[0].upper, region.span[1].upper) == LOG_ZERO:
+        memset(term, 0, sizeof(Total))
         return
-    clear(&total)
-    add_corners(law, region, &total)
-    take_log(&total, law.order, term)
     if not term.value > -LEAST_SHARE or law.order and region.weight < 1e4:
         return
     inside.outside, inside.span[0].lower, inside.span[1].lower = False, LOG_ZERO, LOG_ZERO
-    rectangle_term(law, &inside, &claim)
+    rectangle_terms(law, &inside, 1, &claim)
     clear(&total)
     total.scale, total.sums.value = 0, 1
     add_term(&total, -1, &claim, law.order)
@@ -282,43 +155,96 @@ cdef void outside_term(Law* law, Region* region, Total* term) noexcept nogil:
     term.value = math.log1p(-math.exp(claim.value))
 
 
-cdef void rectangle_term(Law* law, Region* region, Total* term) noexcept nogil:
-    if region.outside:
-        outside_term(law, region, term)
-        return
-    cdef LogSum total
-    # With ordered terms, each corner would be a longer integral than the whole rectangle is.
-    cdef bint bounded = min(region.span[0].upper, region.span[1].upper) < INFINITY
-    cdef bint by_corners = not (law.family.ordered_terms and bounded and not pattern_of(region))
-    clear(&total)
-    if not add_small_rectangle(law, region, &total):
-        if not (by_corners and add_corners(law, region, &total)):
-            clear(&total)
-            add_by_quadrature(law, region, &total)
-    take_log(&total, law.order, term)
+cdef void rectangle_terms(Law* law, Region* regions, int count, Total* terms) noexcept nogil:
+    cdef int wide[MOST_REGIONS]
+    cdef int narrow[MOST_REGIONS]
+    cdef int wide_count = 0, narrow_count = 0, row
+    cdef Layout layout
+    cdef Law own
+    layout.point = NULL
+    for row in range(count):
+        lay_out(&layout, law.family, point_of_node(law, row))
+        if suits_corners(law.family, &layout, &regions[row]):
+            wide[wide_count], wide_count = row, wide_count + 1
+        else:
+            narrow[narrow_count], narrow_count = row, narrow_count + 1
+    narrow_count += difference_corners(law, regions, wide, wide_count, terms, narrow + narrow_count)
+    integrate_regions(law, regions, narrow, narrow_count, terms)
+    for row in range(count):
+        if regions[row].outside:
+            own = law_of_node(law, row)
+            refine_outside(&own, &regions[row], &terms[row])
 
 
-cdef void region_term(Law* law, Region* region, Total* term) noexcept nogil:
+cdef bint step_inside(Family* family, Point* point) noexcept nogil:
+    """Raise each rate of 0 a little, and say whether there was one."""
+    cdef double rates = 0
+    cdef bint found = False
+    cdef int k
+    for k in range(family.size):
+        rates += point.working[k] if family.coordinates[k].kind == PLAIN_RATE else 0
+    for k in range(family.size):
+        if family.coordinates[k].kind == PLAIN_RATE and point.working[k] == 0:
+            point.working[k], found = 1e-10 * rates, True
+    return found
+
+
+cdef void terms_at_any_rate(Law* law, Region* regions, int count, Total* terms) noexcept nogil:
     """A term that vanishes with a rate has no logarithm at rate 0, though it has a slope there.
 
     The derivatives are then taken as their limit from just inside.
     """
-    cdef Family* family = law.family
-    cdef Point inside
-    cdef Total exact
-    cdef double rates = 0, least = INFINITY
-    cdef int k
-    for k in range(law.order if family.joint_failures else 0):
-        if family.coordinates[k].kind == PLAIN_RATE:
-            rates, least = rates + law.point.working[k], min(least, law.point.working[k])
-    if least > 0:
-        rectangle_term(law, region, term)
+    cdef Point inside[MOST_REGIONS]
+    cdef Py_ssize_t which[MOST_REGIONS]
+    cdef Total exact[MOST_REGIONS]
+    cdef Law near = law_at(law.family, inside, law.order), values = law[0]
+    cdef bint on_boundary = False
+    cdef int row
+    for row in range(1 if law.which == NULL else count):
+        inside[row], which[row] = point_of_node(law, row)[0], row
+        on_boundary |= step_inside(law.family, &inside[row])
+    if not on_boundary:
+        rectangle_terms(law, regions, count, terms)
         return
-    inside = law.point[0]
-    for k in range(family.size):
-        if family.coordinates[k].kind == PLAIN_RATE and inside.working[k] == 0:
-            inside.working[k] = 1e-10 * rates
-    cdef Law near = law_at(family, &inside, law.order), values = law_at(family, law.point, 0)
-    rectangle_term(&near, region, term)
-    rectangle_term(&values, region, &exact)
-    term.value = exact.value
+    near.which, values.order = <Py_ssize_t*>NULL if law.which == NULL else &which[0], 0
+    rectangle_terms(&near, regions, count, terms)
+    rectangle_terms(&values, regions, count, exact)
+    for row in range(count):
+        terms[row].value = exact[row].value
+
+
+cdef void region_terms(Law* law, Region* regions, Py_ssize_t count, Total* terms) noexcept nogil:
+    """The jet of each of any number of regions. `law.which`, if any, has a point for each."""
+    cdef Law part = law[0]
+    cdef Py_ssize_t first
+    cdef int size
+    first = 0
+    while first < count:
+        size = min(count - first, <Py_ssize_t>MOST_REGIONS)
+        part.which = <Py_ssize_t*>NULL if law.which == NULL else law.which + first
+        if law.order and law.family.joint_failures:
+            terms_at_any_rate(&part, regions + first, size, terms + first)
+        else:
+            rectangle_terms(&part, regions + first, size, terms + first)
+        first += MOST_REGIONS
+
+
+cdef void region_term(Law* law, Region* region, Total* term) noexcept nogil:
+    """One alone leaves most lanes idle: prefer region_terms."""
+    region_terms(law, region, 1, term)
+
+
+cdef void add_regions(Law* law, Region* regions, Py_ssize_t count, Total* total) noexcept nogil:
+    """Their weighted sum, at one point."""
+    cdef Total terms[MOST_REGIONS]
+    cdef Total found = total[0]
+    cdef Py_ssize_t first
+    cdef int size, row
+    first = 0
+    while first < count:
+        size = min(count - first, <Py_ssize_t>MOST_REGIONS)
+        region_terms(law, regions + first, size, terms)
+        for row in range(size):
+            add_total(&found, regions[first + row].weight, &terms[row])
+        first += MOST_REGIONS
+    total[0] = found

@@ -6,9 +6,12 @@ from .codes cimport BOTH_FAILED, NONE_FAILED
 from .point cimport JET_SIZE, Total, padded
 from .prepare cimport is_region, region_of, take_logs
 from .quadrature cimport NODES
-from .regions cimport region_term
-from .sample cimport Region
-from .terms cimport law_of_node, terms_at
+from .regions cimport region_terms
+from .sample cimport Region, Span, is_exact
+from .terms cimport terms_at
+
+cdef enum:
+    REGIONS = BOTH_FAILED + 1  # The list of rows that follows those of the four patterns.
 
 
 cdef void add_pattern(
@@ -42,14 +45,26 @@ cdef void add_pattern(
         first += NODES
 
 
-cdef void write_region(Law* law, Region* region, double* out) noexcept nogil:
-    cdef Total term
-    cdef int k
-    region_term(law, region, &term)
-    for k in range(0 if region.outside else 2):
-        term.value -= region.span[k].lower if region.span[k].lower == region.span[k].upper else 0
-    for k in range(1 + law.order):
-        out[k] = (<double*>&term)[k]
+cdef void write_regions(
+    Law* law, Columns* columns, Py_ssize_t first, const int* rows, int count, double* out
+) noexcept nogil:
+    cdef Region regions[MOST_ROWS]
+    cdef Total terms[MOST_ROWS]
+    cdef Py_ssize_t which[MOST_ROWS]
+    cdef Law block = law[0]
+    cdef Span* spans
+    cdef int node, k
+    block.which = <Py_ssize_t*>NULL if law.which == NULL else &which[0]
+    for node in range(count):
+        regions[node] = region_of(columns, first + rows[node])
+        which[node] = 0 if law.which == NULL else law.which[rows[node]]
+    region_terms(&block, regions, count, terms)
+    for node in range(count):
+        spans = regions[node].span
+        for k in range(0 if regions[node].outside else 2):
+            terms[node].value -= spans[k].lower if is_exact(&spans[k]) else 0
+        for k in range(1 + law.order):
+            out[rows[node] * (1 + law.order) + k] = (<double*>&terms[node])[k]
 
 
 cdef inline const double* from_row(const double* column, Py_ssize_t first) noexcept nogil:
@@ -63,24 +78,20 @@ cdef void row_terms(
 
     `law.which` counts from `first` too.
     """
-    cdef int rows[BOTH_FAILED + 1][MOST_ROWS]
-    cdef int sizes[BOTH_FAILED + 1]
+    cdef int rows[REGIONS + 1][MOST_ROWS]
+    cdef int sizes[REGIONS + 1]
     cdef bint plain = columns.x_upper == NULL and columns.unclaimed == NULL
     cdef const double* x = columns.x + first
     cdef const double* y = columns.y + first
-    cdef Region region
-    cdef Law own
     cdef int row, pattern
     memset(sizes, 0, sizeof(sizes))
     memset(out, 0, count * (1 + law.order) * sizeof(double))
     for row in range(count):
-        if not plain and is_region(columns, first + row):
-            own, region = law_of_node(law, row), region_of(columns, first + row)
-            write_region(&own, &region, out + row * (1 + law.order))
-        else:
-            pattern = columns.x_event[first + row] + 2 * columns.y_event[first + row]
-            rows[pattern][sizes[pattern]] = row
-            sizes[pattern] += 1
+        pattern = columns.x_event[first + row] + 2 * columns.y_event[first + row]
+        pattern = REGIONS if not plain and is_region(columns, first + row) else pattern
+        rows[pattern][sizes[pattern]] = row
+        sizes[pattern] += 1
+    write_regions(law, columns, first, rows[REGIONS], sizes[REGIONS], out)
     for pattern in range(BOTH_FAILED + 1):
         add_pattern(law, pattern, x, y, rows[pattern], sizes[pattern], 1, out)
     if columns.x_entry != NULL or columns.y_entry != NULL:

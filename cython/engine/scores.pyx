@@ -7,7 +7,7 @@ from .numerics cimport LANES, Vec, lane_sum, load
 from .point cimport HESSIAN_SIZE, JET_SIZE, Total, packed
 from .prepare cimport complete_point
 from .quadrature cimport NODES, write_node
-from .regions cimport region_term
+from .regions cimport region_terms
 from .rows cimport row_terms
 from .sample cimport ENTRIES, UNSEEN, Rows
 from .terms cimport Law, law_at, terms_at
@@ -63,7 +63,7 @@ cdef void add_group(Sums* sums, Law* laws, int pattern, Rows* rows) noexcept nog
 
 cdef void add_regions(Sums* sums, Law* laws, Sample* sample) noexcept nogil:
     cdef Block block
-    cdef Total term
+    cdef Total terms[NODES]
     cdef Py_ssize_t first = 0
     cdef int count, node, j
     while first < sample.region_count:
@@ -71,9 +71,10 @@ cdef void add_regions(Sums* sums, Law* laws, Sample* sample) noexcept nogil:
         memset(&block, 0, sizeof(Block))
         for node in range(count):
             block.weight[node] = sample.regions[first + node].weight
-            for j in range(2):
-                region_term(&laws[j], &sample.regions[first + node], &term)
-                write_node(block.jets[j], node, laws[j].order, &term)
+        for j in range(2):
+            region_terms(&laws[j], sample.regions + first, count, terms)
+            for node in range(count):
+                write_node(block.jets[j], node, laws[j].order, &terms[node])
         add_block(sums, &block, block.weight, count)
         first += NODES
 

@@ -2,6 +2,9 @@ from .family cimport Family, Task
 from .point cimport Point, Total
 from .sample cimport Rows
 
+cdef enum:
+    WIDE = 104  # The rows of a block for loops that gain from length; an odd number of cache lines.
+
 
 # A family at one point, or at a point for each node of a block.
 cdef struct Law:
@@ -16,14 +19,18 @@ cdef inline Law law_at(Family* family, Point* point, int order) noexcept nogil:
     return Law(family, point, order, NULL, False)
 
 
+cdef inline Point* point_of_node(Law* law, int node) noexcept nogil:
+    return law.point if law.which == NULL else law.point + law.which[node]
+
+
 cdef inline Law law_of_node(Law* law, int node) noexcept nogil:
-    cdef Point* point = law.point if law.which == NULL else law.point + law.which[node]
-    return Law(law.family, point, law.order, NULL, law.given)
+    return Law(law.family, point_of_node(law, node), law.order, NULL, law.given)
 
 
 cdef Task task_for(
     Law* law, const double* log_x, const double* log_y, int count, double* jets
 ) noexcept nogil
+cdef void fill_terms(Law* law, int pattern, Task* task) noexcept nogil
 cdef void terms_at(
     Law* law, int pattern, const double* log_x, const double* log_y, int count, double* jets
 ) noexcept nogil

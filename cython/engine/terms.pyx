@@ -11,11 +11,13 @@ from libc.math cimport M_LN2
 
 from .codes cimport BOTH_FAILED
 from .numerics cimport LANES, Vec, lane_sum, load
+from .patches cimport AT, BEYOND, Patch, integrate_patches
 from .point cimport JET_SIZE, LOG_ZERO, PADDING, padded
 from .quadrature cimport (
-    NODES, Integrand, LogSum, add_integral, add_term, clear, integrand_of, lay_line, read_node,
+    NODES, Integrand, LogSum, add_integral, add_logs, clear, integrand_of, lay_line, read_node,
     take_log, write_node,
 )
+from .sample cimport Span
 
 
 # A line along which the failure time of the component `axis` varies.
@@ -56,27 +58,57 @@ cdef void add_line(
     add_integral(total, &integrand, lower, upper, log_factor)
 
 
+cdef void add_unseen(Law* law, int pattern, Task* task) noexcept nogil:
+    """To each term, the chance that its censored component failed first, after its watch ended."""
+    cdef Patch patches[WIDE]
+    cdef int nodes[WIDE]
+    cdef Law own = Law(law.family, task.points, law.order, NULL, law.given)
+    cdef Patch* patch
+    cdef LogSum total
+    cdef Total term
+    cdef double x, y
+    cdef int count = 0, entries = JET_SIZE if law.order else 1, node, axis, k, j
+    for node in range(task.count):
+        x, y = task.log_x[node], task.log_y[node]
+        if (x < y and not pattern & 1) or (y < x and not pattern & 2):
+            patch, nodes[count], count = &patches[count], node, count + 1
+            patch.point = task.points + (0 if task.which == NULL else task.which[node])
+            patch.along, patch.across.lower = Span(min(x, y), max(x, y), 0), max(x, y)
+            patch.across.upper, patch.across.stretch = patch.across.lower, 0
+            patch.axis, patch.other = y < x, AT if pattern else BEYOND
+            patch.follows = patch.done = False
+    if count and not law.given:
+        integrate_patches(
+            law.family, <Point*>NULL if task.which == NULL else task.points, law.order, patches,
+            count,
+        )
+    for k in range(count):
+        patch, node = &patches[k], nodes[k]
+        if not patch.done:
+            own.point, axis = patch.point, task.log_y[node] < task.log_x[node]
+            x, y = patch.along.lower, patch.along.upper
+            clear(&total)
+            add_line(&total, Line(&own, pattern | 1 << axis, axis, y), x, y, 0)
+            take_log(&total, law.order, &patch.term)
+        for j in range(entries):
+            (<double*>&term)[j] = task.out[j * task.stride + node]
+        add_logs(&term, &patch.term, law.order)
+        for j in range(entries):
+            task.out[j * task.stride + node] = (<double*>&term)[j]
+
+
+cdef void fill_terms(Law* law, int pattern, Task* task) noexcept nogil:
+    """Up to WIDE of them, at the task's own points and stride."""
+    law.family.terms(law.family, pattern, task)
+    if law.family.ordered_terms and pattern != BOTH_FAILED:
+        add_unseen(law, pattern, task)
+
+
 cdef void terms_at(
     Law* law, int pattern, const double* log_x, const double* log_y, int count, double* jets
 ) noexcept nogil:
     cdef Task task = task_for(law, log_x, log_y, count, jets)
-    cdef Law own
-    cdef LogSum total
-    cdef Total term
-    cdef double x, y
-    cdef int node, axis
-    law.family.terms(law.family, pattern, &task)
-    for node in range(count if law.family.ordered_terms and pattern != BOTH_FAILED else 0):
-        x, y = log_x[node], log_y[node]
-        if (x < y and not pattern & 1) or (y < x and not pattern & 2):
-            own, axis = law_of_node(law, node), y < x
-            clear(&total)
-            x, y = min(x, y), max(x, y)
-            add_line(&total, Line(&own, pattern | 1 << axis, axis, y), x, y, 0)
-            read_node(jets, node, law.order, &term)
-            add_term(&total, 1, &term, law.order)
-            take_log(&total, law.order, &term)
-            write_node(jets, node, law.order, &term)
+    fill_terms(law, pattern, &task)
 
 
 cdef void lower_quadrants_at(
@@ -119,20 +151,25 @@ cdef void term_at(
 
 
 cdef void add_rows(Law* law, int pattern, Rows* rows, Total* total) noexcept nogil:
-    cdef double jets[JET_SIZE * NODES]
+    cdef double jets[JET_SIZE * WIDE]
+    cdef Task task = Task(law.point, NULL, NULL, NULL, 0, &jets[0], WIDE, False)
     cdef Vec sums[JET_SIZE]
     cdef Vec weight
-    cdef Py_ssize_t first = 0
-    cdef int count, row, k
+    cdef Py_ssize_t first
+    cdef int row, k
     for k in range(JET_SIZE):
         sums[k] = Vec(0.0)
+    first = 0
     while first < rows.count:
-        count = min(rows.count - first, <Py_ssize_t>NODES)
-        terms_at(law, pattern, rows.log_x + first, rows.log_y + first, count, jets)
-        for row in range((count + LANES - 1) // LANES):
-            weight = load(rows.weight + first + row * LANES)
+        task.log_x, task.log_y = rows.log_x + first, rows.log_y + first
+        task.count = min(rows.count - first, <Py_ssize_t>WIDE)
+        fill_terms(law, pattern, &task)
+        row = 0
+        while row < task.count:
+            weight = load(rows.weight + first + row)
             for k in range(JET_SIZE):
-                sums[k] = sums[k] + weight * load(jets + k * NODES + row * LANES)
-        first += NODES
+                sums[k] = sums[k] + weight * load(jets + k * WIDE + row)
+            row += LANES
+        first += WIDE
     for k in range(JET_SIZE):
         (<double*>total)[k] += lane_sum(sums[k])

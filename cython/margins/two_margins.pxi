@@ -106,6 +106,11 @@ cdef void extent(Point* point, int axis, double* bulk, double* spread) noexcept 
     spread[0] = 1 / point.exp[2 * axis]
 
 
+cdef double sharpness(Point* point) noexcept nogil:
+    """Under strong dependence the mass gathers on a ridge, which narrows as exp(-|working|)."""
+    return max(1.0, 0.5 * max(point.exp[DEPENDENCE], 1 / point.exp[DEPENDENCE]))
+
+
 cdef Verdict screen(Tally* tally, Constraints* held, int* culprit) noexcept nogil:
     cdef int axis
     for axis in range(2):
@@ -163,6 +168,7 @@ cdef bint start(
 
 
 family.conditional_cdf = conditional_cdf
+family.sharpness = sharpness
 declare(0, shape_coordinate())
 declare(1, scale_coordinate())
 declare(2, shape_coordinate())

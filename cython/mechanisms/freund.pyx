@@ -186,6 +186,11 @@ cdef void extent(Point* point, int axis, double* bulk, double* spread) noexcept 
     bulk[0] = point.centre - math.log(point.exp[RATE1] + point.exp[RATE2]) * spread[0]
 
 
+cdef double sharpness(Point* point) noexcept nogil:
+    cdef double* rates = point.exp
+    return max(1.0, max(rates[AFTER1], rates[AFTER2]) / (2 * (rates[RATE1] + rates[RATE2])))
+
+
 cdef inline double first_failures(Tally* tally, int axis) noexcept nogil:
     return tally.counts[axis] + (0 if axis else tally.counts[2])
 
@@ -245,3 +250,4 @@ declare(AFTER2, log_rate_coordinate())
 declare(SHAPE, shape_coordinate())
 family.shared_clock = True
 family.log_lag = log_lag
+family.sharpness = sharpness

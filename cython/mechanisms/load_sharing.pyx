@@ -187,6 +187,13 @@ cdef void extent(Point* point, int axis, double* bulk, double* spread) noexcept 
     spread[0] = 1 / point.exp[SHAPE]
 
 
+cdef double sharpness(Point* point) noexcept nogil:
+    """The survivor's age would be 0 for a first failure at load / (load - 1) times its own time."""
+    cdef double excess = point.expm1[LOAD]
+    cdef double clearance = min(math.log1p(1 / excess), 2.0) if excess > 0 else 2
+    return max(1.0, excess / 3, 1 / (point.exp[SHAPE] * clearance))
+
+
 cdef Verdict screen(Tally* tally, Constraints* held, int* culprit) noexcept nogil:
     cdef double latest = max(tally.latest[0], tally.latest[1])
     if held.free[SHAPE] and held.free[SCALE]:
@@ -228,4 +235,5 @@ declare(SCALE, scale_coordinate())
 declare(LOAD, dependence_coordinate(-60, 30, 3))
 family.shared_clock = family.ordered_terms = family.exchangeable = True
 family.log_lag = log_lag
+family.sharpness = sharpness
 family.sum_terms = sum_in_two_loops

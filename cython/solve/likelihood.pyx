@@ -10,23 +10,15 @@ from .codes cimport (
     X_FAILURES_AT_END, Y_FAILURES_AT_END, Verdict,
 )
 from .newton cimport keep_better, maximise, record_length, search_space, working_of
-from .point cimport add_total, packed
+from .point cimport packed
 from .prepare cimport complete_point
-from .regions cimport region_term
+from .regions cimport add_regions
 from .restarts cimport MAX_MOVES, Move, list_moves
 from .sample cimport ENTRIES, UNSEEN, Span, Tally, failures_of
 from .sharing cimport (
     constrain, fold, follow, merges_of, pool_tally, shared_point, ties_counterparts,
 )
 from .terms cimport Law, add_rows, law_at
-
-
-cdef void add_regions(Law* law, Sample* sample, Total* total) noexcept nogil:
-    cdef Total term
-    cdef Py_ssize_t row
-    for row in range(sample.region_count):
-        region_term(law, &sample.regions[row], &term)
-        add_total(total, sample.regions[row].weight, &term)
 
 
 cdef void log_likelihood(
@@ -42,7 +34,8 @@ cdef void log_likelihood(
             add_rows(&law, pattern, &sample.groups[UNSEEN + pattern], total)
     if sample.groups[ENTRIES].count:
         add_rows(&law, NONE_FAILED, &sample.groups[ENTRIES], total)
-    add_regions(&law, sample, total)
+    if sample.region_count:
+        add_regions(&law, sample.regions, sample.region_count, total)
 
 
 cdef Verdict screen(Family* family, Tally tally, Unknowns* unknowns, int* culprit) noexcept nogil:

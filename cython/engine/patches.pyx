@@ -1,0 +1,318 @@
+"""Many short integrals of a family's terms at once, by Gauss rules, with one integral in each lane.
+
+The adaptive integrator spends 16 nodes and its bookkeeping on every panel. Most intervals of field
+data need two to eight. The number is chosen beforehand from the width, by the distance within which
+the family's terms are analytic, so no narrow feature can hide between the nodes. The last two
+Legendre coefficients then confirm it. What no rule here can do is left to the adaptive integrator.
+"""
+
+from libc cimport math
+
+from libcpp.algorithm cimport sort
+
+from .codes cimport BOTH_FAILED
+from .family cimport Task
+from .numerics cimport (
+    LANES, Mask, Vec, absolute, exp, load, log, maximum, mix, select, store,
+)
+from .point cimport JET_SIZE, LEAST_SHARE, PADDING, padded
+
+cdef enum:
+    MOST_NODES = 24  # Along a patch.
+    MOST_ACROSS = 4
+    MOST_VECTORS = 48  # Along times across.
+    BY_ENDS = 0  # In place of a number of nodes across: the difference of two survival terms.
+
+cdef double TOLERANCE = 1e-11
+
+
+# Of a Gauss-Legendre rule on (0, 1).
+cdef struct Node:
+    double at
+    double weight
+    # Sum a function's values times these for its last two Legendre coefficients, over their limits.
+    double checks[2]
+
+# A patch, and the nodes that it is to get.
+cdef struct Plan:
+    Patch* patch
+    int along
+    int across
+    double width_across  # In grains.
+
+# Plans that differ only in the nodes along, one a lane.
+cdef struct Group:
+    Plan* plans[PADDING]
+    int count
+    int along  # The most of any lane.
+    int across
+    Vec rule[MOST_NODES][4]  # As in Node.
+    Vec masses[MOST_VECTORS]
+    Vec scale
+    double times[2][MOST_VECTORS * PADDING]
+    double jets[JET_SIZE * (MOST_VECTORS + 1) * PADDING]
+
+# By their number of nodes, each filled up with nodes of no weight.
+cdef Node rules[MOST_NODES + 1][MOST_NODES]
+cdef double widest[MOST_NODES + 1]  # In grains.
+
+
+cdef void legendre(int degree, double x, double* last) noexcept:
+    """The polynomials of this degree and the two before it."""
+    cdef int k
+    last[0], last[1], last[2] = 1, 0, 0
+    for k in range(degree):
+        last[0], last[1], last[2] = (
+            ((2 * k + 1) * x * last[0] - k * last[1]) / (k + 1), last[0], last[1]
+        )
+
+
+cdef void make_rule(int n) noexcept:
+    """A function that is analytic within the ellipse rho about the interval has Legendre
+    coefficients that fall as rho^-k, and the rule's error is that of number 2 n."""
+    cdef double rho = TOLERANCE ** (-0.5 / n), x, slope, weight
+    cdef double last[3]
+    cdef int k, _step
+    widest[n] = 4 / (rho + 1 / rho - 2)
+    for k in range(MOST_NODES):
+        rules[n][k].at = 0.5
+    for k in range(n):
+        x = -math.cos(math.M_PI * (k + 0.75) / (n + 0.5))
+        for _step in range(6):
+            legendre(n, x, last)
+            slope = n * (last[1] - x * last[0]) / (1 - x * x)
+            x -= last[0] / slope
+        weight = 1 / ((1 - x * x) * slope * slope)
+        rules[n][k].at, rules[n][k].weight = (1 + x) / 2, weight
+        rules[n][k].checks[0] = weight * (2 * n - 1) * last[1] * rho ** (n - 1) / 3
+        rules[n][k].checks[1] = weight * (2 * n - 3) * last[2] * rho ** (n - 2) / 6
+
+
+cdef inline int nodes_for(double width) noexcept nogil:
+    cdef int n = 2
+    while n <= MOST_NODES and not width <= widest[n]:
+        n += 1
+    return n
+
+
+cdef inline double grains(Layout* layout, int axis, Span* span) noexcept nogil:
+    """The width over the distance within which the terms are analytic, which shrinks far out."""
+    cdef double z = (span.upper - layout.bulk[axis]) * layout.speed[axis]
+    cdef double width = (span.upper - span.lower) * layout.speed[axis]
+    return width * layout.sharpness * rough_exp(max(z, 0.0))
+
+
+cdef Plan plan_for(Family* family, Layout* layout, Patch* patch) noexcept nogil:
+    cdef Plan plan = Plan(patch, 0, 1, 0)
+    cdef double width = grains(layout, patch.axis, &patch.along)
+    if patch.follows:
+        width = max(width, grains(layout, 1 - patch.axis, &patch.along))
+    plan.along = nodes_for(width)
+    if patch.other == WITHIN:
+        plan.width_across = grains(layout, 1 - patch.axis, &patch.across)
+        plan.across = 2 if plan.width_across <= widest[2] else BY_ENDS
+        # A triangle's height takes one of the rule's degrees.
+        plan.along += patch.follows and width > widest[2] / 4
+    if family.exchangeable:
+        patch.axis = 0
+    return plan
+
+
+cdef inline int vectors_across(int across) noexcept nogil:
+    return 2 if across == BY_ENDS else across
+
+
+cdef inline bint is_possible(Plan* plan) noexcept nogil:
+    if plan.along > MOST_NODES or plan.across > MOST_ACROSS:
+        return False
+    return plan.along * vectors_across(plan.across) <= MOST_VECTORS
+
+
+cdef inline int kind_of(Plan* plan) noexcept nogil:
+    """Plans of one kind can share a vector."""
+    return (plan.across * 3 + plan.patch.other) * 2 + plan.patch.axis
+
+
+cdef void gather_rules(Group* group) noexcept nogil:
+    cdef double* table = <double*>group.rule
+    cdef const double* rule = <double*>rules[group.along]
+    cdef int k, lane
+    for k in range(4 * group.along):
+        store(table + k * LANES, Vec(rule[k]))
+    for lane in range(group.count):
+        if group.plans[lane].along != group.along:
+            rule = <double*>rules[group.plans[lane].along]
+            for k in range(4 * group.along):
+                table[k * LANES + lane] = rule[k]
+
+
+cdef void lay_nodes(Group* group, Vec* lengths) noexcept nogil:
+    """Write the times, and for each node along, the area that its weights multiply."""
+    cdef double ends[5][PADDING]
+    cdef Patch* patch = group.plans[0].patch
+    cdef double* own = group.times[patch.axis]
+    cdef double* other = group.times[1 - patch.axis]
+    cdef int across = vectors_across(group.across), lane, k, j
+    for lane in range(LANES):
+        patch = group.plans[lane].patch
+        ends[0][lane], ends[1][lane] = patch.along.lower, patch.along.upper
+        ends[2][lane], ends[3][lane] = patch.across.lower, patch.across.upper
+        ends[4][lane] = patch.follows
+    cdef Vec lower = load(ends[0]), width = load(ends[1]) - lower, top = load(ends[3])
+    cdef Vec offset, at, bottom, height, later
+    cdef Mask follows = load(ends[4]) > 0.0
+    for k in range(group.along):
+        offset = width * group.rule[k][0]
+        at = lower + offset
+        bottom, lengths[k] = select(follows, at, load(ends[2])), width
+        for j in range(across):
+            store(own + (k * across + j) * LANES, at)
+            store(other + (k * across + j) * LANES, top if j else bottom)
+        if group.across < 2:
+            continue
+        height = select(follows, (top - lower) - offset, top - bottom)
+        lengths[k] = width * height
+        # Rounding must not turn the order of the failures into a tie.
+        later = select(follows, at + absolute(at) * 2.3e-16, bottom)
+        for j in range(across):
+            store(
+                other + (k * across + j) * LANES,
+                maximum(later, bottom + height * rules[across][j].at),
+            )
+
+
+cdef void ask_family(Family* family, Point* points, int order, Group* group) noexcept nogil:
+    cdef Py_ssize_t which[MOST_VECTORS * PADDING]
+    cdef Patch* patch = group.plans[0].patch
+    cdef int count = group.along * vectors_across(group.across) * LANES, node
+    cdef Task task = Task(
+        patch.point, NULL, &group.times[0][0], &group.times[1][0], count, &group.jets[0],
+        stride_of(group) if order else 0, False,
+    )
+    if points != NULL:
+        task.points, task.which = points, &which[0]
+        for node in range(count):
+            which[node] = group.plans[node % LANES].patch.point - points
+    cdef bint density = patch.other == AT or group.across > 1
+    family.terms(family, BOTH_FAILED if density else 1 << patch.axis, &task)
+
+
+cdef inline int stride_of(Group* group) noexcept nogil:
+    """An odd number of cache lines, so that a jet's entries do not compete for the same sets."""
+    return padded(group.along * vectors_across(group.across) * LANES) | PADDING
+
+
+cdef inline Vec roughness(Vec* checks, Vec total) noexcept nogil:
+    """Below 1 if the rule is good enough."""
+    return maximum(absolute(checks[0]), absolute(checks[1])) / total
+
+
+cdef Vec weigh_nodes(Group* group, Vec* lengths, double[PADDING]* faults) noexcept nogil:
+    """Give the sum of the masses, over exp(group.scale). `faults` are below 1 where the rule along
+    holds, and where that across holds or the difference of the ends keeps its digits."""
+    cdef int across = vectors_across(group.across), k, j, c
+    cdef Vec* masses = group.masses
+    cdef Vec zero = Vec(0.0), total = zero, plain = zero, larger = zero, height
+    cdef Vec checks[2][2]
+    cdef Node* rule = rules[across]
+    group.scale = load(group.jets)
+    for k in range(1, group.along * across):
+        group.scale = maximum(group.scale, load(group.jets + k * LANES))
+    for k in range(group.along * across):
+        masses[k] = exp(load(group.jets + k * LANES) - group.scale)
+    checks[0][0] = checks[0][1] = checks[1][0] = checks[1][1] = zero
+    for k in range(group.along):
+        if group.across == 1:
+            height = masses[0]
+        elif group.across == BY_ENDS:
+            larger, masses[1] = larger + group.rule[k][1] * masses[0], -masses[1]
+            height = masses[0] + masses[1]
+        else:
+            height = zero
+            for j in range(across):
+                for c in range(2):
+                    checks[1][c] = checks[1][c] + group.rule[k][1] * masses[j] * rule[j].checks[c]
+                masses[j] = masses[j] * rule[j].weight
+                height = height + masses[j]
+        plain = plain + group.rule[k][1] * height
+        for c in range(2):
+            checks[0][c] = checks[0][c] + group.rule[k][2 + c] * height
+        for j in range(across):
+            masses[j] = masses[j] * (group.rule[k][1] * lengths[k])
+        total = total + height * (group.rule[k][1] * lengths[k])
+        masses += across
+    plain = maximum(zero, plain)
+    store(faults[0], roughness(checks[0], plain))
+    store(faults[1], roughness(checks[1], plain) + larger * LEAST_SHARE / plain)
+    return total
+
+
+cdef void integrate_group(Family* family, Point* points, int order, Group* group) noexcept nogil:
+    """Each plan is then done, or changed to what may do better."""
+    cdef Vec lengths[MOST_NODES]
+    cdef Vec jet[JET_SIZE]
+    cdef double faults[2][PADDING]
+    cdef Plan* plan = group.plans[group.count - 1]
+    cdef Patch* patch
+    cdef int lane, k
+    group.along, group.across = plan.along, plan.across
+    for lane in range(group.count, LANES):
+        group.plans[lane] = plan
+    gather_rules(group)
+    lay_nodes(group, lengths)
+    ask_family(family, points, order, group)
+    cdef Vec total = weigh_nodes(group, lengths, faults)
+    cdef int vectors = group.along * vectors_across(group.across)
+    jet[0] = group.scale + log(total)
+    mix(group.jets, stride_of(group), LANES, group.masses, vectors, total, order, jet)
+    for lane in range(group.count):
+        plan, patch = group.plans[lane], group.plans[lane].patch
+        if not faults[1][lane] < 1:
+            plan.across = nodes_for(plan.width_across) if plan.across == BY_ENDS else (
+                plan.across + 1 if plan.across > 1 else MOST_ACROSS + 1
+            )
+        elif not faults[0][lane] < 1:
+            plan.along += 1 + plan.along // 2 * (1 if faults[0][lane] < 30 else 2)
+        else:
+            for k in range(JET_SIZE):
+                (<double*>&patch.term)[k] = (<double*>jet)[k * LANES + lane]
+            patch.term.value += patch.along.stretch + (plan.across > 1) * patch.across.stretch
+            patch.done = True
+
+
+cdef void integrate_patches(
+    Family* family, Point* points, int order, Patch* patches, int count
+) noexcept nogil:
+    """Up to MOST_PATCHES. Their points are among `points`, or it is NULL and all have the same."""
+    cdef Plan plans[MOST_PATCHES]
+    cdef int keys[MOST_PATCHES]
+    cdef Group group
+    cdef Layout layout
+    cdef Plan* plan
+    cdef int k, waiting
+    layout.point = NULL
+    for k in range(count):
+        lay_out(&layout, family, patches[k].point)
+        plans[k], patches[k].done = plan_for(family, &layout, &patches[k]), False
+    while True:
+        waiting = 0
+        for k in range(count):
+            if not patches[k].done and is_possible(&plans[k]):
+                keys[waiting] = (kind_of(&plans[k]) * 32 + plans[k].along) * MOST_PATCHES + k
+                waiting += 1
+        if waiting == 0:
+            return
+        sort(&keys[0], &keys[0] + waiting)
+        group.count = 0
+        for k in range(waiting):
+            plan = &plans[keys[k] % MOST_PATCHES]
+            if group.count == LANES or group.count and kind_of(plan) != kind_of(group.plans[0]):
+                integrate_group(family, points, order, &group)
+                group.count = 0
+            group.plans[group.count] = plan
+            group.count += 1
+        integrate_group(family, points, order, &group)
+
+
+for size in range(2, MOST_NODES + 1):
+    make_rule(size)
