@@ -46,14 +46,6 @@ cdef inline Point* points_of(object points) except NULL:
     return <Point*>doubles(points, POINT_SIZE * len(points))
 
 
-cdef inline Question question_of(object question) except *:
-    """From a topic, then a Life or a coordinate's number, then None or a table of cohorts."""
-    topic, subject, cohorts = question
-    cdef Py_ssize_t count = 0 if cohorts is None else len(cohorts)
-    cdef const double* table = doubles(cohorts, count * (sizeof(Cohort) // sizeof(double)))
-    return Question(<Topic><int>topic, subject, <Cohort*>table, count, 0, False)
-
-
 cdef inline Columns columns_of(object pairs) except *:
     cdef Py_ssize_t count = pairs.x.size
     return Columns(
@@ -68,6 +60,17 @@ cdef inline Columns columns_of(object pairs) except *:
         doubles(pairs._y_upper, count),
         <const unsigned char*>address(pairs._unclaimed, count, 0),
     )
+
+
+cdef inline Question question_of(object question) except *:
+    """From a topic, a Life or a coordinate's number, None or cohorts, and None or Pairs."""
+    topic, subject, cohorts, pairs = question
+    cdef Py_ssize_t count = 0 if cohorts is None else len(cohorts), row_count = 0
+    cdef const double* table = doubles(cohorts, count * (sizeof(Cohort) // sizeof(double)))
+    cdef Columns rows = Columns(NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL)
+    if pairs is not None:
+        rows, row_count = columns_of(pairs), pairs.x.size
+    return Question(<Topic><int>topic, subject, <Cohort*>table, count, rows, row_count, 0, False)
 
 
 cdef inline Unknowns unknowns_from(Family* family, object fixed, object leaders) except *:

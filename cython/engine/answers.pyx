@@ -14,7 +14,9 @@
     MOMENT           the orders i, j               log E[X^i Y^j], without derivatives
     KENDALL_TAU      none                          itself, without derivatives
 
-Any float but NaN is a valid time.
+Any float but NaN is a valid time. If the question has rows of units in service, a life is what
+remains of one, whose number stands for the given time. NEW_CLAIM then takes a further time, and
+is about all the rows.
 """
 
 from libc cimport math
@@ -27,7 +29,7 @@ from .codes cimport (
     Y_FAILED, Y_GIVEN_X, Kind, Life, Topic,
 )
 from .family cimport ODDS_X_FIRST
-from .fleet cimport log_odds_of_claim
+from .fleet cimport log_odds_of_claim, log_odds_of_failure
 from .lives cimport Lifetime, log_density, log_hazard, log_mean, log_odds, log_quantile
 from .moments cimport kendall_tau, log_moment
 from .point cimport JET_SIZE, LOG_ZERO, PADDING, packed, padded
@@ -35,6 +37,7 @@ from .prepare cimport take_logs
 from .quadrature cimport (
     NODES, Integrand, LogSum, add_integral, clear, integrand_of, read_node, take_log, write_node,
 )
+from .remaining cimport Units, find_kinks, gather_units
 from .tails cimport chance_to_odds, negate, odds_to_chance, quadrant, set_constant
 from .terms cimport law_of_node, terms_at
 
@@ -100,20 +103,40 @@ cdef void parameter(Law* law, int index, Total* found) noexcept nogil:
             found.value += shift
 
 
+cdef void take_units(
+    Question* question, const double* numbers, int count, Lifetime* life, double* kinks
+) noexcept nogil:
+    """Fill the life's units with the question's rows of these numbers."""
+    cdef Py_ssize_t rows[NODES]
+    cdef int node
+    for node in range(count):
+        rows[node] = max(0, min(<Py_ssize_t>numbers[node], question.row_count - 1))
+    gather_units(life.law, life.life, &question.rows, rows, count, life.units)
+    if question.topic in (HAZARD, MEAN):
+        find_kinks(life.units, kinks)
+
+
 cdef void answer_alone(
     Law* law, Question* question, double first, double second, Total* found
 ) noexcept nogil:
     """The topics that take one point at a time."""
     cdef double log_given[NODES]
-    cdef Lifetime life = Lifetime(law, <Life>question.subject, &log_given[0])
+    cdef Lifetime life = Lifetime(law, <Life>question.subject, &log_given[0], NULL)
+    cdef Units units
     cdef Py_ssize_t begin = 0, end = 0
     cdef int node
     if question.topic == MEAN:
         for node in range(NODES):
-            log_given[node] = math.log(second) if life.life == Y_GIVEN_X else 0
+            log_given[node] = math.log(second) if life.life == Y_GIVEN_X else second
+        if question.row_count:
+            life.units = &units
+            take_units(question, log_given, NODES, &life, log_given)
+            units.rough = True
         log_mean(&life, found)
     elif question.topic == X_FIRST:
         log_odds_x_first(law, found)
+    elif question.topic == NEW_CLAIM and question.row_count:
+        log_odds_of_failure(law, life.life, &question.rows, question.row_count, first, found)
     elif question.topic == NEW_CLAIM:
         if 0 <= first <= second <= question.cohort_count:
             begin, end = <Py_ssize_t>first, <Py_ssize_t>second
@@ -127,10 +150,11 @@ cdef void answer_alone(
 
 
 cdef void rate_at(
-    Law* law, Question* question, const double* log_x, const double* log_y, int count, double* jets
+    Law* law, Question* question, Units* units, const double* log_x, const double* log_y, int count,
+    double* jets,
 ) noexcept nogil:
     """A density or a hazard, at times that are positive and finite."""
-    cdef Lifetime life = Lifetime(law, <Life>question.subject, log_y)
+    cdef Lifetime life = Lifetime(law, <Life>question.subject, log_y, units)
     cdef bint joint_failures = law.family.joint_failures
     cdef int node
     if question.topic == HAZARD:
@@ -145,8 +169,8 @@ cdef void rate_at(
 
 
 cdef void rate_at_any_time(
-    Law* law, Question* question, const double* first, const double* second, double* log_x,
-    double* log_y, int count, double* jets,
+    Law* law, Question* question, Units* units, const double* first, const double* second,
+    double* log_x, double* log_y, int count, double* jets,
 ) noexcept nogil:
     """Near 0 a density is a power of the time; two tiny times show which."""
     cdef double deeper[2][NODES]
@@ -157,16 +181,16 @@ cdef void rate_at_any_time(
     for node in range(padded(count)):
         special |= (min(log_x[node], log_y[node]) <= LOG_ZERO) | (log_x[node] + log_y[node] > 1e99)
     if not special:
-        rate_at(law, question, log_x, log_y, count, jets)
+        rate_at(law, question, units, log_x, log_y, count, jets)
         return
     for node in range(padded(count)):
         at_zero |= log_x[node] <= LOG_ZERO or (joint and log_y[node] <= LOG_ZERO)
         log_x[node], log_y[node] = min(log_x[node], 709.0), min(log_y[node], 709.0)
         deeper[0][node], deeper[1][node] = max(log_x[node], -4000.0), max(log_y[node], -4000.0)
         log_x[node], log_y[node] = max(log_x[node], -2000.0), max(log_y[node], -2000.0)
-    rate_at(law, question, log_x, log_y, count, jets)
+    rate_at(law, question, units, log_x, log_y, count, jets)
     if at_zero:
-        rate_at(law, question, deeper[0], deeper[1], count, other)
+        rate_at(law, question, units, deeper[0], deeper[1], count, other)
     for node in range(count):
         least = min(first[node], second[node]) if joint else first[node]
         most = max(first[node], second[node]) if joint else first[node]
@@ -193,7 +217,8 @@ cdef void answer(
     """For a block of up to NODES pairs of arguments."""
     cdef double log_x[NODES]
     cdef double log_y[NODES]
-    cdef Lifetime life = Lifetime(law, <Life>question.subject, &log_y[0])
+    cdef Lifetime life = Lifetime(law, <Life>question.subject, &log_y[0], NULL)
+    cdef Units units
     cdef Topic topic = question.topic
     cdef Law own
     cdef Total found
@@ -211,6 +236,9 @@ cdef void answer(
     for node in range(count, padded(count)):
         log_x[node], log_y[node] = log_x[0], log_y[0]
     take_logs(log_x, log_y, padded(count))
+    if question.row_count:
+        life.units = &units
+        take_units(question, second, count, &life, log_y)
     if topic == JOINT_SURVIVAL:
         quadrant(law, False, question.tail == 0, log_x, log_y, count, jets)
     elif topic == JOINT_FAILURE:
@@ -221,7 +249,7 @@ cdef void answer(
     elif topic == QUANTILE:
         log_quantile(&life, first, count, jets)
     else:
-        rate_at_any_time(law, question, first, second, log_x, log_y, count, jets)
+        rate_at_any_time(law, question, life.units, first, second, log_x, log_y, count, jets)
 
 
 cdef void answer_at(

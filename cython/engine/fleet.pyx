@@ -1,16 +1,22 @@
-"""The chance that a unit of a fleet has a claim that counts, given that it has had none.
+"""The mean chance that a unit of a fleet has a claim that counts, or fails within a further time.
 
-The limits cut the plane into four strips along x. In each, what has had no claim falls into
-rectangles that count and rectangles that do not. Both are sums, which keep the digits that
+A warranty's limits cut the plane into four strips along x. In each, what has had no claim falls
+into rectangles that count and rectangles that do not. Both are sums, which keep the digits that
 differences of distribution functions would lose.
 """
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, log
+from libc.string cimport memcpy
 
-from .point cimport LOG_ZERO, add_total
-from .quadrature cimport LogSum, add_term, clear, take_log
+from .point cimport JET_SIZE, LOG_ZERO, add_total
+from .quadrature cimport NODES, LogSum, add_nodes, add_term, clear, take_log
 from .regions cimport region_term
+from .remaining cimport SORTED_ROWS, Units, gather_units, log_remaining, sort_rows
 from .sample cimport Region, Span
+from .tails cimport negate, odds_to_chance
+
+# The least mean chance of failure that may be taken as 1 less that of survival.
+cdef double LEAST_CHANCE = 1e-5
 
 
 cdef void add_rectangle(
@@ -48,6 +54,15 @@ cdef void split_cohort(Law* law, Cohort* cohort, LogSum* parts) noexcept nogil:
         left = right
 
 
+cdef void log_ratio(Law* law, LogSum* parts, Total* log_odds) noexcept nogil:
+    """Where one part is empty the odds are infinite, and have no slope."""
+    cdef int order = law.order if min(parts[0].scale, parts[1].scale) > -INFINITY else 0
+    cdef Total against
+    take_log(&parts[0], order, log_odds)
+    take_log(&parts[1], order, &against)
+    add_total(log_odds, -1, &against)
+
+
 cdef void log_odds_of_claim(
     Law* law, Cohort* cohorts, Py_ssize_t count, Total* log_odds
 ) noexcept nogil:
@@ -71,8 +86,70 @@ cdef void log_odds_of_claim(
         for k in range(2):
             add_total(&terms[k], -1, &unclaimed)
             add_term(&fleet[k], cohorts[row].units, &terms[k], law.order)
-    # Where one part is empty the odds are infinite, and have no slope.
-    cdef int order = law.order if min(fleet[0].scale, fleet[1].scale) > -INFINITY else 0
-    take_log(&fleet[0], order, log_odds)
-    take_log(&fleet[1], order, &terms[1])
-    add_total(log_odds, -1, &terms[1])
+    log_ratio(law, fleet, log_odds)
+
+
+cdef void add_units(
+    Law* law, Units* units, const double* log_t, const double* weights, int count, LogSum* parts
+) noexcept nogil:
+    """To those expected to fail, and those expected to last. If rough, the first are all."""
+    cdef double jets[2][JET_SIZE * NODES]
+    cdef int k
+    log_remaining(law, units, log_t, count, not units.rough, jets[1])
+    if units.rough:
+        parts[0].scale = 0
+        for k in range(count):
+            parts[0].sums.value += weights[k]
+    else:
+        memcpy(jets[0], jets[1], sizeof(jets[0]))
+        negate(law.order, count, jets[0])
+        for k in range(2):
+            odds_to_chance(law.order, count, jets[k])
+        for k in range(count, NODES):
+            jets[0][k] = -INFINITY
+        add_nodes(&parts[0], jets[0], weights, count, law.order)
+    add_nodes(&parts[1], jets[1], weights, count, law.order)
+
+
+cdef void split_units(
+    Law* law, Life life, Columns* columns, Py_ssize_t count, double t, bint rough, LogSum* parts
+) noexcept nogil:
+    cdef double weights[NODES]
+    cdef double log_t[NODES]
+    cdef Py_ssize_t rows[SORTED_ROWS + 1]
+    cdef Py_ssize_t first = 0
+    cdef Units units
+    cdef int working, at, size, node
+    clear(&parts[0])
+    clear(&parts[1])
+    for node in range(NODES):
+        log_t[node] = log(t) if t > 0 else LOG_ZERO
+    while first < count:
+        working = sort_rows(life, columns, first, min(count - first, <Py_ssize_t>SORTED_ROWS), rows)
+        at = 0
+        while at < working:
+            size = min(working - at, <int>NODES)
+            for node in range(NODES):
+                weights[node] = node < size
+                if node < size and columns.weight != NULL:
+                    weights[node] = columns.weight[rows[at + node]]
+            gather_units(law, life, columns, &rows[at], size, &units)
+            units.rough = rough
+            add_units(law, &units, log_t, weights, size, parts)
+            at += NODES
+        first += SORTED_ROWS
+
+
+cdef void log_odds_of_failure(
+    Law* law, Life life, Columns* rows, Py_ssize_t count, double t, Total* log_odds
+) noexcept nogil:
+    """Of the mean chance that a unit's system, if it works, fails within a further time."""
+    cdef LogSum parts[2]
+    cdef Total lasting
+    split_units(law, life, rows, count, t, True, parts)
+    cdef double units = parts[0].sums.value
+    take_log(&parts[1], law.order, &lasting)
+    add_term(&parts[0], -1, &lasting, law.order)
+    if not parts[0].sums.value > LEAST_CHANCE * units:
+        split_units(law, life, rows, count, t, False, parts)
+    log_ratio(law, parts, log_odds)

@@ -3,7 +3,7 @@
 All follow from L, the log odds of survival. A later time is the same to a law as smaller scales
 or greater rates, so the derivatives of L in log time come from those in the parameters. They give
 the hazard without a difference of large logarithms, and a quantile's derivatives by the implicit
-function theorem. A conditional life has values alone.
+function theorem. A conditional life has values alone, but for the odds of a unit in service.
 """
 
 from libc cimport math
@@ -21,6 +21,7 @@ from .quadrature cimport (
     NODES, Integrand, LogSum, add_integral, add_term, clear, integrand_of, read_node, take_log,
     write_node,
 )
+from .remaining cimport log_remaining, log_remaining_density
 from .tails cimport log_odds_given_x, negate, odds_to_chance, quadrant
 from .terms cimport law_of_node, terms_at
 
@@ -39,12 +40,18 @@ cdef struct Bracket:
     bint searching
 
 
+cdef inline bint is_conditional(Lifetime* life) noexcept nogil:
+    return life.life == Y_GIVEN_X or life.units != NULL
+
+
 cdef void log_odds(Lifetime* life, const double* log_t, int count, double* jets) noexcept nogil:
     cdef double zeros[NODES]
     cdef int node
     for node in range(NODES):
         zeros[node] = LOG_ZERO
-    if life.life == Y_GIVEN_X:
+    if life.units != NULL:
+        log_remaining(life.law, life.units, log_t, count, True, jets)
+    elif life.life == Y_GIVEN_X:
         log_odds_given_x(life.law, life.log_given, log_t, count, jets)
     elif life.life == PARALLEL:
         quadrant(life.law, True, True, log_t, log_t, count, jets)
@@ -133,7 +140,7 @@ cdef void hazard_and_odds(
 ) noexcept nogil:
     """t h = -F dL/dlog t. Only its Hessian, a third derivative of L, is by differences."""
     cdef Law law = life.law[0], own
-    cdef Lifetime full = Lifetime(&law, life.life, NULL)
+    cdef Lifetime full = Lifetime(&law, life.life, NULL, NULL)
     cdef double around[2][JET_SIZE * NODES]
     cdef double times[2][NODES]
     cdef Total at, slope, result
@@ -174,7 +181,7 @@ cdef void log_hazard(
     Lifetime* life, const double* log_t, int count, bint hessian, double* jets
 ) noexcept nogil:
     cdef double odds[JET_SIZE * NODES]
-    if life.life == Y_GIVEN_X:
+    if is_conditional(life):
         conditional_hazard(life, log_t, count, jets)
     else:
         hazard_and_odds(life, log_t, count, hessian, jets, odds)
@@ -186,6 +193,9 @@ cdef void log_density(Lifetime* life, const double* log_t, int count, double* je
     cdef double other[JET_SIZE * NODES]
     cdef double zeros[NODES]
     cdef int node
+    if life.units != NULL:
+        log_remaining_density(life.law, life.units, log_t, count, jets)
+        return
     if life.life != Y_GIVEN_X:
         hazard_and_odds(life, log_t, count, False, jets, other)
         odds_to_chance(0, count, other)
@@ -205,6 +215,9 @@ cdef void log_density(Lifetime* life, const double* log_t, int count, double* je
 cdef void secant_step(Bracket* b, double miss, int iteration) noexcept nogil:
     """On Weibull paper, where the law is nearly a line; by halves where that leaves the bracket."""
     cdef double reach = math.ldexp(1, iteration + 1), slope, guess
+    if miss != miss:
+        b.at, b.searching = NAN, False
+        return
     if miss < 0:
         b.lower = b.at
     else:
@@ -225,7 +238,7 @@ cdef void find_quantiles(
     Lifetime* life, const double* shares, int count, double* log_t
 ) noexcept nogil:
     cdef Law values = life.law[0]
-    cdef Lifetime plain = Lifetime(&values, life.life, life.log_given)
+    cdef Lifetime plain = Lifetime(&values, life.life, life.log_given, life.units)
     cdef Bracket brackets[NODES]
     cdef double odds[NODES]
     cdef double bulk, spread, target
@@ -237,6 +250,8 @@ cdef void find_quantiles(
     for node in range(count):
         extent(life, node, &bulk, &spread)
         target = math.log(-math.log1p(-shares[node]))
+        if life.units != NULL and not life.units.working[node]:
+            target = -INFINITY
         # Two early failures are about as rare as the square of one.
         spread *= 0.6 if life.life == PARALLEL else 1
         bulk = max(-745.0, min(bulk + spread * target, 709.0)) if math.isfinite(target) else target
@@ -295,7 +310,9 @@ cdef void area_under_reliability(
     """Of log time. Near 1 the reliability needs no relative accuracy here."""
     cdef Lifetime* life = <Lifetime*>context
     cdef int node
-    if life.life == SERIES:
+    if life.units != NULL:
+        log_remaining(life.law, life.units, nodes, NODES, False, jets)
+    elif life.life == SERIES:
         terms_at(life.law, NONE_FAILED, nodes, nodes, NODES, jets)
     else:
         log_odds(life, nodes, NODES, jets)
@@ -307,14 +324,14 @@ cdef void area_under_reliability(
 cdef double tail_index(Lifetime* life) noexcept nogil:
     """The power of time at which the reliability falls, read where no lesser term counts."""
     cdef Law values = life.law[0]
-    cdef Lifetime plain = Lifetime(&values, life.life, life.log_given)
+    cdef Lifetime plain = Lifetime(&values, life.life, life.log_given, life.units)
     cdef double far[NODES]
     cdef double odds[NODES]
     cdef int node
     values.order = 0
     for node in range(NODES):
         far[node] = 1e30
-    log_odds(&plain, far, 1, odds)
+    log_odds(&plain, far, 1 if life.units == NULL else <int>NODES, odds)
     return -odds[0] / far[0]
 
 
@@ -335,16 +352,16 @@ cdef void log_mean(Lifetime* life, Total* mean) noexcept nogil:
     cdef double kink = LOG_ZERO, decay = INFINITY
     cdef int k
     clear(&total)
-    if life.life == PARALLEL:  # max(X, Y) = X + Y - min(X, Y).
+    if life.life == PARALLEL and life.units == NULL:  # max(X, Y) = X + Y - min(X, Y).
         for k in range(X_LIFE, SERIES + 1):
-            part = Lifetime(law, <Life>k, NULL)
+            part = Lifetime(law, <Life>k, NULL, NULL)
             log_mean(&part, mean)
             if mean.value == INFINITY:
                 return
             add_term(&total, -1 if k == SERIES else 1, mean, law.order)
         take_log(&total, law.order, mean)
         return
-    if life.life <= SERIES:
+    if not is_conditional(life):
         if law.family.closed_form(law.family, <Constant><int>life.life, law.point, mean):
             if mean.value == INFINITY and law.family.power_tails:
                 diverge(mean)
@@ -355,9 +372,10 @@ cdef void log_mean(Lifetime* life, Total* mean) noexcept nogil:
             diverge(mean)
             return
     extent(life, 0, &integrand.bulk, &integrand.spread)
-    if life.life == Y_GIVEN_X:
-        median[0], kink = 0.5, life.log_given[0]
-        find_quantiles(life, median, 1, median)
+    if is_conditional(life):
+        for k in range(NODES):
+            median[k], kink = 0.5, life.log_given[0]
+        find_quantiles(life, median, 1 if life.units == NULL else <int>NODES, median)
         integrand.bulk = mean.value = median[0]
         if not math.isfinite(integrand.bulk):
             return

@@ -64,6 +64,13 @@ cdef inline Jet log_union(Jet log_a, Jet log_b, Jet log_both) noexcept nogil:
     return larger + log1p(share_of(smaller, larger) - share_of(both, larger))
 
 
+cdef void unite(
+    int order, int count, double* either, const double* other, const double* both
+) noexcept nogil:
+    """Turn the log chance of one event into that of it or the other."""
+    apply(log_union, order, count, either, other, both)
+
+
 cdef void negate(int order, int count, double* jets) noexcept nogil:
     apply(opposite, order, count, jets, jets, jets)
 
@@ -146,7 +153,7 @@ cdef void quadrant(
         else:
             log_quadrant(law, not lower, times[2], times[1], count, parts[1])
         log_quadrant(law, not lower, times[0], times[1], count, parts[2])
-        apply(log_union, law.order, count, parts[0], parts[1], parts[2])
+        unite(law.order, count, parts[0], parts[1], parts[2])
         chance_to_odds(law.order, count, parts[0])
         negate(law.order, count, parts[0])
         if not as_odds:

@@ -6,7 +6,7 @@ def make_points(working: Floats, centre: Floats) -> Floats: ...
 def make_cohorts(units: Floats, limits: Floats, reached: Floats, beyond: Floats) -> Floats: ...
 def answers(
     capsule: object,
-    question: tuple[int, int, Floats | None],
+    question: tuple[int, int, Floats | None, Any],
     points: Floats,
     which: Indices | None,
     first: Floats | None,

@@ -31,7 +31,7 @@ class Profiles:
         which: Indices,
         roots: Floats,
         searches: Records,
-        question: tuple[int, int, Floats | None] | None = None,
+        question: tuple[int, int, Floats | None, Any] | None = None,
         first: Floats | None = None,
         second: Floats | None = None,
     ) -> None: ...

@@ -18,6 +18,7 @@ from bivlife._model.lifetime import Derived, Lifetime
 from bivlife._model.model import MODELS, Margins, Model, model_of
 from bivlife._model.parameters import Parameter
 from bivlife._model.points import Points, Question
+from bivlife._model.remaining import Part, Remaining
 from bivlife._model.sampling import draw_pairs
 from bivlife._parallel import pool, positive_integer
 from bivlife._text import brief
@@ -122,6 +123,43 @@ class Distribution(Immutable, ABC):
     def given_y(self, y: ArrayLike) -> Lifetime:
         """The law of X, given that Y failed at `y`."""
         return Derived(self._points, "given_y", Life.Y_GIVEN_X, y, asked=self._points.mirrored())
+
+    def remaining(self, data: Pairs, system: Part) -> Lifetime:
+        """The further life of each row's system, given all that the row records.
+
+        Both components age by the same further time, each from its own recorded time. For a
+        system that has failed the life is 0.
+
+        Parameters
+        ----------
+        data
+            The units: a censored time is an age at which that component was known to work. Weights
+            and ages at entry make no difference.
+        system
+            `"x"` or `"y"` for one component, `"series"` for the first failure of the two, or
+            `"parallel"` for the last.
+
+        Returns
+        -------
+        Lifetime
+            Its arguments, and the parameters, broadcast against the rows. A row that this
+            distribution rules out has NaN for its answers.
+
+        Raises
+        ------
+        DataError
+            For claims data, which does not give the components' ages.
+
+        Examples
+        --------
+        A pump whose twin has failed is at more risk than one whose twin still runs.
+
+        >>> from bivlife import Clayton
+        >>> pumps = Pairs([3, 5], [5, 5], x_event=[1, 0], y_event=[0, 0])
+        >>> Clayton(2, 10, 2, 10, 2).remaining(pumps, "y").sf(1).round(3)
+        array([0.742, 0.922])
+        """
+        return Remaining(self._points, data, system)
 
     def stress_strength(self) -> Values:
         """P(X < Y), the chance that X fails first."""

@@ -24,6 +24,7 @@ class Question(NamedTuple):
     topic: Topic
     subject: int = 0
     cohorts: Floats | None = None
+    rows: Pairs | None = None
 
 
 def flat(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
