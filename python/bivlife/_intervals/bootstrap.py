@@ -16,6 +16,8 @@ from bivlife._kernels.codes import Verdict
 from bivlife._spelling import choice
 from bivlife._types import Floats
 
+_ELEMENTS_AT_ONCE = 1 << 10  # Each has a value for every replicate.
+
 
 def bootstrap(
     fitted: Fitted, quantities: Sequence[Quantity], request: Request, report: Report
@@ -31,8 +33,10 @@ def bootstrap(
         refits = refits[refits.found]
         lost += request.replicates - len(refits.records)
         for (link, elements), table in zip(wanted, tables, strict=True):
-            own = np.flatnonzero(elements.samples == sample)
-            if len(refits.records) >= request.fewest_replicates:
+            if len(refits.records) < request.fewest_replicates:
+                continue
+            every = np.flatnonzero(elements.samples == sample)
+            for own in np.split(every, range(_ELEMENTS_AT_ONCE, len(every), _ELEMENTS_AT_ONCE)):
                 linked = elements.at(refits.points[:, None], own)
                 estimate = elements.at(one.points[None, None], own)[0]
                 table[1:, own] = _percentiles(linked, estimate, request)

@@ -10,11 +10,14 @@ from typing import NamedTuple, Self, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bivlife._data.pairs import Pairs
 from bivlife._intervals.estimate import UNKNOWN, WALD_TYPE, Estimate, Method, Options, Request
 from bivlife._model.naming import in_words
+from bivlife._model.remaining import Part
 from bivlife._results.forecast import Forecast, fleet_of, forecast
 from bivlife._results.hypotheses import Significance
-from bivlife._results.results import Results, fitted_of, parameter_intervals, request_for
+from bivlife._results.in_service import InService, forecast_failures, remaining_reliability
+from bivlife._results.results import Results, _times, fitted_of, parameter_intervals, request_for
 from bivlife._text import WIDTH, escape, percent, table, table_in_html
 from bivlife._types import Seed
 
@@ -108,6 +111,100 @@ class Fit(Results):
         request = request_for(self, level, options)
         fleet = fleet_of(self._fitted, x_limit, y_limit, units, reached, beyond)
         return forecast(self._fitted, fleet, cost, request)
+
+    def remaining_reliability(
+        self,
+        t: ArrayLike,
+        system: Part,
+        data: Pairs | None = None,
+        level: float = 0.95,
+        **options: Unpack[Options],
+    ) -> Estimate:
+        """The chance that each row's system outlives a further time `t`, given what it records.
+
+        For the values alone, `fit.distribution.remaining(data, system).sf(t)` is much quicker. With
+        over 1,000 values, the default interval's ends are searched for in some rows, and
+        interpolated in the others.
+
+        Parameters
+        ----------
+        t
+            The further time: one, one for each row, or of shape (k, 1) for k in every row.
+        system
+            `"x"`, `"y"`, `"series"` or `"parallel"`, as in `Distribution.remaining`.
+        data
+            The units, with their present ages as censored times. By default, the fitted data.
+        level, **options
+            The interval: see `Results`.
+
+        Returns
+        -------
+        Estimate
+            Arrays over the rows. The value is 0 where the system has failed.
+
+        Raises
+        ------
+        DataError
+            For claims data, or without `data` for a fit that was saved without its own.
+
+        Examples
+        --------
+        >>> from bivlife import Clayton, ClaytonEstimator, TypeI
+        >>> fit = ClaytonEstimator().fit(Clayton(2, 10, 2, 10, 2).sample(200, TypeI(8, 8), rng=1))
+        >>> pumps = Pairs([3, 5], [5, 5], x_event=[1, 0], y_event=[0, 0])
+        >>> fit.remaining_reliability(1, "parallel", pumps).lower.round(2)
+        array([0.69, 0.98])
+        """
+        units = InService.of(self._fitted, system, data)
+        return remaining_reliability(units, _times(t, "t"), request_for(self, level, options))
+
+    def forecast_failures(
+        self,
+        t: ArrayLike,
+        system: Part,
+        data: Pairs | None = None,
+        cost: float | None = None,
+        level: float = 0.95,
+        **options: Unpack[Options],
+    ) -> Forecast:
+        """How many of the systems that still work will fail within a further time `t`.
+
+        Each system fails at most once: nothing is repaired or replaced meanwhile.
+
+        Parameters
+        ----------
+        t
+            One horizon, or several.
+        system
+            `"x"`, `"y"`, `"series"` or `"parallel"`, as in `Distribution.remaining`.
+        data
+            The fleet, with its present ages as censored times, and weights that count units. By
+            default, the fitted data. Leave out any rows of units that have been withdrawn.
+        cost
+            The cost of one failure. Without it, the forecast's cost is NaN.
+        level, **options
+            The interval: see `Results`.
+
+        Returns
+        -------
+        Forecast
+            Its `claims` is the number of failures among `units` working systems, in the shape of
+            `t`. The prediction interval holds both the error of the fit and the fleet's luck.
+
+        Raises
+        ------
+        DataError
+            If no system still works, if the fit rules out a row, or for claims data.
+
+        Examples
+        --------
+        >>> from bivlife import Clayton, ClaytonEstimator, TypeI
+        >>> fit = ClaytonEstimator().fit(Clayton(2, 10, 2, 10, 2).sample(200, TypeI(8, 8), rng=1))
+        >>> fit.forecast_failures([1, 2], "parallel").claims.upper
+        array([29., 53.])
+        """
+        units = InService.of(self._fitted, system, data)
+        return forecast_failures(units, _times(t, "t"), cost, request_for(self, level, options))
 
     def _repr_html_(self) -> str:
         heading = f"<p><b>{escape(_title(self))}</b><br>{escape(self._fitted.description)}</p>"

@@ -1,9 +1,10 @@
-"""Forecasts of further first claims in a fleet, and the warning that they rest on too little."""
+"""Forecasts of claims or failures in a fleet, and the warning that they rest on too little."""
 
 from __future__ import annotations
 
 from bisect import bisect_left
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,13 +24,16 @@ from bivlife._types import Floats, as_floats
 
 # With this relative standard error, a 95% interval spans a factor of 3.
 _VAGUE = 0.28
+# More cohorts than this are pooled by their chances, in steps of the log odds.
+_MOST_COHORTS, _STEP = 2000, 0.01
 
 
 class Forecast(NamedTuple):
-    """Further first claims among `units` units.
+    """Further first claims, or failures of systems in service, among `units` units.
 
     `claims` and `cost` have prediction intervals, which hold both the uncertainty of the fit and
     the luck of the fleet. `probability`, the mean chance of a claim, has a confidence interval.
+    For several horizons, each of the three holds arrays.
     """
 
     units: float
@@ -113,7 +117,7 @@ def _count_quantile(units: Floats, chances: Floats, bound: float, z: float, shar
     error, the sum is taken as the one binomial count of the same mean and variance.
     """
     from scipy.optimize import brentq
-    from scipy.special import betainc, expit, logit
+    from scipy.special import betainc, expit, logit, ndtr
 
     total, log_odds = units.sum(), logit(chances)
 
@@ -131,14 +135,37 @@ def _count_quantile(units: Floats, chances: Floats, bound: float, z: float, shar
     chance = np.minimum(squares / mean, 1)
     trials, weights = mean / chance, np.exp(-(errors**2) / 2)
 
+    def roughly(count: int) -> float:
+        scores = (count + 0.5 - mean) / np.sqrt(mean * (1 - chance) + 1e-300)
+        return float(np.average(ndtr(scores), weights=weights))
+
+    @cache
     def at_most(count: int) -> float:
         above = betainc(count + 1, np.maximum(trials - count, 1e-300), chance)
         return float(1 - np.average(np.where(trials > count, above, 0), weights=weights))
 
-    return float(min(bisect_left(range(int(total) + 1), share, key=at_most), total))
+    # The exact law is costly, and the normal one mostly gives the count or its neighbour.
+    counts = range(int(total) + 1)
+    guess, reach = bisect_left(counts, share, key=roughly), 1
+    while True:
+        low, high = max(guess - reach, 0), min(guess + reach, len(counts))
+        found = bisect_left(counts, share, low, high, key=at_most)
+        if (found > low or low == 0) and (found < high or high == len(counts)):
+            return float(min(found, total))
+        reach *= 3
 
 
-def _predict(units: Floats, chances: Floats, probability: Estimate, request: Request) -> Estimate:
+def _pooled(units: Floats, chances: Floats) -> tuple[Floats, Floats]:
+    if len(units) <= _MOST_COHORTS:
+        return units, chances
+    cohort = ((np.clip(PROBABILITY(chances), -750, 40) + 750) / _STEP).astype(np.intp)
+    sizes, expected = np.bincount(cohort, units), np.bincount(cohort, units * chances)
+    return as_floats(sizes[sizes > 0]), expected[sizes > 0] / sizes[sizes > 0]
+
+
+def predict(units: Floats, chances: Floats, probability: Estimate, request: Request) -> Estimate:
+    """The count among cohorts with these chances, whose mean has the interval `probability`."""
+    units, chances = _pooled(units, chances)
     total, z = float(units.sum()), request.normal_quantile
     lower, upper = 0.0, total
     if request.side != "upper":
@@ -149,14 +176,19 @@ def _predict(units: Floats, chances: Floats, probability: Estimate, request: Req
     return Estimate(total * probability.value, float(se), lower, upper)
 
 
-def forecast(fitted: Fitted, fleet: Fleet, cost: float, request: Request) -> Forecast:
+def require_cost(cost: Any, of: str) -> float:
     if np.ndim(cost) or not 0 < cost < np.inf:
-        raise ValueError(f"cost must be one positive number, the cost of a claim, not {cost!r}.")
+        raise ValueError(f"cost must be one positive number, the cost of {of}, not {cost!r}.")
+    return float(cost)
+
+
+def forecast(fitted: Fitted, fleet: Fleet, cost: float, request: Request) -> Forecast:
+    cost = require_cost(cost, "a claim")
     cohorts = np.arange(len(fleet.units))
     (probability,) = intervals(fitted, [fleet.chance(0, len(cohorts))], request)
     warn_of_extrapolation(fitted.given, fleet.limits[0], fleet.limits[1], probability)
     chances = fleet.chance(cohorts, cohorts + 1).value(fitted.points)
-    claims = _predict(fleet.units, chances, probability, request)
+    claims = predict(fleet.units, chances, probability, request)
     costs = Estimate(*(cost * number for number in claims))
     return Forecast(float(fleet.units.sum()), probability, claims, costs)
 

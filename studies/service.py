@@ -1,0 +1,149 @@
+"""Whether forecasts for units in service hold their level, in fleets drawn at random.
+
+    python studies/service.py {forecasts,ends} [--fleets 57] [--samples 1000] [--seed 1] [N ...]
+
+A fleet has a truth of any family, units of staggered ages, and 20 to 200 failures of components to
+expect in its log; half have 20. Its log is exact, or from inspections, or lost sight of some
+components early. Each sample is fitted, and then lives on.
+
+forecasts: how often its failures fall below and above the 95% prediction interval.
+ends: for 3,000 of its rows, how far an interpolated end of `remaining_reliability` is from the one
+that a search finds, as a share of that end's distance from the estimate in log odds.
+"""
+
+import argparse
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import logit
+
+import bivlife as bl
+from bivlife._results.in_service import MOST_SEARCHED
+from printing import print_heading, print_row
+from truths import DEPENDENCE, STRENGTHS, VARIED, draw_form, draw_truth, log_uniform
+
+FORMS = [*((name, False) for name in DEPENDENCE), *((name, True) for name in VARIED)]
+LOGS = ("exact", "exact", "inspected", "lost")
+SYSTEMS = ("parallel", "parallel", "series", "x", "y")
+
+
+@dataclass(frozen=True)
+class Fleet:
+    number: int
+    truth: bl.Distribution
+    form: dict
+    strength: str
+    ages: np.ndarray  # Of X and of Y, on the first axis.
+    failures: int
+    log: str
+    system: str
+    horizon: float
+
+    def observe(self, lives):
+        times = np.array([lives.x, lives.y])
+        failed = times <= self.ages
+        if self.log != "inspected":
+            return bl.Pairs(*np.minimum(times, self.ages), *failed)
+        step = self.ages / 4
+        lower = np.where(failed, times // step * step, self.ages)
+        upper = np.where(failed, lower + step, np.inf)
+        return bl.Pairs.from_intervals(lower[0], upper[0], lower[1], upper[1])
+
+    def further_failures(self, lives):
+        x, y = np.array([lives.x, lives.y]) - self.ages
+        left = {"x": x, "y": y, "series": np.minimum(x, y), "parallel": np.maximum(x, y)}
+        return np.count_nonzero((left[self.system] > 0) & (left[self.system] <= self.horizon))
+
+    def fits(self, samples, seed):
+        """Each sample that has a maximum, with its whole lives."""
+        family, rng = type(self.truth).__name__, np.random.default_rng([seed, self.number, 1])
+        estimator = getattr(bl, f"{family}Estimator")("newton", **self.form)
+        for _ in range(samples):
+            lives = self.truth.sample(self.ages.shape[1], rng=rng)
+            try:
+                yield estimator.fit(self.observe(lives)), lives
+            except bl.FitError:
+                continue
+
+    def __str__(self):
+        words = (word for each in self.form.values() for word in dict.fromkeys(np.atleast_1d(each)))
+        model = " ".join([type(self.truth).__name__, *words])
+        return f"{model}, {self.strength}, {self.ages.shape[1]} units, {self.log}, {self.system}"
+
+
+def draw_fleet(number, seed):
+    """The families take turns; all else is at random."""
+    rng = np.random.default_rng([seed, number])
+    family, varied = FORMS[number % len(FORMS)]
+    form = draw_form(family, rng) if varied else {}
+    strength = str(rng.choice(list(STRENGTHS))) if DEPENDENCE[family] else "none"
+    failures = 20 if rng.random() < 0.5 else round(log_uniform(rng, 20, 200))
+    share = max(log_uniform(rng, 0.01, 0.6), failures / 2000)
+    truth = draw_truth(family, rng.uniform(*STRENGTHS[strength]), 1 - share, rng, **form)
+    log, system = str(rng.choice(LOGS)), str(rng.choice(SYSTEMS))
+    ages = np.tile(rng.uniform(rng.uniform(0, 0.9), 1, round(failures / 2 / share)), (2, 1))
+    if log == "lost":
+        ages *= np.where(rng.random(ages.shape) < 0.2, rng.random(ages.shape), 1)
+
+    def excess(log_oldest):
+        x, y = ages * np.exp(log_oldest)
+        return truth.marginal_x.cdf(x).sum() + truth.marginal_y.cdf(y).sum() - failures
+
+    oldest = np.exp(brentq(excess, -40, 40))
+    horizon = oldest * log_uniform(rng, 0.05, 2)
+    return Fleet(number, truth, form, strength, ages * oldest, failures, log, system, horizon)
+
+
+def forecasts(fleets, samples, seed):
+    print_heading("", "Fleet", "Seen", "To come", "Forecasts", "Below, %", "Above, %")
+    misses = []
+    for fleet in fleets:
+        outcomes = []
+        for fit, lives in fleet.fits(samples, seed):
+            try:
+                claims = fit.forecast_failures(fleet.horizon, fleet.system).claims
+            except bl.DataError:  # No system still works.
+                continue
+            count = fleet.further_failures(lives)
+            # A missing end counts as a miss.
+            outcomes.append((count, not count >= claims.lower, not count <= claims.upper))
+        count, *sides = np.mean(outcomes, axis=0) * [1, 100, 100]
+        misses.append(sides)
+        shown = (f"{each:.1f}" for each in sides)
+        print_row(fleet.number, fleet, fleet.failures, f"{count:.1f}", len(outcomes), *shown)
+    print_heading("", "Below, %", "Above, %")
+    for name, summary in (("Median", np.median), ("Worst", np.max)):
+        print_row(name, *(f"{each:.1f}" for each in summary(misses, axis=0)))
+
+
+def ends(fleets, _samples, seed):
+    print_heading("", "Fleet", "Median, %", "Worst, %")
+    for fleet in fleets:
+        (fit, _), rng = next(fleet.fits(100, seed)), np.random.default_rng([seed, fleet.number, 2])
+        ages = fleet.ages[:, rng.integers(fleet.ages.shape[1], size=3000)]
+        larger = Fleet(**vars(fleet) | {"ages": ages * rng.uniform(0.5, 1.5, 3000)})
+        data = larger.observe(fleet.truth.sample(3000, rng=rng))
+        whole = fit.remaining_reliability(fleet.horizon, fleet.system, data)
+        rows = np.flatnonzero((whole.value > 0) & (whole.upper < 1 - 1e-9))[:MOST_SEARCHED]
+        if len(rows):
+            exact = fit.remaining_reliability(fleet.horizon, fleet.system, data[rows])
+            gaps = logit(np.array(whole[2:])[:, rows]) - logit(exact[2:])
+            errors = 100 * np.abs(gaps / (logit(exact[2:]) - logit(exact.value)))
+            print_row(
+                fleet.number, fleet, f"{np.nanmedian(errors):.2f}", f"{np.nanmax(errors):.2f}"
+            )
+
+
+if __name__ == "__main__":
+    studies = {each.__name__: each for each in (forecasts, ends)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("study", choices=studies)
+    parser.add_argument("numbers", type=int, nargs="*", metavar="N", help="only these fleets")
+    for name, default in (("fleets", 3 * len(FORMS)), ("samples", 1000), ("seed", 1)):
+        parser.add_argument(f"--{name}", type=int, default=default)
+    options = parser.parse_intermixed_args()
+    warnings.simplefilter("ignore", bl.BivlifeWarning)
+    chosen = (draw_fleet(k, options.seed) for k in options.numbers or range(options.fleets))
+    studies[options.study](chosen, options.samples, options.seed)
