@@ -182,9 +182,8 @@ def terms(capsule, points, which, pairs, bint scores):
 
 
 cdef double delta_method(
-    const double* slopes, const double* covariance, const double* held, int size
+    const double* slopes, const double* covariance, const double* held, int size, double* moving
 ) noexcept nogil:
-    cdef double moving[MAX_PARAMETERS]
     cdef double largest = 0, pinned = 0, variance = 0
     cdef int i, j
     for i in range(size):
@@ -216,12 +215,13 @@ def standard_errors(jets, covariance, which, fixed):
     cdef const double* matrices = doubles(covariance, size * size)
     cdef const double* held = doubles(fixed, size)
     cdef Py_ssize_t* rows = indices(which, count)
-    result = np.empty(count)
+    result, space = np.empty(count), np.empty(size)
     cdef double* out = writable(result, count)
+    cdef double* moving = writable(space, size)
     for row in range(count):
         out[row] = delta_method(
             slopes + row * (1 + size), matrices + (0 if rows == NULL else rows[row] * size * size),
-            held, size,
+            held, size, moving,
         )
     return result
 

@@ -4,39 +4,26 @@ import numpy as np
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.limits cimport INT_MAX
-from libc.math cimport INFINITY, NAN, copysign, fmax
+from libc.math cimport INFINITY, NAN, copysign
 from libc.string cimport memcmp, memcpy
 
-from .answers cimport answer_at
-from .arrays cimport columns_of, doubles, family_of, indices, question_of, unknowns_from, writable
-from .box cimport Box
+from .arrays cimport columns_of, doubles, indices, question_of, writable
 from .cholesky cimport jet_length
-from .codes cimport FAILED, LOG_RATE, MEAN, PARAMETER
-from .constrained cimport Search, search_length, set_deviations, step_space, trial_of
+from .codes cimport EFFECT, LOG_RATE, MEAN, PARAMETER
+from .constrained cimport search_length, set_deviations, step_space, trial_of
 from .extremes cimport advance, begin, retarget
-from .family cimport Family, point_of
-from .likelihood cimport Likelihood, fit_space, flatten, objective_of, pass_over, start_point
-from .modified_root cimport modified_root
-from .newton cimport Objective, Outcome, maximise, record_length, working_of
-from .point cimport JET_SIZE, MAX_PARAMETERS, Coordinate, Point, Total, packed
-from .prepare cimport complete_point, prepare, sample_space
-from .quadratic cimport expand, is_quadratic
-from .question cimport Question
-from .sample cimport Columns, Sample, failures_of
-from .scores cimport Observed
-from .sharing cimport Unknowns, constrain, fold, shared_point, unknowns_of
-from .terms cimport Law, law_at
+from .modified_root cimport modified_root, root_space
+from .newton cimport record_length, working_of
+from .point cimport Coordinate, packed
+from .products cimport products_in, products_length
+from .quadratic cimport expand, is_quadratic, quadratic_space
+from .sample cimport failures_of
 
 cdef enum:
     # Rows of the samples between two looks for Ctrl-C.
     ROWS_A_CHUNK = 4096
     # Fewer are seldom quadratic, and quick anyway.
     ROWS_FOR_QUADRATIC = 4000
-
-# What is done to the root of the likelihood ratio. SIMULATED leaves that to the caller. HASTY is
-# PLAIN from the estimate alone, so that its end may fall short.
-cpdef enum Correction:
-    PLAIN, MODIFIED, SIMULATED, HASTY
 
 
 def search_type(int size):
@@ -51,33 +38,6 @@ def search_type(int size):
     return found
 
 
-cdef double highest_from(Likelihood* likelihood, Point* start, double* space) noexcept nogil:
-    """Where a parameter runs off this is the supremum, and NaN if the search fails."""
-    cdef int size = likelihood.family.size
-    cdef Objective objective = objective_of(likelihood)
-    cdef Outcome* outcome = <Outcome*>space
-    likelihood.centre = start.centre
-    memcpy(working_of(outcome), start.working, size * sizeof(double))
-    maximise(&objective, space + record_length(size), outcome)
-    return NAN if outcome.verdict == FAILED else outcome.loglik
-
-
-cdef double highest_of(Likelihood* likelihood, Outcome* estimate, double* space) noexcept nogil:
-    """The best from the family's starts, and from the estimate if it is in their unit of time."""
-    cdef Family* family = likelihood.family
-    cdef Point start
-    cdef double best = NAN
-    cdef int attempt = 0
-    while start_point(family, likelihood.sample, likelihood.unknowns, attempt, &start):
-        best = fmax(best, highest_from(likelihood, &start, space))
-        if attempt == 0 and start.centre == estimate.centre:
-            start = point_of(family, working_of(estimate), estimate.centre)
-            constrain(family, likelihood.unknowns, &likelihood.sample.tally, 0, &start)
-            best = fmax(best, highest_from(likelihood, &start, space))
-        attempt += 1
-    return best
-
-
 cdef int patience_for(Sample* sample) noexcept nogil:
     """Few failures can leave several extremes however quick the first search was. So can claims."""
     if min(sample.tally.failures[0], sample.tally.failures[1]) < 12:
@@ -85,66 +45,65 @@ cdef int patience_for(Sample* sample) noexcept nogil:
     return 6 if sample.region_count else 9
 
 
-cdef void set_ranges(Family* family, const double* estimate, Coordinate* ranges) noexcept nogil:
+cdef void set_ranges(Box* whole, const double* estimate, Coordinate* ranges) noexcept nogil:
     """A rate that can change by a factor of e^100 has no bound. Further out, squares overflow."""
     cdef int k
-    for k in range(family.size):
-        ranges[k] = family.coordinates[k]
+    for k in range(whole.size):
+        ranges[k] = whole.coordinates[k]
         if ranges[k].kind == LOG_RATE:
             ranges[k].lower = max(ranges[k].lower, estimate[k] - 100)
             ranges[k].upper = min(ranges[k].upper, estimate[k] + 100)
 
 
+cdef void products_of(
+    void* profiles, const double* first, const double* second, double* products
+) noexcept nogil:
+    (<Profiles>profiles).sum_products(first, second, products)
+
+
 cdef class Profiles:
     """The fits `records` of the rows offsets[i] to offsets[i + 1], each prepared when asked for.
 
-    `which` gives each search's sample, which must have a maximum. In `fixed`, free is NaN.
-    Coordinate k equals coordinate leaders[k].
+    `which` gives each search's sample, which must have a maximum. A subclass gives the likelihood
+    of `size` unknowns, in the first three methods.
     """
 
-    cdef Family* family
-    cdef Columns columns
-    cdef Unknowns unknowns
-    cdef Likelihood likelihood
-    cdef Coordinate ranges[MAX_PARAMETERS]
-    cdef Box box
-    cdef Py_ssize_t* ends
-    cdef const double* fits
-    cdef double* of_sample
-    cdef double* of_search
-    cdef Sample sample
-    cdef Outcome* fit
-    cdef Correction correction
-    cdef double at_estimate[JET_SIZE]
-    cdef bint knows_estimate, quadratic
-    cdef Py_ssize_t count, current, chunk
-    cdef object kept_alive
-    # Each sample's pairs with a failure and with two; NaN until it is prepared.
-    cdef readonly object failures
-    cdef double* tallied
-
-    def __init__(self, capsule, pairs, offsets, fixed, leaders, records, Correction correction):
-        self.correction = correction
-        self.family, self.columns = family_of(capsule), columns_of(pairs)
-        cdef int size = self.family.size
-        cdef Py_ssize_t longest = 1, i
-        self.count, self.current = len(offsets) - 1, -1
+    def __init__(self, int size, pairs, offsets, records, Correction correction):
+        self.correction, self.columns = correction, columns_of(pairs)
+        self.count, self.current, self.longest = len(offsets) - 1, -1, 1
         self.ends = indices(offsets, self.count + 1)
         if self.ends[self.count] > pairs.x.size:
             raise IndexError("The rows are not all in the data.")
+        cdef Py_ssize_t length = jet_length(size), i
         for i in range(self.count):
-            longest = max(longest, self.ends[i + 1] - self.ends[i])
-        self.chunk = ROWS_A_CHUNK // longest + 1
-        self.unknowns = unknowns_from(self.family, fixed, leaders)
-        self.box = Box(size, &self.ranges[0], &self.unknowns.free[0])
-        self.fits = doubles(records, self.count * record_length(size))
-        cdef Py_ssize_t of_search = max(fit_space(size), step_space(size))
-        space = np.empty(of_search + sample_space(&self.columns, longest))
-        self.of_search = writable(space, 0)
-        self.of_sample = self.of_search + of_search
+            self.longest = max(self.longest, self.ends[i + 1] - self.ends[i])
+        self.chunk = ROWS_A_CHUNK // self.longest + 1
+        self.stride = max(records.itemsize // sizeof(double), record_length(size))
+        self.fits = doubles(records, self.count * self.stride)
+        cdef Py_ssize_t of_search = max(root_space(size), step_space(size), quadratic_space(size))
+        space = np.empty(3 * length + of_search + size * sizeof(Coordinate) // sizeof(double))
+        self.at_estimate = writable(space, 0)
+        self.loglik, self.quantity = self.at_estimate + length, self.at_estimate + 2 * length
+        self.of_search = self.at_estimate + 3 * length
+        self.box = Box(size, <Coordinate*>(self.of_search + of_search), NULL)
+        self.evidence.sum_products, self.evidence.context = products_of, <void*>self
         self.failures = np.full((self.count, 2), NAN)
         self.tallied = writable(self.failures, 2 * self.count)
         self.kept_alive = pairs, offsets, records, space
+
+    cdef Objective load(self, Py_ssize_t first, Py_ssize_t rows) noexcept nogil:
+        """Prepare `sample` from these rows, whose record is `fit`, and give their likelihood."""
+
+    cdef void answer(
+        self, Question* question, double first, double second, const double* conditions,
+        const double* working, double* jet,
+    ) noexcept nogil:
+        """Write the answer's jet in the unknowns."""
+
+    cdef void sum_products(
+        self, const double* first, const double* second, double* products
+    ) noexcept nogil:
+        """As in Evidence."""
 
     cdef Py_ssize_t* checked(self, which) except? NULL:
         cdef Py_ssize_t* samples = indices(which, len(which))
@@ -156,114 +115,84 @@ cdef class Profiles:
 
     cdef void select(self, Py_ssize_t index) noexcept nogil:
         cdef Py_ssize_t first = self.ends[index], rows = self.ends[index + 1] - first
+        cdef Objective* objective = &self.evidence.objective
         if index == self.current:
             return
-        prepare(self.family, &self.columns, first, rows, self.of_sample, &self.sample)
-        self.tallied[2 * index] = failures_of(&self.sample) - self.sample.tally.both_failed
-        self.tallied[2 * index + 1] = self.sample.tally.both_failed
-        self.fit = <Outcome*>(self.fits + index * record_length(self.family.size))
+        self.fit = <Outcome*>(self.fits + index * self.stride)
         self.current, self.knows_estimate = index, False
-        set_ranges(self.family, working_of(self.fit), self.ranges)
-        self.likelihood = Likelihood(self.family, &self.sample, &self.unknowns, self.fit.centre)
-        cdef Objective objective = objective_of(&self.likelihood)
+        objective[0] = self.load(first, rows)
+        self.evidence.both_failed = self.tallied[2 * index + 1] = self.sample.tally.both_failed
+        self.tallied[2 * index] = failures_of(&self.sample) - self.sample.tally.both_failed
+        self.box.free = objective.box.free
+        set_ranges(&objective.box, working_of(self.fit), self.box.coordinates)
         self.quadratic = self.correction == MODIFIED and rows >= ROWS_FOR_QUADRATIC and (
-            is_quadratic(&objective, working_of(self.fit), self.top(), self.of_search)
+            is_quadratic(objective, working_of(self.fit), self.top(), self.of_search)
         )
 
     cdef const double* top(self) noexcept nogil:
         """The jet at the estimate, where every search begins."""
+        cdef Objective* objective = &self.evidence.objective
         if not self.knows_estimate:
-            pass_over(&self.likelihood, working_of(self.fit), self.at_estimate)
+            objective.evaluate(objective.context, working_of(self.fit), self.at_estimate)
             self.knows_estimate = True
         return self.at_estimate
 
-    cdef Point evaluate(self, Search* search, double* loglik) noexcept nogil:
-        """The jet of the selected sample's log-likelihood at the trial, and that point."""
+    cdef void evaluate(self, Search* search) noexcept nogil:
+        """Write `loglik`, the jet of the selected sample's log-likelihood at the trial."""
+        cdef Objective* objective = &self.evidence.objective
         cdef const double* trial = trial_of(search)
-        cdef int size = self.family.size
-        if not self.quadratic and memcmp(trial, working_of(self.fit), size * sizeof(double)):
-            return pass_over(&self.likelihood, trial, loglik)
-        cdef Point point = shared_point(self.family, &self.unknowns, trial, self.fit.centre)
-        complete_point(&point)
+        cdef int size = self.box.size
         if self.quadratic:
-            expand(self.top(), working_of(self.fit), trial, size, loglik)
+            expand(self.top(), working_of(self.fit), trial, size, self.loglik)
+        elif memcmp(trial, working_of(self.fit), size * sizeof(double)):
+            objective.evaluate(objective.context, trial, self.loglik)
         else:
-            memcpy(loglik, self.top(), sizeof(self.at_estimate))
-        return point
+            memcpy(self.loglik, self.top(), jet_length(size) * sizeof(double))
+
+    cdef double worth(self, Search* search) noexcept nogil:
+        cdef Evidence* evidence = <Evidence*>NULL if self.quadratic else &self.evidence
+        return modified_root(search, &self.box, evidence, self.top(), self.of_search)
 
     cdef void go_on(self, Search* search) noexcept nogil:
         """To the next trial at which the quantity is needed."""
-        cdef Py_ssize_t first = self.ends[self.current], count = self.ends[self.current + 1] - first
-        cdef Observed observed = Observed(self.family, &self.sample, &self.columns, first, count)
-        cdef Observed* rows = <Observed*>NULL if self.quadratic else &observed
-        cdef double loglik[JET_SIZE]
-        cdef double worth
         while search.scouting or (search.waiting and self.correction == MODIFIED):
             if search.scouting:
-                self.evaluate(search, loglik)
-                advance(search, &self.box, loglik, NULL, self.of_search)
+                self.evaluate(search)
+                advance(search, &self.box, self.loglik, NULL, self.of_search)
             else:
-                worth = modified_root(
-                    search, &self.box, rows, &self.likelihood, self.top(), self.of_search
-                )
-                retarget(search, &self.box, worth, self.of_search)
+                retarget(search, &self.box, self.worth(search), self.of_search)
 
-    cdef void step(self, Search* search, double* loglik, const double* quantity) noexcept nogil:
-        advance(search, &self.box, loglik, quantity, self.of_search)
+    cdef void step(self, Search* search) noexcept nogil:
+        """From `quantity`, which holds its jet at the trial."""
+        self.evaluate(search)
+        advance(search, &self.box, self.loglik, self.quantity, self.of_search)
         self.go_on(search)
 
     cdef void follow(
-        self, Search* search, Question* question, double first, double second
+        self, Search* search, Question* question, double first, double second,
+        const double* conditions,
     ) noexcept nogil:
-        cdef double loglik[JET_SIZE]
-        cdef double quantity[JET_SIZE]
-        cdef Point point
-        cdef Law law = law_at(self.family, &point, self.family.size)
-        cdef Total total
+        cdef bint logarithm = question.topic not in (PARAMETER, EFFECT)
         while not search.finished:
-            point = self.evaluate(search, loglik)
-            answer_at(&law, question, first, second, &total)
+            self.answer(question, first, second, conditions, trial_of(search), self.quantity)
             # Beyond this logarithm, a float has reached the end of its range.
-            if question.topic != PARAMETER and copysign(1, search.root) * total.value > 750:
-                total.value = copysign(INFINITY, search.root)
-            fold(&self.unknowns, self.family.size, &total)
-            flatten(&total, self.family.size, quantity)
-            self.step(search, loglik, quantity)
+            if logarithm and copysign(1, search.root) * self.quantity[0] > 750:
+                self.quantity[0] = copysign(INFINITY, search.root)
+            self.step(search)
 
-    def highest(self, which, fixed, leaders):
-        """Each greatest log-likelihood, with its own row of `fixed`; NaN if none is found.
-
-        Coordinate k equals coordinate leaders[k] throughout.
-        """
-        cdef Py_ssize_t count = len(which), size = self.family.size, i = 0, end
-        cdef Py_ssize_t* samples = self.checked(which)
-        cdef const double* rows = doubles(fixed, count * size)
-        cdef const Py_ssize_t* ties = indices(leaders, size)
-        result = np.empty(count)
-        cdef double* logliks = writable(result, 0)
-        cdef Unknowns unknowns
-        cdef Likelihood likelihood = Likelihood(self.family, &self.sample, &unknowns, 0)
-        while i < count:
-            PyErr_CheckSignals()
-            end = min(i + self.chunk, count)
-            with nogil:
-                while i < end:
-                    unknowns = unknowns_of(self.family, rows + i * size, ties)
-                    self.select(samples[i])
-                    logliks[i] = highest_of(&likelihood, self.fit, self.of_search)
-                    i += 1
-        return result
-
-    def search(self, which, roots, searches, question=None, first=None, second=None):
+    def search(
+        self, which, roots, searches, question=None, first=None, second=None, conditions=None
+    ):
         """Search for the ends at these signed `roots`, or go on with those under way.
 
         Without a `question` and its arguments, they only begin: `advance` takes them on.
         """
-        cdef Py_ssize_t count = len(which), length = search_length(self.family.size), i = 0, end
+        cdef Py_ssize_t count = len(which), length = search_length(self.box.size), i = 0, end
         cdef Py_ssize_t* samples = self.checked(which)
         cdef const double* wanted = doubles(roots, count)
         cdef const double* firsts = doubles(first, count)
         cdef const double* seconds = doubles(second, count)
+        cdef const double* rows = doubles(conditions, count * self.conditions)
         cdef double* table = writable(searches, count * length)
         cdef bint named = question is not None
         cdef Question asked
@@ -284,13 +213,14 @@ cdef class Profiles:
                             self.correction in (MODIFIED, SIMULATED),
                             INT_MAX if self.correction == HASTY else patience_for(&self.sample),
                         )
-                        search.may_diverge = self.family.power_tails and (
+                        search.may_diverge = self.power_tails and (
                             not named or asked.topic == MEAN
                         )
                     if named:
                         self.follow(
                             search, &asked, 1 if firsts == NULL else firsts[i],
                             1 if seconds == NULL else seconds[i],
+                            rows if rows == NULL else rows + i * self.conditions,
                         )
                     elif search.steps == 0:
                         set_deviations(search, &self.box, self.top())
@@ -298,14 +228,13 @@ cdef class Profiles:
 
     def advance(self, which, searches, value, gradient, hessian):
         """One step of each search, from the quantity and its derivatives at the search's point."""
-        cdef Py_ssize_t count = len(which), size = self.family.size, i, row, column
+        cdef Py_ssize_t count = len(which), size = self.box.size, i, row, column
         cdef Py_ssize_t* samples = self.checked(which)
         cdef const double* values = doubles(value, count)
         cdef const double* gradients = doubles(gradient, count * size)
         cdef const double* hessians = doubles(hessian, count * size * size)
         cdef double* table = writable(searches, count * search_length(size))
-        cdef double loglik[JET_SIZE]
-        cdef double quantity[JET_SIZE]
+        cdef double* quantity = self.quantity
         cdef Search* search
         with nogil:
             for i in range(count):
@@ -317,12 +246,11 @@ cdef class Profiles:
                             hessians[(i * size + row) * size + column]
                         )
                 self.select(samples[i])
-                self.evaluate(search, loglik)
-                self.step(search, loglik, quantity)
+                self.step(search)
 
     def retarget(self, which, searches, worths):
         """Tell each waiting search the normal quantile that the size of its root is worth."""
-        cdef Py_ssize_t count = len(which), length = search_length(self.family.size), i
+        cdef Py_ssize_t count = len(which), length = search_length(self.box.size), i
         cdef Py_ssize_t* samples = self.checked(which)
         cdef const double* told = doubles(worths, count)
         cdef double* table = writable(searches, count * length)
@@ -331,3 +259,35 @@ cdef class Profiles:
                 self.select(samples[i])
                 retarget(<Search*>(table + i * length), &self.box, told[i], self.of_search)
                 self.go_on(<Search*>(table + i * length))
+
+    def worths(self, which, searches):
+        """What the default method would tell each waiting search; NaN for any other."""
+        cdef Py_ssize_t count = len(which), length = search_length(self.box.size), i
+        cdef Py_ssize_t* samples = self.checked(which)
+        cdef double* table = writable(searches, count * length)
+        result = np.full(count, NAN)
+        cdef double* out = writable(result, count)
+        with nogil:
+            for i in range(count):
+                if (<Search*>(table + i * length)).waiting:
+                    self.select(samples[i])
+                    out[i] = self.worth(<Search*>(table + i * length))
+        return result
+
+    def score_squares(self, which):
+        """For each sample, the weighted sum over its rows of their scores' outer products."""
+        cdef Py_ssize_t count = len(which), size = self.box.size, i
+        cdef Py_ssize_t* samples = self.checked(which)
+        result, space = np.empty((count, size, size)), np.empty(products_length(size))
+        cdef double* out = writable(result, 0)
+        cdef double* products = writable(space, 0)
+        for i in range(count):
+            PyErr_CheckSignals()
+            with nogil:
+                self.select(samples[i])
+                self.sum_products(working_of(self.fit), working_of(self.fit), products)
+                memcpy(
+                    out + i * size * size, products_in(products, size).with_first,
+                    size * size * sizeof(double),
+                )
+        return result

@@ -10,7 +10,7 @@
     MEAN             none, and the given time      its logarithm
     X_FIRST          none                          the log odds that X < Y
     NEW_CLAIM        the cohorts' first and end    the log odds of a claim that counts
-    PARAMETER        none                          its coordinate; a rate's log, in the user's unit
+    PARAMETER        none                          its coordinate; for a scale or a rate, its log
     MOMENT           the orders i, j               log E[X^i Y^j], without derivatives
     KENDALL_TAU      none                          itself, without derivatives
 
@@ -25,8 +25,8 @@ from libc.string cimport memset
 
 from .codes cimport (
     BOTH_FAILED, DENSITY, HAZARD, JOINT_DENSITY, JOINT_FAILURE, JOINT_SURVIVAL, KENDALL_TAU,
-    LOG_RATE, LOG_SHAPE, MEAN, MOMENT, NEW_CLAIM, PLAIN_RATE, QUANTILE, SURVIVAL, X_FAILED, X_FIRST,
-    Y_FAILED, Y_GIVEN_X, Kind, Life, Topic,
+    LOG_RATE, LOG_SCALE, LOG_SHAPE, MEAN, MOMENT, NEW_CLAIM, PLAIN_RATE, QUANTILE, SURVIVAL,
+    X_FAILED, X_FIRST, Y_FAILED, Y_GIVEN_X, Kind, Life, Topic,
 )
 from .family cimport ODDS_X_FIRST
 from .fleet cimport log_odds_of_claim, log_odds_of_failure
@@ -92,6 +92,8 @@ cdef void parameter(Law* law, int index, Total* found) noexcept nogil:
     cdef int k
     memset(found, 0, sizeof(Total))
     found.value, found.gradient[index] = working, 1
+    if kind == LOG_SCALE:
+        found.value += law.point.centre
     if kind == PLAIN_RATE:
         found.value, found.gradient[index] = math.log(working), 1 / working
         found.hessian[packed(index, index)] = -1 / (working * working)

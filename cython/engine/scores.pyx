@@ -4,7 +4,7 @@ from libc.string cimport memset
 
 from .codes cimport BOTH_FAILED
 from .numerics cimport LANES, Vec, lane_sum, load
-from .point cimport HESSIAN_SIZE, JET_SIZE, Total, packed
+from .point cimport HESSIAN_SIZE, JET_SIZE, MAX_PARAMETERS, Total, packed
 from .prepare cimport complete_point
 from .quadrature cimport NODES, write_node
 from .regions cimport region_terms
@@ -106,7 +106,7 @@ cdef void sum_products(
     cdef Sample* sample = observed.sample
     cdef Law laws[2]
     cdef Sums sums
-    cdef int group, i, j
+    cdef int size = family.size, group, i, j
     complete_point(first)
     complete_point(second)
     laws[0], laws[1] = law_at(family, first, family.size), law_at(family, second, family.size)
@@ -117,10 +117,10 @@ cdef void sum_products(
         for group in range(UNSEEN + BOTH_FAILED):
             add_group(&sums, laws, group & BOTH_FAILED, &sample.groups[group])
         add_regions(&sums, laws, sample)
-    for i in range(family.size):
+    for i in range(size):
         products.with_gain[i] = lane_sum(sums.with_gain[i])
-        for j in range(family.size):
-            products.with_second[i][j] = lane_sum(sums.with_second[i][j])
+        for j in range(size):
+            products.with_second[i * size + j] = lane_sum(sums.with_second[i][j])
         for j in range(i + 1):
-            products.with_first[i][j] = lane_sum(sums.with_first[packed(i, j)])
-            products.with_first[j][i] = products.with_first[i][j]
+            products.with_first[i * size + j] = lane_sum(sums.with_first[packed(i, j)])
+            products.with_first[j * size + i] = products.with_first[i * size + j]

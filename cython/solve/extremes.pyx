@@ -21,6 +21,8 @@ from .constrained cimport (
 cdef enum:
     MAX_MOVES = 7
     STEPS_A_MOVE = 6
+    # Each start costs a whole search. A family's own coordinates come first.
+    MOST_SCOUTED = 8
 
 
 cdef void begin_moves(Search* search, double root) noexcept nogil:
@@ -62,7 +64,7 @@ cdef bint begin_next_leg(Search* search, Box* box) noexcept nogil:
     cdef bint hard = search.hard, off_boundary, wanted
     cdef double root
     cdef int k
-    while search.start < 2 * box.size:
+    while search.start < 2 * min(box.size, <int>MOST_SCOUTED):
         k, search.start = search.start // 2, search.start + 1
         # Off a boundary the root may grow, and reach an extreme that the nominal one does not.
         off_boundary = search.corrected and search.start & 1 and box.coordinates[k].closed

@@ -33,6 +33,7 @@ cdef bint rule_out(
 cdef bint start_point(
     Family* family, Sample* sample, Unknowns* unknowns, int attempt, Point* point
 ) noexcept nogil
+cdef bint may_go_on(Checkpoints* checkpoints, Py_ssize_t work) noexcept nogil
 cdef Py_ssize_t fit_space(int size) noexcept nogil
 cdef void fit_sample(
     Family* family, Sample* sample, Unknowns* unknowns, double* space, Outcome* outcome,

@@ -169,17 +169,22 @@ cdef void run_check(Checkpoints* checkpoints) noexcept with gil:
         checkpoints.stopped = True
 
 
-cdef bint evaluate_checked(void* context, const double* working, double* jet) noexcept nogil:
+cdef bint may_go_on(Checkpoints* checkpoints, Py_ssize_t work) noexcept nogil:
     """The clock costs more than a small pass, and the GIL more again, so each is rationed."""
-    cdef Likelihood* likelihood = (<Checked*>context).likelihood
-    cdef Checkpoints* checkpoints = (<Checked*>context).checkpoints
-    checkpoints.work += checkpoints.rows + 100 * likelihood.sample.region_count
+    checkpoints.work += work
     if checkpoints.work > 1 << 16:
         checkpoints.work = 0
         if clock() - checkpoints.last > CLOCKS_PER_SEC // 20:
             run_check(checkpoints)
             checkpoints.last = clock()
-    return not checkpoints.stopped and evaluate_likelihood(likelihood, working, jet)
+    return not checkpoints.stopped
+
+
+cdef bint evaluate_checked(void* context, const double* working, double* jet) noexcept nogil:
+    cdef Likelihood* likelihood = (<Checked*>context).likelihood
+    cdef Checkpoints* checkpoints = (<Checked*>context).checkpoints
+    cdef Py_ssize_t work = checkpoints.rows + 100 * likelihood.sample.region_count
+    return may_go_on(checkpoints, work) and evaluate_likelihood(likelihood, working, jet)
 
 
 cdef void fit_sample(

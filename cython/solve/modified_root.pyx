@@ -25,129 +25,122 @@ chosen by simulation: see studies/bounds.py.
 from libc.math cimport INFINITY, fabs, log, sqrt
 from libc.string cimport memcpy
 
+from .cholesky cimport jet_length
 from .codes cimport ASSOCIATION, BOUNDARY, PLAIN_RATE
 from .constrained cimport best_of, deviation_of, estimate_of, height_of, loglik_of
 from .extremes cimport allowance_for_zero
-from .likelihood cimport objective_of
-from .newton cimport Objective, Outcome, maximise, record_length, working_of
-from .point cimport JET_SIZE, MAX_PARAMETERS, Coordinate, Point, packed
-from .sample cimport failures_of
-from .scores cimport Products, sum_products
-from .sharing cimport Unknowns, shared_point
+from .newton cimport Outcome, maximise, record_length, search_space, working_of
+from .point cimport Coordinate, packed
+from .products cimport Products, products_in, products_length
 
-cdef enum:
-    BORDER = MAX_PARAMETERS
 
-# Over the coordinates, with a last row and column for a border.
-cdef struct Matrix:
-    double entries[BORDER + 1][BORDER + 1]
-
-# Which rows and columns of it count, and the size of each coordinate.
+# A matrix has a row and a column for each coordinate, and a last one of each for a border. This
+# says which of them count, and the size of each coordinate.
 cdef struct Minor:
-    bint chosen[BORDER + 1]
-    double scale[BORDER + 1]
+    int size
+    bint* chosen
+    double* scale
+    int* index  # Room for an elimination.
+    double* rows
 
 
-cdef double determinant(Matrix* matrix, Minor* minor, bint bordered) noexcept nogil:
-    """By elimination, in units that keep it within a float's range."""
-    cdef double rows[BORDER + 1][BORDER + 1]
-    cdef int index[BORDER + 1]
+cdef inline Py_ssize_t matrix_length(int size) noexcept nogil:
+    return (size + 1) * (size + 1)
+
+
+cdef Py_ssize_t root_space(int size) noexcept nogil:
+    """A Minor and three matrices; then a jet, the products and a search."""
+    cdef Py_ssize_t of_skew = jet_length(size) + products_length(size) + record_length(size)
+    return 3 * (size + 1) + 4 * matrix_length(size) + of_skew + search_space(size)
+
+
+cdef double determinant(const double* matrix, Minor* minor, bint bordered) noexcept nogil:
+    """By elimination, in units that keep it near 1."""
+    cdef double* rows = minor.rows
+    cdef int* index = minor.index
     cdef int count = 0, i, j, k, pivot
     cdef double product = 1, factor
-    for k in range(BORDER + bordered):
+    for k in range(minor.size + bordered):
         index[count] = k
-        count += k == BORDER or minor.chosen[k]
+        count += k == minor.size or minor.chosen[k]
     for i in range(count):
         for j in range(count):
-            factor = matrix.entries[index[i]][index[j]] * minor.scale[index[i]]
-            rows[i][j] = factor * minor.scale[index[j]]
+            factor = matrix[index[i] * (minor.size + 1) + index[j]] * minor.scale[index[i]]
+            rows[i * count + j] = factor * minor.scale[index[j]]
     for k in range(count):
         pivot = k
         for i in range(k + 1, count):
-            pivot = i if fabs(rows[i][k]) > fabs(rows[pivot][k]) else pivot
+            pivot = i if fabs(rows[i * count + k]) > fabs(rows[pivot * count + k]) else pivot
         for j in range(k, count if pivot != k else k):
-            rows[k][j], rows[pivot][j] = -rows[pivot][j], rows[k][j]
-        product *= rows[k][k]
-        if rows[k][k] == 0:
+            factor = rows[k * count + j]
+            rows[k * count + j], rows[pivot * count + j] = -rows[pivot * count + j], factor
+        product *= rows[k * count + k]
+        if rows[k * count + k] == 0:
             return 0
         for i in range(k + 1, count):
-            factor = rows[i][k] / rows[k][k]
+            factor = rows[i * count + k] / rows[k * count + k]
             for j in range(k + 1, count):
-                rows[i][j] -= factor * rows[k][j]
+                rows[i * count + j] -= factor * rows[k * count + j]
     return product
 
 
-cdef Matrix information_of(const double* jet, int size) noexcept nogil:
-    cdef Matrix matrix
+cdef void write_information(const double* jet, int size, double* matrix) noexcept nogil:
     cdef int i, j
     for i in range(size):
         for j in range(size):
-            matrix.entries[i][j] = -jet[1 + size + packed(i, j)]
-    return matrix
+            matrix[i * (size + 1) + j] = -jet[1 + size + packed(i, j)]
 
 
-cdef Matrix bordered_lagrangian(Search* search, int size) noexcept nogil:
-    cdef Matrix matrix = information_of(loglik_of(search, size), size)
+cdef void write_lagrangian(Search* search, int size, double* matrix) noexcept nogil:
+    """Its information, bordered by the quantity's gradient."""
     cdef const double* height = height_of(search, size)
-    cdef int i, j
+    cdef int side = size + 1, i, j
+    write_information(loglik_of(search, size), size, matrix)
     for i in range(size):
-        matrix.entries[i][BORDER] = matrix.entries[BORDER][i] = height[1 + i] / search.unit
+        matrix[i * side + size] = matrix[size * side + i] = height[1 + i] / search.unit
         for j in range(size):
-            matrix.entries[i][j] -= search.multiplier * height[1 + size + packed(i, j)]
-    matrix.entries[BORDER][BORDER] = 0
-    return matrix
-
-
-cdef void fold_products(Unknowns* unknowns, int size, Products* products) noexcept nogil:
-    """A leader's score includes its followers', whose own entries no minor chooses."""
-    cdef int k, leader, j
-    for k in range(size):
-        leader = unknowns.leaders[k]
-        if leader == k:
-            continue
-        products.with_gain[leader] += products.with_gain[k]
-        for j in range(size):
-            products.with_first[leader][j] += products.with_first[k][j]
-            products.with_second[leader][j] += products.with_second[k][j]
-        for j in range(size):
-            products.with_first[j][leader] += products.with_first[j][k]
-            products.with_second[j][leader] += products.with_second[j][k]
+            matrix[i * side + j] -= search.multiplier * height[1 + size + packed(i, j)]
+    matrix[size * side + size] = 0
 
 
 cdef double severini(
-    Products* products, Matrix* information, Matrix* lagrangian, Minor* minor, int size
+    Products* products, const double* information, const double* lagrangian, Minor* minor,
+    double* matrix,
 ) noexcept nogil:
-    cdef Matrix squares, crossed = lagrangian[0]
-    cdef int i, j
+    cdef int size = minor.size, side = size + 1, i
+    memcpy(matrix, lagrangian, matrix_length(size) * sizeof(double))
     for i in range(size):
-        crossed.entries[i][BORDER] = products.with_gain[i]
-        for j in range(size):
-            squares.entries[i][j] = products.with_first[i][j]
-            crossed.entries[i][j] = products.with_second[i][j]
-    cdef double u = determinant(&crossed, minor, True) / determinant(&squares, minor, False)
+        memcpy(matrix + i * side, products.with_second + i * size, size * sizeof(double))
+        matrix[i * side + size] = products.with_gain[i]
+    cdef double u = determinant(matrix, minor, True)
+    for i in range(size):
+        memcpy(matrix + i * side, products.with_first + i * size, size * sizeof(double))
+    u /= determinant(matrix, minor, False)
     return u * sqrt(-determinant(information, minor, False) / determinant(lagrangian, minor, True))
 
 
 cdef double skew(
-    Search* search, Observed* observed, Likelihood* likelihood, const double* at_estimate,
-    Matrix* lagrangian, Minor* minor, double* space,
+    Search* search, Evidence* evidence, const double* at_estimate, const double* lagrangian,
+    Minor* minor, double* space,
 ) noexcept nogil:
     """log(u / r) in the submodel of the minor's coordinates, or 0 if that has no root."""
-    cdef int size = observed.family.size, k
+    cdef int size = minor.size, k
     cdef const double* constrained = best_of(search, size)
-    cdef Unknowns* unknowns = likelihood.unknowns
-    cdef Outcome* outcome = <Outcome*>space
+    cdef double* information = space
+    cdef double* matrix = space + matrix_length(size)
+    cdef double* jet = matrix + matrix_length(size)
+    cdef Products products = products_in(jet + jet_length(size), size)
+    cdef Outcome* outcome = <Outcome*>(products.with_gain + products_length(size))
     cdef double* top = working_of(outcome)
-    cdef double jet[JET_SIZE]
     cdef bint moved = False
     memcpy(top, estimate_of(search, size), size * sizeof(double))
     for k in range(size):
         if not minor.chosen[k] and top[k] != constrained[k]:
             top[k], moved = constrained[k], True
-    cdef Objective objective = objective_of(likelihood)
+    cdef Objective objective = evidence.objective
     objective.box.free = minor.chosen
     if moved:
-        maximise(&objective, space + record_length(size), outcome)
+        maximise(&objective, <double*>outcome + record_length(size), outcome)
         if outcome.verdict > BOUNDARY:
             return 0
         objective.evaluate(objective.context, top, jet)
@@ -155,33 +148,30 @@ cdef double skew(
     cdef double root = sqrt(2 * (at_estimate[0] - loglik_of(search, size)[0]))
     if not root > 0.05:
         return 0
-    cdef Point first = shared_point(observed.family, unknowns, top, likelihood.centre)
-    cdef Point second = shared_point(observed.family, unknowns, constrained, likelihood.centre)
-    cdef Matrix information = information_of(at_estimate, size)
-    cdef Products products
-    sum_products(observed, &first, &second, &products)
-    fold_products(unknowns, size, &products)
-    cdef double u = severini(&products, &information, lagrangian, minor, size)
+    write_information(at_estimate, size, information)
+    evidence.sum_products(evidence.context, top, constrained, products.with_gain)
+    cdef double u = severini(&products, information, lagrangian, minor, matrix)
     return min(max(log(u / root), -root), 0.3 * root) if u > 0 else -root
 
 
 cdef double gain_on_release(
-    Matrix* information, Minor* minor, bint bordered, int k, double slope
+    const double* information, Minor* minor, bint bordered, int k, double slope
 ) noexcept nogil:
     """Twice what the likelihood would gain if coordinate k could pass its boundary."""
-    cdef Minor wider = minor[0]
-    wider.chosen[k], slope = True, slope * minor.scale[k]
     cdef double variance = determinant(information, minor, bordered)
-    variance /= determinant(information, &wider, bordered)
+    cdef bint chosen = minor.chosen[k]
+    minor.chosen[k], slope = True, slope * minor.scale[k]
+    variance /= determinant(information, minor, bordered)
+    minor.chosen[k] = chosen
     return slope * slope * variance if variance > 0 else 0
 
 
 cdef double lost_freedom(
-    Search* search, Box* box, const double* at_estimate, Matrix* lagrangian, Minor* minor
+    Search* search, Box* box, const double* at_estimate, const double* lagrangian, Minor* minor,
+    double* information,
 ) noexcept nogil:
     """What boundaries add to the root's square, at the constrained maximum less at the estimate."""
     cdef int size = box.size, k
-    cdef Matrix information = information_of(at_estimate, size)
     cdef Coordinate* limits
     cdef double total = 0, slope
     for k in range(size):
@@ -194,28 +184,33 @@ cdef double lost_freedom(
             slope += loglik_of(search, size)[1 + k]
             total += gain_on_release(lagrangian, minor, True, k, slope)
             if estimate_of(search, size)[k] == limits.lower:
-                total -= gain_on_release(&information, minor, False, k, at_estimate[1 + k])
+                write_information(at_estimate, size, information)
+                total -= gain_on_release(information, minor, False, k, at_estimate[1 + k])
     return max(total, 0.0)
 
 
 cdef double modified_root(
-    Search* search, Box* box, Observed* observed, Likelihood* likelihood,
-    const double* at_estimate, double* space,
+    Search* search, Box* box, Evidence* evidence, const double* at_estimate, double* space
 ) noexcept nogil:
-    """For the size of the root of a search that is at its extreme. `space` is that of a fit.
+    """For the size of the root of a search that is at its extreme.
 
-    `observed` is NULL for a quadratic likelihood, which has no skew.
+    `evidence` is NULL for a quadratic likelihood, which has no skew.
     """
     cdef int size = box.size, k
     cdef const double* estimate = estimate_of(search, size)
     cdef const double* constrained = best_of(search, size)
-    cdef double failures = INFINITY if observed == NULL else failures_of(observed.sample)
+    cdef double failures = INFINITY if evidence == NULL else evidence.objective.failures
     cdef double root = fabs(search.root), stretch = 1 + 1 / failures, straight = 0, share
-    cdef Matrix lagrangian = bordered_lagrangian(search, size)
+    cdef int side = size + 1
+    cdef Minor minor = Minor(
+        size, <bint*>space, space + side, <int*>(space + 2 * side), space + 3 * side
+    )
+    cdef double* lagrangian = minor.rows + matrix_length(size)
+    cdef double* rest = lagrangian + matrix_length(size)
     cdef Coordinate* limits
-    cdef Minor minor
-    for k in range(BORDER + 1):
-        minor.chosen[k], minor.scale[k] = False, deviation_of(search, size)[k] if k < size else 1
+    write_lagrangian(search, size, lagrangian)
+    memcpy(minor.scale, deviation_of(search, size), size * sizeof(double))
+    minor.scale[size] = 1
     for k in range(size):
         limits = &box.coordinates[k]
         minor.chosen[k] = box.free[k] and limits.lower < constrained[k] < limits.upper
@@ -227,13 +222,13 @@ cdef double modified_root(
             if limits.kind != PLAIN_RATE:
                 share, stretch = share / (1 + 10 / failures), 1
             straight += share
-        elif limits.kind == ASSOCIATION and observed != NULL:
+        elif limits.kind == ASSOCIATION and evidence != NULL:
             share = max(fabs(estimate[k]) - fabs(constrained[k]), 0.0) / (minor.scale[k] * root)
-            stretch += 0.3 * min(share * share, 1.0) / (1 + observed.sample.tally.both_failed)
+            stretch += 0.3 * min(share * share, 1.0) / (1 + evidence.both_failed)
 
     cdef double most = allowance_for_zero(search.nominal)
-    cdef double square = root * root - lost_freedom(search, box, at_estimate, &lagrangian, &minor)
-    cdef double worth = max(sqrt(max(square, 0.0)), root - most) - most * min(straight, 1.0)
-    if observed != NULL:
-        worth += skew(search, observed, likelihood, at_estimate, &lagrangian, &minor, space) / root
+    cdef double lost = lost_freedom(search, box, at_estimate, lagrangian, &minor, rest)
+    cdef double worth = max(sqrt(max(root * root - lost, 0.0)), root - most) - most * min(straight, 1.0)
+    if evidence != NULL:
+        worth += skew(search, evidence, at_estimate, lagrangian, &minor, rest) / root
     return worth / stretch

@@ -4,9 +4,11 @@ from libc.math cimport sqrt
 from libc.string cimport memcpy
 
 from .box cimport Box
-from .cholesky cimport Factors, choose_moving, factorise, factors_in, jet_length, solve
+from .cholesky cimport (
+    Factors, choose_moving, factorise, factors_in, factors_space, jet_length, solve,
+)
 from .newton cimport Objective
-from .point cimport JET_SIZE, MAX_PARAMETERS, packed
+from .point cimport packed
 
 
 cdef inline void expand(
@@ -29,6 +31,10 @@ cdef inline bint is_inside(Box* box, const double* at) noexcept nogil:
     return True
 
 
+cdef inline Py_ssize_t quadratic_space(int size) noexcept nogil:
+    return 3 * size + 2 * jet_length(size) + factors_space(size)
+
+
 cdef inline bint is_quadratic(
     Objective* objective, const double* estimate, const double* top, double* space
 ) noexcept nogil:
@@ -39,12 +45,12 @@ cdef inline bint is_quadratic(
     """
     cdef Box* box = &objective.box
     cdef int size = box.size, i, k
-    cdef Factors factors = factors_in(space, size)
-    cdef bint stopped[MAX_PARAMETERS]
-    cdef double axis[MAX_PARAMETERS]
-    cdef double at[MAX_PARAMETERS]
-    cdef double found[JET_SIZE]
-    cdef double expected[JET_SIZE]
+    cdef bint* stopped = <bint*>space
+    cdef double* axis = space + size
+    cdef double* at = space + 2 * size
+    cdef double* found = space + 3 * size
+    cdef double* expected = found + jet_length(size)
+    cdef Factors factors = factors_in(expected + jet_length(size), size)
     cdef double departure
     for k in range(size):
         stopped[k] = not box.free[k]

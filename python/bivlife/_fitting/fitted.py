@@ -12,7 +12,8 @@ from bivlife._data.pairs import Pairs
 from bivlife._errors import DataError
 from bivlife._fitting.batch import Samples
 from bivlife._fitting.solution import Solution
-from bivlife._kernels.profiles import Correction, Profiles
+from bivlife._kernels.plain_profiles import PlainProfiles
+from bivlife._kernels.profiles import Correction
 from bivlife._model.information import covariance_per_pair
 from bivlife._model.model import Model
 from bivlife._model.points import Points
@@ -78,10 +79,10 @@ class Fitted:
             scheme = TypeI(*scheme._limits(0, first, last - first, self.data.shape))
         return Fitted(self.solution[sample], batch[sample], scheme)
 
-    def profiles(self, correction: Correction = Correction.PLAIN) -> Profiles:
+    def profiles(self, correction: Correction = Correction.PLAIN) -> PlainProfiles:
         """The likelihoods around their maxima. Each holds a workspace, so threads share none."""
         model, samples, records = self.model, self.samples, self.solution.records.ravel()
-        return Profiles(
+        return PlainProfiles(
             model.kernel,
             samples.rows,
             samples.offsets,
@@ -100,6 +101,22 @@ class Fitted:
         with np.errstate(divide="ignore", invalid="ignore"):
             covariance = per_pair / np.asarray(self.units)[..., None, None]
         return np.where(np.isnan(observed), np.nan, covariance)
+
+    @cached_property
+    def sandwich_covariance(self) -> Floats:
+        """The robust one, by pair, with the same zeros as the others."""
+        observed, found = self.solution.covariance, np.asarray(self.solution.found)
+        squares = np.zeros(observed.shape)
+        squares[found] = self.profiles().score_squares(np.flatnonzero(found))
+        # A coordinate on its boundary may have scores that are not finite.
+        moving = np.diagonal(observed, axis1=-2, axis2=-1) > 0
+        squares = np.where(moving[..., :, None] & moving[..., None, :], squares, 0)
+        return np.asarray(observed @ squares @ observed)
+
+    def covariance(self, information: str) -> Floats:
+        if information == "observed":
+            return np.asarray(self.solution.covariance)
+        return self.expected_covariance if information == "expected" else self.sandwich_covariance
 
     def _plans(self) -> Plans:
         data, scheme = self.data, self.censoring

@@ -26,8 +26,7 @@ def intervals(
     """Unless `cautious`, it does not `report` that a method is known to miss its level here."""
     if request.method == "bootstrap":
         return bootstrap(fitted, quantities, request, report)
-    observed = request.information == "observed"
-    covariance = fitted.solution.covariance if observed else fitted.expected_covariance
+    covariance = fitted.covariance(request.information)
     linear = [quantity.delta_method(fitted.points, covariance) for quantity in quantities]
     if request.method in WALD_TYPE:
         if cautious and (warning := boundary_warning(fitted, linear, request)):

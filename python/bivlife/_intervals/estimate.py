@@ -12,13 +12,14 @@ import numpy as np
 
 from bivlife._errors import BivlifeWarning
 from bivlife._parallel import positive_integer
+from bivlife._spelling import choice
 from bivlife._text import brief
 from bivlife._types import Floats, Seed, Values, as_floats
 
 Method = Literal["auto", "calibrated", "transformed", "wald", "profile", "adjusted", "bootstrap"]
 WALD_TYPE = ("transformed", "wald")
 BY_SIMULATION = ("calibrated", "bootstrap")
-Information = Literal["observed", "expected"]
+Information = Literal["observed", "expected", "sandwich"]
 Side = Literal["two-sided", "lower", "upper"]
 Resample = Literal["model", "pairs"]
 _CHOICES = {
@@ -150,6 +151,12 @@ class Request:
             raise ValueError(f'resample must be "model" or "pairs", not {self.resample!r}.')
         if self.method != "bootstrap" and self.resample is not None:
             raise ValueError(f'resample needs method="bootstrap", not {self.method!r}.')
+        if self.information == "sandwich" and self.method not in WALD_TYPE:
+            raise ValueError(
+                f"The ends of {choice('method', self.method)} do not rest on a standard error, so "
+                f"{choice('information', 'sandwich')} would not make them robust. Leave the method "
+                "out, or resample pairs with the bootstrap."
+            )
         if self.method not in BY_SIMULATION:
             return
         if positive_integer(self.replicates, "replicates") < self.fewest_replicates:

@@ -150,11 +150,11 @@ class UserFunction(Quantity):
             return self.link(evaluator(others)[:, :, None][:, own, *index])
 
         def search(job: Searches) -> Floats:
-            profiles, chosen, own, centres, roots, found = job
+            profiles, chosen, own, frames, roots, found = job
             profiles.search(own, roots, found)
             while len(going := np.flatnonzero(found["finished"] == 0)):
                 part = found[going]
-                trials = points.moved(part["working"], centres[going])
+                trials = points.moved(part["working"], frames[going])
                 stencil = _Stencil(trials, 2e-3 * part["deviation"], mixed=True)
                 values = at(
                     trials.moved(np.vstack([[trials.working], stencil.workings])), chosen[going]

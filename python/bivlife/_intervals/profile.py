@@ -71,15 +71,15 @@ def constrained_maxima(
     size, profiles = len(fitted.model.names), profiles or fitted.profiles()
     own = elements.samples[chosen] if samples is None else samples
     ends, working = np.empty(len(chosen)), np.empty((len(chosen), size))
-    centres = fitted.points.centre.ravel()[own]
+    frames = fitted.points.frame.ravel()[own]
     for first in range(0, len(chosen), _SEARCHES_AT_ONCE):
         part = slice(first, first + _SEARCHES_AT_ONCE)
         searches = np.zeros(len(chosen[part]), _search_type(size))
-        job = Searches(profiles, chosen[part], own[part], centres[part], roots[part], searches)
+        job = Searches(profiles, chosen[part], own[part], frames[part], roots[part], searches)
         ends[part] = elements.search(job)
         while judge and len(waiting := np.flatnonzero(searches["waiting"])):
             paused, at = searches[waiting], first + waiting
-            points = fitted.points.moved(paused["working"], centres[at])
+            points = fitted.points.moved(paused["working"], frames[at])
             worths = [
                 judge(elements, chosen[i], points[k], paused["root"][k], ends[i])
                 for k, i in enumerate(at)
@@ -88,7 +88,7 @@ def constrained_maxima(
             searches[waiting] = paused
             ends[part] = elements.search(job)
         working[part] = searches["working"]
-    return ends, fitted.points.moved(working, centres)
+    return ends, fitted.points.moved(working, frames)
 
 
 def profiles_for(fitted: Fitted, request: Request) -> Profiles:

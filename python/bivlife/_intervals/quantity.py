@@ -5,9 +5,10 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bivlife._intervals.estimate import Link
 from bivlife._kernels import functions
@@ -19,12 +20,12 @@ from bivlife._types import Floats, Indices, Records, as_floats
 
 
 class Searches(NamedTuple):
-    """For the ends of profiles. Each has an element, a sample with its centre, and a root."""
+    """For the ends of profiles. Each has an element, a sample with its frame, and a root."""
 
     profiles: Profiles
     chosen: Indices
     samples: Indices
-    centres: Floats
+    frames: NDArray[Any]
     roots: Floats
     records: Records
 
@@ -109,7 +110,7 @@ class Named(Quantity):
         def search(job: Searches) -> Floats:
             arguments = (column[job.chosen] for column in columns)
             job.profiles.search(job.samples, job.roots, job.records, self.question, *arguments)
-            return self._value_of(job.records["end"], job.centres)
+            return self._value_of(job.records["end"])
 
         band = self.question.topic == Topic.SURVIVAL and len(samples) > points.centre.size
         return Elements(shape, samples, at, search, columns[0] if band else None)
@@ -117,13 +118,13 @@ class Named(Quantity):
     def _linked(self, points: Points, *arguments: Floats) -> Floats:
         return points.ask(self.question, *arguments)
 
-    def _value_of(self, answer: Floats, centre: Floats) -> Floats:
+    def _value_of(self, answer: Floats) -> Floats:
         return self.link.inverse(answer)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ParameterValue(Named):
-    """The kernels give its coordinate, or a rate's logarithm."""
+    """The kernels give its coordinate, or the logarithm of a scale or a rate."""
 
     model: Model
 
@@ -146,10 +147,10 @@ class ParameterValue(Named):
     def _linked(self, points: Points, *arguments: Floats) -> Floats:
         return self.link(self.value(points))
 
-    def _value_of(self, answer: Floats, centre: Floats) -> Floats:
+    def _value_of(self, answer: Floats) -> Floats:
         model, index = self.model, self.question.subject
         with np.errstate(over="ignore"):
             if model.rates[index] or model.scales[index]:
-                return np.exp(answer + centre if model.scales[index] else answer)
+                return np.exp(answer)
             domain = model.parameters[index].domain
             return np.clip(domain.from_working(answer), domain.lower, domain.upper)

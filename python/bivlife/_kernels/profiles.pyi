@@ -1,5 +1,4 @@
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
 
@@ -15,17 +14,6 @@ def search_type(size: int) -> np.dtype[np.void]: ...
 
 class Profiles:
     failures: Floats
-    def __init__(
-        self,
-        capsule: object,
-        pairs: Any,
-        offsets: Indices,
-        fixed: Floats,
-        leaders: Indices,
-        records: Records,
-        correction: Correction,
-    ) -> None: ...
-    def highest(self, which: Indices, fixed: Floats, leaders: Indices) -> Floats: ...
     def search(
         self,
         which: Indices,
@@ -34,8 +22,11 @@ class Profiles:
         question: tuple[int, int, Floats | None, Any] | None = None,
         first: Floats | None = None,
         second: Floats | None = None,
+        conditions: Floats | None = None,
     ) -> None: ...
     def advance(
         self, which: Indices, searches: Records, value: Floats, gradient: Floats, hessian: Floats
     ) -> None: ...
     def retarget(self, which: Indices, searches: Records, worths: Floats) -> None: ...
+    def worths(self, which: Indices, searches: Records) -> Floats: ...
+    def score_squares(self, which: Indices) -> Floats: ...

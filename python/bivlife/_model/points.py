@@ -55,12 +55,17 @@ class Points:
         exact = {p.name: value for p, value in values.items()}
         return cls(model, np.stack(working, axis=-1), np.zeros(working[0].shape), exact)
 
-    def moved(self, working: Floats, centre: ArrayLike | None = None) -> Points:
-        """Other points of the model, unchecked; by default in the same unit of time."""
+    @property
+    def frame(self) -> NDArray[Any]:
+        """What each point's coordinates refer to: here only the unit of time."""
+        return self.centre
+
+    def moved(self, working: Floats, frame: ArrayLike | None = None) -> Points:
+        """Other points of the model, unchecked; by default in the same frame."""
         if self.model.ties:
             working = working.take(self.model.leaders, axis=-1)
         centres = np.empty(working.shape[:-1])
-        centres[...] = self.centre if centre is None else centre
+        centres[...] = self.centre if frame is None else frame
         return Points(self.model, working, centres)
 
     def __getitem__(self, index: Any) -> Points:

@@ -68,8 +68,9 @@ class Results(Immutable):
         small samples. `"transformed"` is Wald's interval on a log or logit scale, and `"wald"` the
         symmetric one. `"bootstrap"` gives bias-corrected percentiles of refitted samples.
     information
-        `"observed"`, or `"expected"` under the fit's `censoring`, for the standard error. Given
-        without a method, it chooses `"transformed"`; so does a fit that was saved without its data.
+        For the standard error: `"observed"`, `"expected"` under the fit's `censoring`, or
+        `"sandwich"`, which is robust by pair to a wrong model. Given without a method, it chooses
+        `"transformed"`; so does a fit that was saved without its data.
     side
         `"two-sided"`, or `"lower"` or `"upper"` for a bound.
     resample
