@@ -33,14 +33,15 @@ COORDINATE = np.dtype(
 assert COORDINATE.itemsize == sizeof(Coordinate)
 
 
-def record_type(int size):
+def record_type(int size, int coefficients=0):
     """The fields of Outcome in cython/solve/newton.pxd, and the arrays that follow it."""
     found = np.dtype([
         ("verdict", np.intc), ("culprit", np.intc), ("passes", np.intp), ("loglik", float),
         ("centre", float), ("ties", float), ("both_failed", float),
         ("working", float, (size,)), ("covariance", float, (size, size)),
+        *[("standard", float, (2, coefficients))] * (coefficients > 0),
     ])
-    assert found.itemsize == record_length(size) * sizeof(double)
+    assert found.itemsize == (record_length(size) + 2 * coefficients) * sizeof(double)
     return found
 
 
@@ -150,9 +151,6 @@ cdef class Prepared:
 
 cdef class Callback:
     """A Python function like Prepared.evaluate, as an Objective's context."""
-
-    cdef int size
-    cdef object function, centre, error
 
 
 cdef bint evaluate_in_python(void* context, const double* working, double* jet) noexcept with gil:

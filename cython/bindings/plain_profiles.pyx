@@ -85,7 +85,7 @@ cdef class PlainProfiles(Profiles):
         fold(&self.unknowns, self.family.size, &total)
         flatten(&total, self.family.size, jet)
 
-    cdef void sum_products(
+    cdef void write_products(
         self, const double* first, const double* second, double* products
     ) noexcept nogil:
         cdef Point one = shared_point(self.family, &self.unknowns, first, self.fit.centre)

@@ -40,7 +40,7 @@ cdef class Profiles:
         self, Question* question, double first, double second, const double* conditions,
         const double* working, double* jet,
     ) noexcept nogil
-    cdef void sum_products(
+    cdef void write_products(
         self, const double* first, const double* second, double* products
     ) noexcept nogil
 

@@ -58,7 +58,7 @@ cdef void set_ranges(Box* whole, const double* estimate, Coordinate* ranges) noe
 cdef void products_of(
     void* profiles, const double* first, const double* second, double* products
 ) noexcept nogil:
-    (<Profiles>profiles).sum_products(first, second, products)
+    (<Profiles>profiles).write_products(first, second, products)
 
 
 cdef class Profiles:
@@ -100,7 +100,7 @@ cdef class Profiles:
     ) noexcept nogil:
         """Write the answer's jet in the unknowns."""
 
-    cdef void sum_products(
+    cdef void write_products(
         self, const double* first, const double* second, double* products
     ) noexcept nogil:
         """As in Evidence."""
@@ -285,7 +285,7 @@ cdef class Profiles:
             PyErr_CheckSignals()
             with nogil:
                 self.select(samples[i])
-                self.sum_products(working_of(self.fit), working_of(self.fit), products)
+                self.write_products(working_of(self.fit), working_of(self.fit), products)
                 memcpy(
                     out + i * size * size, products_in(products, size).with_first,
                     size * size * sizeof(double),

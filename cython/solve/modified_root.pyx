@@ -228,7 +228,8 @@ cdef double modified_root(
 
     cdef double most = allowance_for_zero(search.nominal)
     cdef double lost = lost_freedom(search, box, at_estimate, lagrangian, &minor, rest)
-    cdef double worth = max(sqrt(max(root * root - lost, 0.0)), root - most) - most * min(straight, 1.0)
+    cdef double worth = max(sqrt(max(root * root - lost, 0.0)), root - most)
+    worth -= most * min(straight, 1.0)
     if evidence != NULL:
         worth += skew(search, evidence, at_estimate, lagrangian, &minor, rest) / root
     return worth / stretch

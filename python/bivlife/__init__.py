@@ -23,11 +23,13 @@ from bivlife._intervals.estimate import Estimate
 from bivlife._kernels import instruction_set
 from bivlife._model.distribution import Distribution
 from bivlife._model.lifetime import Lifetime
+from bivlife._results.effects import Coefficient
 from bivlife._results.estimator import Estimator
 from bivlife._results.fit import Fit
 from bivlife._results.fits import Fits
 from bivlife._results.forecast import Forecast
 from bivlife._results.hypotheses import Significance
+from bivlife._results.regression import Regression
 from bivlife._results.results import likelihood_ratio_test
 
 __version__ = "0.1.0"
@@ -36,6 +38,7 @@ __all__ = [
     "BivlifeWarning",
     "Censoring",
     "CensoringWarning",
+    "Coefficient",
     "Comparison",
     "DataError",
     "DataWarning",
@@ -52,6 +55,7 @@ __all__ = [
     "Pairs",
     "RandomCensoring",
     "RangeWarning",
+    "Regression",
     "Significance",
     "Study",
     "TiesWarning",

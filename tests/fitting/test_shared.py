@@ -97,7 +97,11 @@ def test_profiles_are_scipys():
         assert maximum(loglik, [1.6, 1.5])[1] == pytest.approx(level, abs=1e-5)
 
 
-ALIKE = json.loads((REFERENCE / "regression.json").read_text())["fits"]
+ALIKE = [
+    entry
+    for entry in json.loads((REFERENCE / "regression.json").read_text())["fits"]
+    if "shared" in entry["model"] and "dependence" not in entry["model"]
+]
 
 
 @pytest.mark.filterwarnings("ignore::bivlife.TiesWarning")

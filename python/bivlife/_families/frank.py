@@ -3,6 +3,7 @@
 import numpy as np
 
 from bivlife._families.two_margins import PERFECT_DEPENDENCE, PERFECT_OPPOSITION, Copula
+from bivlife._kernels.codes import DependenceLink
 from bivlife._model.parameters import Domain, Parameter
 from bivlife._results.estimator import Estimator
 from bivlife._types import Values, unwrap
@@ -13,6 +14,7 @@ _THETA = Domain(
     lambda theta: np.arcsinh(theta / 4),
     lambda w: 4 * np.sinh(w),
     lambda w: 4 * np.cosh(w),
+    open_link=DependenceLink.FOUR_SINH,
 )
 
 

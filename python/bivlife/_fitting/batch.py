@@ -13,11 +13,13 @@ from numpy.typing import ArrayLike, NDArray
 from bivlife._data.columns import as_array, reject
 from bivlife._data.pairs import Pairs
 from bivlife._errors import DataError
+from bivlife._fitting.regression import fit_regressions
 from bivlife._fitting.single import solve
 from bivlife._fitting.solution import Solution
 from bivlife._kernels import fitting
 from bivlife._kernels.codes import Verdict
 from bivlife._model.model import Model
+from bivlife._model.regression import RegressionModel
 from bivlife._parallel import checkpoint, in_order
 from bivlife._types import Indices, Records, Values, is_null
 
@@ -93,11 +95,13 @@ class Samples:
 
 
 def _fit_task(model: Model, samples: Samples) -> Records:
-    solution = Solution.blank(model, len(samples))
-    unknowns = model.held, model.leaders
-    fitting.fit_batch(
-        model.kernel, samples.rows, samples.offsets, *unknowns, solution.records, checkpoint
-    )
+    if isinstance(model, RegressionModel):
+        solution = fit_regressions(model, samples.rows, samples.offsets)
+    else:
+        solution, unknowns = Solution.blank(model, len(samples)), (model.held, model.leaders)
+        fitting.fit_batch(
+            model.kernel, samples.rows, samples.offsets, *unknowns, solution.records, checkpoint
+        )
     for index in np.flatnonzero(solution.verdict == Verdict.FAILED).tolist():
         solution.records[index] = solve(model, samples[index], "trust-exact").records
     return solution.records

@@ -11,14 +11,18 @@ from bivlife._data.censoring import Censoring, Plans, TypeI, estimated_scheme, p
 from bivlife._data.pairs import Pairs
 from bivlife._errors import DataError
 from bivlife._fitting.batch import Samples
+from bivlife._fitting.regression import highest_regressions, level_without_failures
 from bivlife._fitting.solution import Solution
+from bivlife._kernels.codes import Verdict
 from bivlife._kernels.plain_profiles import PlainProfiles
-from bivlife._kernels.profiles import Correction
+from bivlife._kernels.profiles import Correction, Profiles
+from bivlife._kernels.regression_profiles import RegressionProfiles
 from bivlife._model.information import covariance_per_pair
 from bivlife._model.model import Model
 from bivlife._model.points import Points
+from bivlife._model.regression import RegressionModel
 from bivlife._spelling import choice, spelled
-from bivlife._types import Flags, Floats, Values
+from bivlife._types import Flags, Floats, Indices, Values
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,8 @@ class Fitted:
     censoring: Censoring | None = None
     batch: Samples | None = None
     saved: tuple[float, str] | None = None
+    # The values of a regression's columns, on a last axis, under which questions are answered.
+    conditions: Floats | None = None
 
     @property
     def model(self) -> Model:
@@ -38,6 +44,25 @@ class Fitted:
     @cached_property
     def points(self) -> Points:
         return self.solution.points
+
+    @cached_property
+    def law(self) -> Points:
+        """The family's points under the conditions."""
+        return self.points.under(self.conditions)
+
+    @property
+    def message(self) -> str:
+        """Why one sample's search ended as it did, and what to do about it."""
+        solution, model = self.solution, self.model
+        if isinstance(model, RegressionModel) and not solution.found:
+            explained = solution.verdict in (Verdict.COLLINEAR, Verdict.IMPOSSIBLE)
+            if not explained and (found := level_without_failures(model, self.data)):
+                return found
+        return solution.message
+
+    def require_plain(self, action: str, instead: str) -> None:
+        if isinstance(self.model, RegressionModel):
+            raise ValueError(f"{action} is not available for a regression. {instead}")
 
     @property
     def data(self) -> Pairs:
@@ -77,24 +102,44 @@ class Fitted:
         if isinstance(scheme, TypeI) and not (sorted_into_groups and batch.rows is not self.data):
             first, last = batch.offsets[sample : sample + 2].tolist()
             scheme = TypeI(*scheme._limits(0, first, last - first, self.data.shape))
-        return Fitted(self.solution[sample], batch[sample], scheme)
+        conditions = self.conditions
+        if conditions is not None and conditions.ndim > 1:
+            conditions = conditions[..., min(sample, conditions.shape[-2] - 1), :]
+        return Fitted(self.solution[sample], batch[sample], scheme, conditions=conditions)
 
-    def profiles(self, correction: Correction = Correction.PLAIN) -> PlainProfiles:
+    def profiles(self, correction: Correction = Correction.PLAIN) -> Profiles:
         """The likelihoods around their maxima. Each holds a workspace, so threads share none."""
-        model, samples, records = self.model, self.samples, self.solution.records.ravel()
-        return PlainProfiles(
-            model.kernel,
-            samples.rows,
-            samples.offsets,
-            model.held,
-            model.leaders,
-            records,
-            correction,
+        model, samples = self.model, self.samples
+        if not isinstance(model, RegressionModel):
+            return self._plain_profiles(correction)
+        rows, records = samples.rows, self.solution.records.ravel()
+        return RegressionProfiles(
+            model.structure, rows, model.matrix(rows), samples.offsets, records, correction
         )
+
+    def _plain_profiles(self, correction: Correction) -> PlainProfiles:
+        model, samples, records = self.model, self.samples, self.solution.records.ravel()
+        unknowns = model.held, model.leaders
+        return PlainProfiles(
+            model.kernel, samples.rows, samples.offsets, *unknowns, records, correction
+        )
+
+    def highest(self, which: Indices, held: Floats, leaders: Indices) -> Floats:
+        """The greatest log-likelihood of each of these samples, with its own row of `held`."""
+        if not isinstance(model := self.model, RegressionModel):
+            return self._plain_profiles(Correction.PLAIN).highest(which, held, leaders)
+        logliks = np.empty(len(which))
+        for index, sample in enumerate(which.tolist()):
+            one = self.samples.between(sample, sample + 1)
+            logliks[index] = highest_regressions(
+                model, one.rows, one.offsets, held[index], leaders
+            )[0]
+        return logliks
 
     @cached_property
     def expected_covariance(self) -> Floats:
         """Of the working coordinates; 0 for those that are held, follow or are on a boundary."""
+        self.require_plain("Expected information", "Use the observed one, or the sandwich.")
         observed = self.solution.covariance
         moving = np.diagonal(observed, axis1=-2, axis2=-1) > 0
         per_pair = covariance_per_pair(self.points, self._plans(), moving)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -16,8 +17,14 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 
+class Chunk(Protocol):
+    def evaluate(self, working: Floats, centre: float) -> Floats: ...
+
+
 class Likelihood:
     """Calling it gives the value, gradient and packed Hessian in working coordinates."""
+
+    failures: float
 
     def __init__(
         self,
@@ -36,11 +43,14 @@ class Likelihood:
                 model.kernel, data, index * size, rows, spaces[index], model.held, model.leaders
             )
 
-        self._threads = threads if len(spaces) > 1 else None
-        self._known: dict[tuple[bytes, float], Floats] = {}
-        self.chunks = list(in_order(prepare, range(len(spaces)), self._threads))
+        self.chunks = list(in_order(prepare, range(len(spaces)), threads if chunk else None))
+        self._sum_over(self.chunks, count, threads)
         totals = zip(*(chunk.totals for chunk in self.chunks), strict=True)
         self.ties, self.both_failed, self.failures = map(sum, totals)
+
+    def _sum_over(self, parts: Sequence[Chunk], count: int, threads: Executor | None) -> None:
+        self._parts, self._threads = parts, threads if len(parts) > 1 else None
+        self._known: dict[tuple[bytes, float], Floats] = {}
         # See Objective in cython/solve/newton.pxd. The looser one saves a pass over a large sample,
         # and costs the standard errors a relative 1e-4, less than their own sampling error.
         self.tolerance = 2e-8 if count > 200_000 else 1e-9
@@ -53,7 +63,7 @@ class Likelihood:
                 self._known.clear()
             point = np.ascontiguousarray(working)
             parts = in_order(
-                lambda chunk: chunk.evaluate(point, centre), self.chunks, self._threads
+                lambda chunk: chunk.evaluate(point, centre), self._parts, self._threads
             )
             with np.errstate(invalid="ignore", over="ignore"):
                 self._known[key] = sum(parts, start=next(parts))

@@ -51,8 +51,10 @@ def simulated(
         censoring = TypeI(*(np.repeat(t, units) if np.ndim(t) else t for t in limits))
     size = int(units.sum())
     covariates = data._covariates and data._covariates._map(lambda c: c.repeat(units), data.shape)
+    conditions = points.conditions_of(data)
+    laws = points.under(conditions if conditions is None else conditions.repeat(units, axis=0))
     for first, samples in _batches(count, size):
-        drawn = draw_pairs(points, (samples, size), censoring, keys, first * size)
+        drawn = draw_pairs(laws, (samples, size), censoring, keys, first * size)
         yield drawn._with(_covariates=covariates) if covariates else drawn
 
 

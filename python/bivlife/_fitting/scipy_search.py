@@ -6,14 +6,13 @@ square of its variable, so a maximum on that boundary is an ordinary one to the 
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from bivlife._fitting.likelihood import Likelihood
 from bivlife._kernels.fitting import unpack
-from bivlife._model.model import Model
-from bivlife._types import Floats
+from bivlife._types import Flags, Floats, Records
 
 # How many derivatives each method takes.
 METHODS = {
@@ -23,10 +22,21 @@ METHODS = {
 }
 
 
+class Box(Protocol):
+    """The unknowns, as a Model describes them."""
+
+    @property
+    def coordinates(self) -> Records: ...
+    @property
+    def free(self) -> Flags: ...
+    @property
+    def closed(self) -> Flags: ...
+
+
 class _Objective:
     """The loss per failure, as a function of whitened variables that are 0 at the start."""
 
-    def __init__(self, model: Model, likelihood: Likelihood, start: Floats, centre: float) -> None:
+    def __init__(self, model: Box, likelihood: Likelihood, start: Floats, centre: float) -> None:
         self._likelihood, self._start, self._centre = likelihood, start, centre
         self._free, self._limits = np.flatnonzero(model.free), model.coordinates
         self._squared = model.closed[self._free]
@@ -100,7 +110,7 @@ def _options(method: str, tolerance: float, size: int) -> dict[str, Any]:
 
 
 def scipy_search(
-    model: Model, likelihood: Likelihood, start: Floats, centre: float, method: str
+    model: Box, likelihood: Likelihood, start: Floats, centre: float, method: str
 ) -> Floats:
     """The working coordinates at which `method` stops."""
     from scipy.optimize import minimize

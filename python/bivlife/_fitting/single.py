@@ -9,10 +9,12 @@ import numpy as np
 
 from bivlife._data.pairs import Pairs
 from bivlife._fitting.likelihood import Likelihood
+from bivlife._fitting.regression import solve_regression
 from bivlife._fitting.scipy_search import scipy_search
 from bivlife._fitting.solution import Solution
 from bivlife._kernels import fitting
 from bivlife._model.model import Model
+from bivlife._model.regression import RegressionModel
 from bivlife._parallel import checkpoint
 from bivlife._types import Floats
 
@@ -50,6 +52,8 @@ def _pilot_start(model: Model, data: Pairs) -> list[tuple[Floats, float]]:
 
 def solve(model: Model, data: Pairs, optimizer: str, threads: Executor | None = None) -> Solution:
     """Search with `optimizer`. Newton's loop has the last word on convergence and boundaries."""
+    if isinstance(model, RegressionModel):
+        return solve_regression(model, data, optimizer, threads)
     starts = _pilot_start(model, data) if len(data) > _CHUNK else []
     if optimizer == "newton" and not starts:
         return newton(model, data)

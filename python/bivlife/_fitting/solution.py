@@ -12,6 +12,8 @@ from bivlife._kernels import fitting
 from bivlife._kernels.codes import Verdict
 from bivlife._model.model import Model
 from bivlife._model.points import Points
+from bivlife._model.regression import RegressionModel
+from bivlife._model.regression_points import RegressionPoints
 from bivlife._spelling import spelled
 from bivlife._types import Records, Values, unwrap
 
@@ -64,7 +66,21 @@ _MESSAGES = {
         "time, which none is known to have outlived, so {name} has no finite maximum. "
         f"{_FIX}, or use more data or finer intervals."
     ),
+    Verdict.COLLINEAR: (
+        "The term {name} is collinear: in these rows its column is constant, or follows from the "
+        "terms before it, so its own effect cannot be told. Leave out that term or one of those."
+    ),
 }
+_SEPARATION = (
+    "The likelihood has no finite maximum: it keeps rising as the coefficient {name} {runs} "
+    "without bound. {why} Leave the term out, merge levels, or use more data."
+)
+_UNIDENTIFIED = (
+    "The likelihood has no single maximum: the coefficient {name} is not identified by this data. "
+    "Leave the term out, or use more data."
+)
+_SEPARATED = "The term separates the units that failed from some that did not."
+_UNEVEN = "For some of its values the data shows no dependence, or complete dependence."
 
 _record_type = cache(fitting.record_type)
 _LAST_WITH_MAXIMUM = int(Verdict.BOUNDARY)
@@ -79,7 +95,8 @@ class Solution:
 
     @classmethod
     def blank(cls, model: Model, shape: int | tuple[int, ...] = ()) -> Solution:
-        return cls(model, np.zeros(shape, _record_type(len(model.names))))
+        coefficients = len(model.design.names) if isinstance(model, RegressionModel) else 0
+        return cls(model, np.zeros(shape, _record_type(len(model.names), coefficients)))
 
     def __getattr__(self, field: str) -> Any:
         if field.startswith("_") or field in ("model", "records"):
@@ -96,7 +113,10 @@ class Solution:
 
     @property
     def points(self) -> Points:
-        return Points(self.model, self.records["working"], self.records["centre"])
+        working, centre = self.records["working"], self.records["centre"]
+        if isinstance(self.model, RegressionModel):
+            return RegressionPoints(self.model, working, centre, standard=self.records["standard"])
+        return Points(self.model, working, centre)
 
     @property
     def status_codes(self) -> Values:
@@ -112,6 +132,15 @@ class Solution:
         """Why one sample's search ended as it did, and what to do about it."""
         verdict, culprit = Verdict(int(self.verdict)), self.model.parameters[int(self.culprit)]
         why = culprit.up if verdict == Verdict.RUNS_UP else culprit.down
+        if isinstance(self.model, RegressionModel) and culprit.name in self.model.design.names:
+            if verdict in (Verdict.RUNS_UP, Verdict.RUNS_DOWN):
+                return _SEPARATION.format(
+                    name=culprit.name,
+                    runs="grows" if verdict == Verdict.RUNS_UP else "falls",
+                    why=_UNEVEN if culprit.name.startswith("dependence:") else _SEPARATED,
+                )
+            if verdict == Verdict.FLAT:
+                return _UNIDENTIFIED.format(name=culprit.name)
         rounding = spelled("data.rounded(step)", "--step")
         return _MESSAGES[verdict].format(
             name=culprit.name,

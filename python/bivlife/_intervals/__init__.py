@@ -24,6 +24,8 @@ def intervals(
     cautious: bool = True,
 ) -> list[Estimate]:
     """Unless `cautious`, it does not `report` that a method is known to miss its level here."""
+    if fitted.conditions is not None:
+        quantities = [quantity.under(fitted.conditions) for quantity in quantities]
     if request.method == "bootstrap":
         return bootstrap(fitted, quantities, request, report)
     covariance = fitted.covariance(request.information)

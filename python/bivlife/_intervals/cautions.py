@@ -63,7 +63,7 @@ def scarcity_warning(
 def _is_association(quantity: Quantity) -> bool:
     if not isinstance(quantity, ParameterValue):
         return False
-    return bool(quantity.model.of_kind(Kind.ASSOCIATION)[quantity.question.subject])
+    return bool(quantity.model.of_kind(Kind.ASSOCIATION)[quantity.index])
 
 
 def _rests_on_few_orders(fitted: Fitted, quantity: Quantity, estimate: Estimate) -> bool:

@@ -36,6 +36,13 @@ def require_function(function: object, name: str) -> None:
         )
 
 
+def function_under(function: Function, conditions: Floats | None) -> Function:
+    """A function of the family's distribution, as one of what a regression has in its place."""
+    if conditions is None:
+        return function
+    return lambda law: function(law._points.under(conditions).distribution)
+
+
 def require_elementwise(function: Function, batch: Points, name: str) -> None:
     """Refuse a function that mixes the samples of a batch, as a mean over its arrays would."""
     fitted, whole = np.flatnonzero(batch.known), as_floats(function(batch.distribution))
@@ -121,6 +128,9 @@ class UserFunction(Quantity):
         return cls(
             function, next(u for u in usual if least >= u.lower and most <= u.upper * (1 + 1e-9))
         )
+
+    def under(self, conditions: Floats) -> UserFunction:
+        return UserFunction(function_under(self.function, conditions), self.link)
 
     def value(self, points: Points) -> Floats:
         return as_floats(self.function(points.distribution))

@@ -38,7 +38,7 @@ def highest(fitted: Fitted, held: Floats, leaders: Indices | None = None) -> Flo
     samples = np.broadcast_to(np.arange(found.size).reshape(found.shape), shape)
     found, held = np.broadcast_to(found, shape), np.broadcast_to(held, (*shape, size))
     logliks, leaders = np.full(shape, np.nan), fitted.model.leaders if leaders is None else leaders
-    logliks[found] = fitted.profiles().highest(samples[found], held[found], leaders)
+    logliks[found] = fitted.highest(samples[found], held[found], leaders)
     return logliks
 
 
@@ -91,6 +91,15 @@ def constrained_maxima(
     return ends, fitted.points.moved(working, frames)
 
 
+def worths_of(fitted: Fitted, elements: Elements, chosen: Indices, roots: Floats) -> Floats:
+    """The normal quantiles that the default method takes the sizes of these signed roots for."""
+    profiles, own = fitted.profiles(Correction.SIMULATED), elements.samples[chosen]
+    searches = np.zeros(len(chosen), _search_type(len(fitted.model.names)))
+    frames = fitted.points.frame.ravel()[own]
+    elements.search(Searches(profiles, chosen, own, frames, roots, searches))
+    return profiles.worths(own, searches)
+
+
 def profiles_for(fitted: Fitted, request: Request) -> Profiles:
     return fitted.profiles(_CORRECTIONS.get(request.method, Correction.PLAIN))
 
@@ -122,8 +131,8 @@ def profile_intervals(
         with np.errstate(invalid="ignore"):
             unmoved = np.abs(ends - values) <= 4e-16 * np.abs(ends) * (np.abs(ends) < 0.9)
         ends = np.where(unmoved, values, ends)
-        if request.method in _CORRECTIONS and elements.times is not None:
-            _keep_falling(ends, elements.times, elements.samples)
+        if request.method in _CORRECTIONS and elements.band is not None:
+            _keep_falling(ends, *elements.band)
         found.append(
             request.estimate(quantity.link, value, se, *ends.T.reshape(2, *elements.shape))
         )
@@ -137,9 +146,9 @@ def profile_intervals(
     return found
 
 
-def _keep_falling(ends: Floats, times: Floats, samples: Indices) -> None:
+def _keep_falling(ends: Floats, times: Floats, curves: Indices) -> None:
     """Each time has a root of its own, which can make a flat band rise a little: widen it there."""
-    order = np.lexsort((times, samples)).reshape(samples.max(initial=0) + 1, -1)
+    order = np.lexsort((times, curves)).reshape(curves.max(initial=0) + 1, -1)
     for side, along, widest in ((0, order, np.fmin), (1, order[:, ::-1], np.fmax)):
         own = ends[along, side]
         ends[along, side] = np.where(np.isnan(own), own, widest.accumulate(own, axis=1))

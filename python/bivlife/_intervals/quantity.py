@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from bivlife._kernels.codes import Topic
 from bivlife._kernels.profiles import Profiles
 from bivlife._model.model import Model
 from bivlife._model.points import Points, Question, flat
+from bivlife._model.regression import RegressionModel
 from bivlife._types import Floats, Indices, Records, as_floats
 
 
@@ -40,8 +42,8 @@ class Elements:
     at: Callable[[Points, Indices], Floats]
     # Runs them until each has finished or is waiting, and gives their ends.
     search: Callable[[Searches], Floats]
-    # Each element's, if the quantity is a reliability at several, and so never rises with them.
-    times: Floats | None = None
+    # For reliabilities at several times, which never rise with them: each element's time and curve.
+    band: tuple[Floats, Indices] | None = None
 
 
 class Linearised(NamedTuple):
@@ -60,6 +62,10 @@ class Linearised(NamedTuple):
 
 class Quantity(ABC):
     link: Link
+
+    @abstractmethod
+    def under(self, conditions: Floats) -> Quantity:
+        """The same where a regression's columns have these values, unless it has its own."""
 
     @abstractmethod
     def value(self, points: Points) -> Floats: ...
@@ -89,34 +95,51 @@ class Named(Quantity):
     question: Question
     link: Link
     arguments: tuple[Floats, ...] = ()
+    conditions: Floats | None = None
+
+    def under(self, conditions: Floats) -> Named:
+        return replace(self, conditions=conditions) if self.conditions is None else self
 
     def value(self, points: Points) -> Floats:
-        return self.link.inverse(points.ask(self.question, *self.arguments))
+        return self.link.inverse(self._linked(points, self.conditions, *self.arguments))
 
     def delta_method(self, points: Points, covariance: Floats) -> Linearised:
-        jets = points.ask(self.question, *self.arguments, order=1)
+        jets = points.ask_under(self.conditions, self.question, *self.arguments, order=1)
         if points.model.ties:
             jets[..., 1:] = points.model.folded(jets[..., 1:])
         linked, error = jets[..., 0], standard_errors(points, jets, covariance)
         return Linearised(self.link.inverse(linked), linked, error, jets[..., 1:])
 
     def elements(self, points: Points) -> Elements:
-        shape = np.broadcast_shapes(points.shape, *(each.shape for each in self.arguments))
+        laws, conditions = points.shape_under(self.conditions), self.conditions
+        shape = np.broadcast_shapes(laws, *(each.shape for each in self.arguments))
         samples, columns = sample_of_each(points, shape), [flat(a, shape) for a in self.arguments]
+        if conditions is not None:
+            conditions = np.broadcast_to(conditions, (*shape, conditions.shape[-1]))
+            conditions = conditions.reshape(len(samples), conditions.shape[-1])
+
+        def of(chosen: Indices) -> tuple[Floats | None, list[Floats]]:
+            own = None if conditions is None else np.ascontiguousarray(conditions[chosen])
+            return own, [column[chosen] for column in columns]
 
         def at(others: Points, chosen: Indices) -> Floats:
-            return self._linked(others, *(column[chosen] for column in columns))
+            own, arguments = of(chosen)
+            return self._linked(others, own, *arguments)
 
         def search(job: Searches) -> Floats:
-            arguments = (column[job.chosen] for column in columns)
-            job.profiles.search(job.samples, job.roots, job.records, self.question, *arguments)
+            own, arguments = of(job.chosen)
+            job.profiles.search(
+                job.samples, job.roots, job.records, self.question, *arguments, conditions=own
+            )
             return self._value_of(job.records["end"])
 
-        band = self.question.topic == Topic.SURVIVAL and len(samples) > points.centre.size
-        return Elements(shape, samples, at, search, columns[0] if band else None)
+        band = None
+        if self.question.topic == Topic.SURVIVAL and shape != laws:
+            band = columns[0], flat(np.arange(math.prod(laws)).reshape(laws), shape)
+        return Elements(shape, samples, at, search, band)
 
-    def _linked(self, points: Points, *arguments: Floats) -> Floats:
-        return points.ask(self.question, *arguments)
+    def _linked(self, points: Points, conditions: Floats | None, *arguments: Floats) -> Floats:
+        return points.ask_under(conditions, self.question, *arguments)
 
     def _value_of(self, answer: Floats) -> Floats:
         return self.link.inverse(answer)
@@ -127,28 +150,37 @@ class ParameterValue(Named):
     """The kernels give its coordinate, or the logarithm of a scale or a rate."""
 
     model: Model
+    index: int
 
     @classmethod
     def of(cls, model: Model, name: str) -> ParameterValue:
-        question = Question(Topic.PARAMETER, model.names.index(name))
-        domain = model.parameter(name).domain
-        return cls(question, Link(domain.lower, domain.upper), model=model)
+        index, domain, conditions = model.names.index(name), model.parameter(name).domain, None
+        question = Question(Topic.PARAMETER, index)
+        if isinstance(model, RegressionModel) and name in model.design.names:
+            question, conditions = Question(Topic.EFFECT, -1), model.unit_change(name)
+        elif isinstance(model, RegressionModel):
+            conditions = np.zeros(len(model.design.columns))
+        link = Link(domain.lower, domain.upper)
+        return cls(question, link, conditions=conditions, model=model, index=index)
+
+    def under(self, conditions: Floats) -> Named:
+        return self
 
     def value(self, points: Points) -> Floats:
-        return as_floats(points.values[self.model.names[self.question.subject]])
+        return as_floats(points.values[self.model.names[self.index]])
 
     def delta_method(self, points: Points, covariance: Floats) -> Linearised:
-        value, linked = self.value(points), self._linked(points)
-        gradient = np.eye(len(self.model.names))[self.question.subject]
+        value, linked = self.value(points), self._linked(points, None)
+        gradient = np.eye(len(self.model.names))[self.index]
         with np.errstate(divide="ignore", invalid="ignore"):
-            error = points.errors_in_units(covariance, self.question.subject)
+            error = points.errors_in_units(covariance, self.index)
             return Linearised(value, linked, error / self.link.slope(linked), gradient)
 
-    def _linked(self, points: Points, *arguments: Floats) -> Floats:
+    def _linked(self, points: Points, conditions: Floats | None, *arguments: Floats) -> Floats:
         return self.link(self.value(points))
 
     def _value_of(self, answer: Floats) -> Floats:
-        model, index = self.model, self.question.subject
+        model, index = self.model, self.index
         with np.errstate(over="ignore"):
             if model.rates[index] or model.scales[index]:
                 return np.exp(answer)

@@ -22,6 +22,7 @@ class Profiles:
         question: tuple[int, int, Floats | None, Any] | None = None,
         first: Floats | None = None,
         second: Floats | None = None,
+        *,
         conditions: Floats | None = None,
     ) -> None: ...
     def advance(

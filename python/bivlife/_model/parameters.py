@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bivlife._kernels.codes import DependenceLink
 from bivlife._types import Floats, Values
 
 
@@ -22,10 +23,17 @@ class Domain:
     from_working: Callable[[Floats], Floats]
     slope: Callable[[Floats], Floats]  # Of from_working.
     includes_lower: bool = False
+    # For a parameter of dependence whose range is open: where a regression's terms act.
+    open_link: DependenceLink = DependenceLink.IDENTITY
+
+    @property
+    def link(self) -> DependenceLink:
+        return DependenceLink.LOG_EXPM1 if self.includes_lower else self.open_link
 
 
 ABOVE_ZERO = Domain(0, np.inf, np.log, np.exp, np.exp)
 FROM_ZERO = Domain(0, np.inf, np.positive, np.positive, np.ones_like, includes_lower=True)
+WHOLE_LINE = Domain(-np.inf, np.inf, np.positive, np.positive, np.ones_like)
 FROM_ONE = Domain(1, np.inf, np.log, np.exp, np.exp, includes_lower=True)
 
 

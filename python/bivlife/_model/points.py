@@ -92,6 +92,36 @@ class Points:
     def distribution(self) -> Any:
         return self.model.family._at(self)
 
+    @property
+    def typical(self) -> Points:
+        """Those of a usual unit. Without covariates, all units have the same."""
+        return self
+
+    def under(self, conditions: Floats | None) -> Points:
+        """The family's points under these conditions."""
+        shape = self.shape_under(conditions)
+        if shape == self.shape:
+            return self
+        return self.moved(np.broadcast_to(self.working, (*shape, self.working.shape[-1])))
+
+    def shape_under(self, conditions: Floats | None) -> tuple[int, ...]:
+        if conditions is None:
+            return self.shape
+        return np.broadcast_shapes(self.shape, conditions.shape[:-1])
+
+    def conditions_of(self, data: Pairs) -> Floats | None:
+        """Those of each of its rows."""
+        return None
+
+    def for_rows(self, data: Pairs) -> Points:
+        return self.under(self.conditions_of(data))
+
+    def ask_under(
+        self, conditions: Floats | None, question: Question, *arguments: Floats, order: int = 0
+    ) -> Floats:
+        """As `ask`, up to the gradient in these points' own coordinates."""
+        return self.under(conditions).ask(question, *arguments, order=order)
+
     def coordinate(self, name: str) -> Floats:
         return self.working[..., self.model.names.index(name)]
 

@@ -24,6 +24,7 @@ from bivlife._fitting.scipy_search import METHODS
 from bivlife._fitting.single import solve
 from bivlife._model.distribution import Distribution
 from bivlife._model.model import Margins, Model, Shared, model_of
+from bivlife._model.regression import RegressionModel
 from bivlife._parallel import pool
 from bivlife._results.fit import Fit
 from bivlife._results.fits import Fits
@@ -34,7 +35,54 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 
-class Estimator(Immutable):
+class Fitter(Immutable):
+    """What fits a model by maximum likelihood: an `Estimator` or a `Regression`."""
+
+    optimizer: str
+
+    def _model_for(self, data: Pairs) -> Model:
+        raise NotImplementedError
+
+    def fit(self, data: Pairs, censoring: Censoring | None = None, *, workers: int = 1) -> Fit:
+        """Fit one sample, or raise FitError if its likelihood has no maximum.
+
+        `censoring` names the scheme, for expected information and the parametric bootstrap.
+        `workers` threads share a very large sample, and do not change the result.
+        """
+        require_pairs(data)
+        require_scheme(censoring)
+        if len(data.shape) == 2:
+            raise DataError(f"The data is a batch of {len(data):,} samples: use fit_many.")
+        with pool(workers) as threads:
+            solution = solve(self._model_for(data), data, self.optimizer.lower(), threads)
+        fitted = Fitted(solution, data, censoring)
+        if not solution.found:
+            raise FitError(fitted.message)
+        return Fit(with_warnings(fitted))
+
+    def fit_many(
+        self,
+        data: Pairs,
+        groups: ArrayLike | None = None,
+        workers: int = 1,
+        executor: Executor | None = None,
+        *,
+        censoring: Censoring | None = None,
+    ) -> Fits:
+        """Fit each row of (m, n) data, or each group of rows that share a label in `groups`.
+
+        The work is shared among `workers` threads (-1 for one a processor) or sent to `executor`;
+        neither changes the result. A sample without a maximum gets NaN and a status that says so.
+        """
+        require_pairs(data)
+        require_scheme(censoring)
+        samples = Samples.of(data, groups)
+        with pool(workers, executor) as runner:
+            solution = solve_many(self._model_for(data), samples, runner)
+        return Fits(with_warnings(Fitted(solution, data, censoring, samples)))
+
+
+class Estimator(Fitter):
     """Maximum likelihood for one family.
 
     Parameters
@@ -56,7 +104,6 @@ class Estimator(Immutable):
     """
 
     family: ClassVar[type[Distribution]]
-    optimizer: str
     _model: Model
 
     def __init__(
@@ -95,42 +142,8 @@ class Estimator(Immutable):
         """Which of `"shape"` and `"scale"` it ties, of those that the family has two of."""
         return self._model.shared
 
-    def fit(self, data: Pairs, censoring: Censoring | None = None, *, workers: int = 1) -> Fit:
-        """Fit one sample, or raise FitError if its likelihood has no maximum.
-
-        `censoring` names the scheme, for expected information and the parametric bootstrap.
-        `workers` threads share a very large sample, and do not change the result.
-        """
-        require_pairs(data)
-        require_scheme(censoring)
-        if len(data.shape) == 2:
-            raise DataError(f"The data is a batch of {len(data):,} samples: use fit_many.")
-        with pool(workers) as threads:
-            solution = solve(self._model, data, self.optimizer.lower(), threads)
-        if not solution.found:
-            raise FitError(solution.message)
-        return Fit(with_warnings(Fitted(solution, data, censoring)))
-
-    def fit_many(
-        self,
-        data: Pairs,
-        groups: ArrayLike | None = None,
-        workers: int = 1,
-        executor: Executor | None = None,
-        *,
-        censoring: Censoring | None = None,
-    ) -> Fits:
-        """Fit each row of (m, n) data, or each group of rows that share a label in `groups`.
-
-        The work is shared among `workers` threads (-1 for one a processor) or sent to `executor`;
-        neither changes the result. A sample without a maximum gets NaN and a status that says so.
-        """
-        require_pairs(data)
-        require_scheme(censoring)
-        samples = Samples.of(data, groups)
-        with pool(workers, executor) as runner:
-            solution = solve_many(self._model, samples, runner)
-        return Fits(with_warnings(Fitted(solution, data, censoring, samples)))
+    def _model_for(self, data: Pairs) -> Model:
+        return self._model
 
     def __repr__(self) -> str:
         settings = [f"optimizer={self.optimizer!r}"] * (self.optimizer != "trust-exact")
@@ -175,17 +188,28 @@ def _warn_of_ties(fitted: Fitted) -> None:
 
 
 def _warn_of_range(fitted: Fitted) -> None:
-    if fitted.model.clock is None:
-        return
-    factors = fitted.points.unit_factors
-    if ((factors < 1e-300) | (factors > 1e300)).any():
-        warn(
-            RangeWarning(
-                "At this shape the rates are beyond the range of a float in the data's unit of "
-                "time, and read as 0 or inf. Reliabilities, lives and the fitted distribution are "
-                "right. To read the rates, use a unit in which the times are near 1."
-            )
+    model = fitted.model
+    if isinstance(model, RegressionModel):
+        values = np.array([fitted.points.values[name] for name in model.base.names]).T
+        sizes = np.where(fitted.points.typical.working == 0, 1, values)[
+            ..., model.base.scales | model.base.rates
+        ]
+        message = (
+            "Where every term is 0, far from the data, the scales or rates are beyond the range of "
+            "a float, and read as 0 or inf. The coefficients and every answer of fit.at are right. "
+            "To read them, count the covariates from a typical value."
         )
+    elif model.clock is not None:
+        sizes = fitted.points.unit_factors
+        message = (
+            "At this shape the rates are beyond the range of a float in the data's unit of "
+            "time, and read as 0 or inf. Reliabilities, lives and the fitted distribution are "
+            "right. To read the rates, use a unit in which the times are near 1."
+        )
+    else:
+        return
+    if ((sizes < 1e-300) | (sizes > 1e300)).any():
+        warn(RangeWarning(message))
 
 
 def _warn_of_unseen_lives(fitted: Fitted) -> None:
@@ -204,7 +228,7 @@ def _warn_of_unseen_lives(fitted: Fitted) -> None:
             )
         )
     for name in "xy":
-        if getattr(fitted.points.distribution, f"marginal_{name}").logcdf(1e300) == -np.inf:
+        if getattr(fitted.points.typical.distribution, f"marginal_{name}").logcdf(1e300) == -np.inf:
             warn(
                 ExtrapolationWarning(
                     f"{name} never failed, so it is estimated to last for ever. For anything that "

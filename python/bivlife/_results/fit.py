@@ -13,10 +13,14 @@ from numpy.typing import ArrayLike
 from bivlife._data.pairs import Pairs
 from bivlife._intervals.estimate import UNKNOWN, WALD_TYPE, Estimate, Method, Options, Request
 from bivlife._model.naming import in_words
+from bivlife._model.regression import RegressionModel
 from bivlife._model.remaining import Part
+from bivlife._results.coefficient_tables import Section, coefficient_section
 from bivlife._results.forecast import Forecast, fleet_of, forecast
 from bivlife._results.hypotheses import Significance
 from bivlife._results.in_service import InService, forecast_failures, remaining_reliability
+from bivlife._results.nesting import base_of
+from bivlife._results.residuals import cox_snell
 from bivlife._results.results import Results, _times, fitted_of, parameter_intervals, request_for
 from bivlife._text import WIDTH, escape, percent, table, table_in_html
 from bivlife._types import Seed
@@ -27,6 +31,7 @@ class Intervals(NamedTuple):
 
     by_name: Mapping[str, Estimate]
     method: Method
+    request: Request | None = None  # In full, for the further intervals of a regression.
 
 
 class Fit(Results):
@@ -35,11 +40,31 @@ class Fit(Results):
     @property
     def message(self) -> str:
         """The status in words, with a next step if there is no maximum."""
-        return self._fitted.solution.message
+        return self._fitted.message
 
-    def summary(self, level: float = 0.95) -> str:
+    def summary(self, level: float = 0.95, **options: Unpack[Options]) -> str:
         """The counts, the estimates with their intervals, and the log-likelihood, as text."""
-        return summarise(self, level)
+        if math.isnan(self.loglik):
+            return summarise(self, level)
+        return summarise(self, level, _intervals_for(self, level, options))
+
+    def residuals(self) -> Pairs:
+        """Cox-Snell residuals: each time as its own unit's fitted cumulative hazard there.
+
+        Returns
+        -------
+        Pairs
+            The data on that scale, with its flags, weights and covariates. If the margins and the
+            terms are right, each component is a censored sample of the standard exponential law.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> data = bl.Clayton(2, 100, 2, 100, 1).sample(1000, rng=1)
+        >>> float(bl.ClaytonEstimator().fit(data).residuals().x.mean().round(1))
+        1.0
+        """
+        return cox_snell(self._fitted)
 
     def to_json(self, *, data: bool = True) -> str:
         """The fit as standard JSON, which every later release of bivlife reads.
@@ -214,45 +239,61 @@ class Fit(Results):
         return self.summary()
 
     def __repr__(self) -> str:
-        return f"<Fit: {self.distribution!r}, loglik={self.loglik:.6g}, {self.status}>"
+        model = self._fitted.model
+        if isinstance(model, RegressionModel):
+            shown = f"{model.name} on {', '.join(model.design.names)}"
+        else:
+            shown = repr(self._fitted.points.distribution)
+        return f"<Fit: {shown}, loglik={self.loglik:.6g}, {self.status}>"
 
 
 def summarise(fit: Fit, level: float, intervals: Intervals | None = None) -> str:
     heading = f"{fill(_title(fit), WIDTH, break_on_hyphens=False)}\n{fitted_of(fit).description}"
     if math.isnan(fit.loglik):
         return f"{heading}\n\n{fit.message}"
-    intervals = intervals or _default_intervals(fit, level)
-    rows, remarks = _estimates(fit, level, intervals), _remarks(fit, level, intervals)
-    return "\n".join([heading, "", table(rows), "", *remarks])
+    tables, remarks = _body(fit, level, intervals)
+    return "\n\n".join([heading, *map(table, tables), "\n".join(remarks)])
 
 
 def estimates_in_html(fit: Fit, level: float, intervals: Intervals | None = None) -> str:
     """The table of parameters and the remarks under it, or why there are none."""
     if math.isnan(fit.loglik):
         return f"<p>{escape(fit.message)}</p>"
-    intervals = intervals or _default_intervals(fit, level)
-    remarks = "<br>".join(map(escape, _remarks(fit, level, intervals)))
-    return f"{table_in_html(_estimates(fit, level, intervals))}\n<p>{remarks}</p>"
+    tables, remarks = _body(fit, level, intervals)
+    return "\n".join([*map(table_in_html, tables), f"<p>{'<br>'.join(map(escape, remarks))}</p>"])
 
 
-def _default_intervals(fit: Fit, level: float) -> Intervals:
+def _body(fit: Fit, level: float, intervals: Intervals | None) -> Section:
+    intervals = intervals or _intervals_for(fit, level, {})
+    request = intervals.request or Request(level, intervals.method)
+    tables, remarks = coefficient_section(fitted_of(fit), request, intervals.by_name)
+    family = _estimates(fit, level, intervals)
+    return Section([family, *tables], _remarks(fit, level, intervals) + remarks)
+
+
+def _intervals_for(fit: Fit, level: float, options: Options) -> Intervals:
     """A summary makes its own remarks, and leaves a missing end blank, so it gives no warning."""
-    request = request_for(fit, level, {})
-    return Intervals(parameter_intervals(fitted_of(fit), request, lambda _: None), request.method)
+    request = request_for(fit, level, options)
+    by_name = parameter_intervals(fitted_of(fit), request, lambda _: None)
+    return Intervals(by_name, request.method, request)
 
 
 def _title(fit: Fit) -> str:
     model = fitted_of(fit).model
-    return f"{model.name} model{in_words(model)}, by maximum likelihood"
+    kind = "regression" if isinstance(model, RegressionModel) else "model"
+    return f"{model.name} {kind}{in_words(model)}, by maximum likelihood"
 
 
 def _on_boundary(fit: Fit) -> list[str]:
-    return [name for name, se in fit.se.items() if math.isnan(se)]
+    family = base_of(fitted_of(fit).model)
+    variances = fitted_of(fit).solution.covariance.diagonal()
+    return [name for name in family.free_names if variances[family.names.index(name)] == 0]
 
 
 def _estimates(fit: Fit, level: float, intervals: Intervals) -> list[list[str]]:
     ties, rows = fitted_of(fit).model.ties, {}
-    for name, value in fit.params.items():
+    for name in base_of(fitted_of(fit).model).names:
+        value = fit.params[name]
         if name in fit.fixed or name in ties:
             rows[name] = [f"{value:.6g}", f"= {ties[name]}" if name in ties else "fixed", "", ""]
         else:
@@ -285,9 +326,9 @@ def _lognormal_forms(fit: Fit) -> dict[str, tuple[str, Callable[[Estimate], Esti
 
 
 def _as_mu(scale: Estimate) -> Estimate:
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore", invalid="ignore"):
         value, _, lower, upper = np.log(np.maximum(scale, 0))
-    return Estimate(value, scale.se / scale.value, lower, upper)
+        return Estimate(value, np.divide(scale.se, scale.value), lower, upper)
 
 
 def _as_sigma(shape: Estimate) -> Estimate:
@@ -320,7 +361,8 @@ def _leaves_dependence_open(fit: Fit, level: float) -> bool:
         for name, value in fitted.model.independence.items()
         if name in fitted.model.free_names
     }
-    if not free:
+    # With terms of its own, the parameter is only the dependence where they are 0.
+    if not free or free.keys() - {*base_of(fitted.model).names}:
         return False
     ends = parameter_intervals(fitted, Request(level), lambda _: None, free)
     return any(

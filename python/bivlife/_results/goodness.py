@@ -27,7 +27,8 @@ def goodness_of_fit(fitted: Fitted, replicates: int, rng: Seed) -> Significance:
     if positive_integer(replicates, "replicates") < 19:
         raise ValueError(f"replicates must be 19 or more for a p-value of 0.05, not {replicates}.")
     if not fitted.solution.found:
-        raise FitError(f"There is no fit to test. {fitted.solution.message}")
+        raise FitError(f"There is no fit to test. {fitted.message}")
+    fitted.require_plain("goodness_of_fit", "Plot its residuals, or rank models with compare.")
     observation = Observation.of(fitted, "goodness_of_fit", _INSTEAD)
     data, rounding = observation.recorded, observation.rounding
     if not (data.x_event.any() and data.y_event.any()):

@@ -11,6 +11,8 @@ from bivlife._errors import IntervalWarning, warn
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals.profile import highest, inflation
 from bivlife._model.model import Hypothesis, Model
+from bivlife._model.regression import RegressionModel
+from bivlife._results.nesting import base_of, spans
 from bivlife._text import brief
 from bivlife._types import Floats, Values, unwrap
 
@@ -26,7 +28,20 @@ class Significance(NamedTuple):
 
 
 def independence(fitted: Fitted) -> Significance:
-    return _test(fitted, fitted.model.independence, "independence")
+    model = fitted.model
+    _require_identified(model, model.independence)
+    return _test(fitted, model.independence, "independence")
+
+
+def _require_identified(model: Model, hypothesis: Hypothesis) -> None:
+    """Where independence is the end of a range, no term moves the dependence away from it."""
+    terms = model.terms_of("dependence") if isinstance(model, RegressionModel) else []
+    bounded = {*np.compress(model.closed, model.names)} & model.independence.keys()
+    if terms and any(hypothesis.get(name) == model.independence[name] for name in bounded):
+        raise ValueError(
+            f"At independence {terms[0]} has no meaning, so the test has no usual law. Test a fit "
+            "without terms of the dependence."
+        )
 
 
 def symmetry(fitted: Fitted) -> Significance:
@@ -34,6 +49,13 @@ def symmetry(fitted: Fitted) -> Significance:
         raise ValueError(
             f"A {margins[0]} X and a {margins[1]} Y are never alike, so there is nothing to test. "
             "Fit the same margins to both."
+        )
+    if isinstance(fitted.model, RegressionModel) and {"x", "y"} & {
+        *fitted.model.design.terms.written
+    }:
+        raise ValueError(
+            "X and Y have terms of their own, so equal parameters would not make them alike. Fit "
+            'the terms under both= with shared=("shape", "scale"), and use likelihood_ratio_test.'
         )
     # Uncorrected, this test can reject over 6% of samples of 50 at the 5% level.
     return _test(fitted, fitted.model.symmetry, "symmetry", adjusted=True)
@@ -82,12 +104,12 @@ def _restrict(
 def nested(restricted: Fitted, full: Fitted) -> Significance:
     if not _same_data(restricted, full):
         raise ValueError("The two fits are to different data. Fit both models to the same Pairs.")
-    if (further := _further_constraints(restricted.model, full.model)) is None:
-        if _further_constraints(full.model, restricted.model):
+    if (further := _nesting(restricted, full)) is None:
+        if _nesting(full, restricted):
             raise ValueError("The restricted fit comes first: exchange the two arguments.")
         raise ValueError(
             "The first model is not a special case of the second, with more parameters fixed or "
-            "shared. Use bivlife.compare for models that are not nested."
+            "shared or with fewer terms. Use bivlife.compare for models that are not nested."
         )
     return _significance(full, restricted.solution.loglik, *further)
 
@@ -95,7 +117,7 @@ def nested(restricted: Fitted, full: Fitted) -> Significance:
 def _same_data(one: Fitted, other: Fitted) -> bool:
     def arrays(fitted: Fitted) -> dict[str, Values]:
         samples = fitted.samples
-        return samples.rows._columns() | {
+        return samples.rows._with(_covariates=None)._columns() | {
             "ends": samples.offsets,
             "m": np.shape(fitted.solution.loglik),
         }
@@ -104,8 +126,18 @@ def _same_data(one: Fitted, other: Fitted) -> bool:
     return first.keys() == second.keys() and all(np.array_equal(first[k], second[k]) for k in first)
 
 
-def _further_constraints(restricted: Model, full: Model) -> tuple[dict[str, float], int] | None:
-    """What only `restricted` holds, and how many more ties it has; None unless it is nested."""
+def _nesting(restricted: Fitted, full: Fitted) -> tuple[dict[str, float], int] | None:
+    """What only `restricted` holds, and its other constraints' number; None unless it is nested."""
+    tested = _further_constraints(base_of(restricted.model), base_of(full.model))
+    freedom = len(full.model.free_names) - len(restricted.model.free_names)
+    if tested is None or freedom <= 0 or not spans(full, restricted):
+        return None
+    _require_identified(full.model, tested)
+    return tested, freedom - len(tested)
+
+
+def _further_constraints(restricted: Model, full: Model) -> dict[str, float] | None:
+    """What only `restricted` holds of the family's parameters; None unless it is nested."""
     held = dict(restricted.fixed)
     # Without dependence it does not matter which functions are joined.
     rejoined = (
@@ -121,9 +153,7 @@ def _further_constraints(restricted: Model, full: Model) -> tuple[dict[str, floa
     ties_kept = all(restricted.equates(*pair) for pair in full.ties.items())
     if not (ties_kept and full.fixed.items() <= held.items()):
         return None
-    tested = {name: value for name, value in held.items() if name in full.free_names}
-    freedom = len(full.free_names) - len(restricted.free_names)
-    return (tested, freedom - len(tested)) if freedom else None
+    return {name: value for name, value in held.items() if name in full.free_names}
 
 
 def _significance(

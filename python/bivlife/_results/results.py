@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from functools import cached_property
-from typing import Any, Literal, Unpack
+from typing import Any, Literal, Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +26,7 @@ from bivlife._intervals.estimate import (
 from bivlife._intervals.function import (
     Function,
     UserFunction,
+    function_under,
     require_elementwise,
     require_function,
 )
@@ -33,7 +34,8 @@ from bivlife._intervals.profile import highest
 from bivlife._intervals.quantity import Named, ParameterValue, Quantity
 from bivlife._kernels.codes import Life, Topic
 from bivlife._model.points import Question
-from bivlife._results import hypotheses
+from bivlife._results import conditions, effects, hypotheses
+from bivlife._results.effects import Coefficient, Component
 from bivlife._results.forecast import warn_of_extrapolation
 from bivlife._results.hypotheses import Significance
 from bivlife._types import Floats, FrozenMapping, Immutable, Values, as_floats, read_only, unwrap
@@ -100,8 +102,8 @@ class Results(Immutable):
 
     @cached_property
     def distribution(self) -> Any:
-        """The fitted member of the family."""
-        return self._fitted.points.distribution
+        """The fitted member of the family; for a regression, under the conditions of `at`."""
+        return self._fitted.law.distribution
 
     @property
     def params(self) -> Mapping[str, Values]:
@@ -168,6 +170,100 @@ class Results(Immutable):
         held = np.tile(model.held, (*working.shape, 1))
         held[..., model.names.index(name)] = working
         return unwrap(highest(self._fitted, held))
+
+    def at(self, table: Any = None, /, **values: Any) -> Self:
+        """The same fit of a regression, whose answers are for these values of its covariates.
+
+        Parameters
+        ----------
+        table
+            A frame, a mapping of columns or a `Pairs`. Answers then have a value for each row; in a
+            batch, a row of values for each.
+        **values
+            Covariates by name, before those of the table. Arrays broadcast against each other and
+            against a question's own arguments. `load=1` stands for `load_x` and `load_y`.
+
+        Returns
+        -------
+        Fit or Fits
+            Its `distribution`, reliabilities, lives and plots are those under the conditions.
+
+        Raises
+        ------
+        DataError
+            For a covariate that is missing or unknown, or a level that was not in the data.
+
+        Warns
+        -----
+        ExtrapolationWarning
+            For a value outside the range of the data.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import bivlife as bl
+        >>> load = np.repeat([1.0, 2.0, 4.0], 400)
+        >>> pairs = bl.Clayton(2, 1000 / load, 2, 1000 / load, 1).sample(1200, rng=1)
+        >>> data = bl.Pairs(pairs.x, pairs.y, covariates={"load": load})
+        >>> fit = bl.Regression(bl.ClaytonEstimator(), both="log(load)").fit(data)
+        >>> fit.at(load=[1, 2]).parallel_reliability(500).value.round(1)
+        array([0.9, 0.5])
+        """
+        return type(self)(conditions.at(self._fitted, table, values))
+
+    def coefficients(
+        self, level: float = 0.95, **options: Unpack[Options]
+    ) -> Mapping[str, Coefficient]:
+        """Each free coefficient of a regression, with its interval, time ratio and p-value.
+
+        Returns
+        -------
+        Mapping of str to Coefficient
+            Empty for a fit without terms.
+        """
+        return effects.coefficients(self._fitted, request_for(self, level, options))
+
+    def hazard_ratios(
+        self, level: float = 0.95, **options: Unpack[Options]
+    ) -> Mapping[str, Estimate]:
+        """The factor exp(-shape * coefficient) by which one more unit of a term raises the hazard.
+
+        Returns
+        -------
+        Mapping of str to Estimate
+            For the terms that act on Weibull lives, by the coefficient's name. Where X and Y have
+            shapes of their own, a term of `both` has two, whose names end in `" (x)"` and `" (y)"`.
+        """
+        return effects.hazard_ratios(self._fitted, request_for(self, level, options))
+
+    def acceleration_factor(
+        self,
+        use: Any,
+        test: Any,
+        level: float = 0.95,
+        *,
+        component: Component | None = None,
+        **options: Unpack[Options],
+    ) -> Estimate:
+        """How many times as long a life is under the conditions `use` as under `test`.
+
+        Parameters
+        ----------
+        use, test
+            Mappings of covariates, or tables, as `at` takes them.
+        component
+            `"x"` or `"y"`. It is needed if the change stretches the two lives by different factors.
+
+        Returns
+        -------
+        Estimate
+            The ratio of the two scales of time. Terms of the dependence play no part in it.
+        """
+        request = request_for(self, level, options)
+        ends = (conditions.conditions_of(self._fitted, each, {}) for each in (use, test))
+        return effects.acceleration_factor(
+            self._fitted, next(ends) - next(ends), component, request
+        )
 
     def test_independence(self) -> Significance:
         """The likelihood-ratio test that X and Y are independent."""
@@ -251,15 +347,18 @@ class Results(Immutable):
         `bounds` is the range of its values, such as (0, 1) or (0, inf). Without it, the range is
         found by trying the function on widely different members of the family.
         """
-        request, points = request_for(self, level, options), self._fitted.points
+        request, fitted = request_for(self, level, options), self._fitted
         require_function(function, "function")
-        if points.shape:
-            require_elementwise(function, points, "function")
+        law = fitted.law
+        if fitted.points.shape:
+            require_elementwise(
+                function_under(function, fitted.conditions), fitted.points, "function"
+            )
         if bounds is None:
-            quantity: Quantity = UserFunction.of(function, points)
+            quantity: Quantity = UserFunction.of(function, law)
         else:
             quantity = UserFunction(function, Link(*bounds))
-            value = quantity.value(points)
+            value = quantity.value(law)
             if not bounds[0] < bounds[1] or np.any((value < bounds[0]) | (value > bounds[1])):
                 raise ValueError(
                     f"bounds must be (lower, upper) around the estimate, not {bounds!r}."
@@ -302,8 +401,8 @@ def parameter_intervals(
 def likelihood_ratio_test(restricted: Results, full: Results) -> Significance:
     """Test the fit `restricted` against `full`, a fit to the same data that contains it.
 
-    `restricted` is of the same family with more parameters fixed or shared, or is the independent
-    model that the family of `full` reduces to. Batches of fits give arrays.
+    `restricted` is of the same family with more parameters fixed or shared or with fewer terms, or
+    is the independent model that the family of `full` reduces to. Batches of fits give arrays.
 
     >>> from bivlife import MarshallOlkinEstimator, datasets
     >>> data = datasets.load("series_random_censoring")

@@ -16,11 +16,13 @@ from bivlife._data.pairs import Pairs
 from bivlife._errors import DataError, FitError
 from bivlife._fitting.fitted import Fitted
 from bivlife._fitting.solution import Solution
-from bivlife._kernels.codes import Verdict
+from bivlife._kernels.codes import Kind, Verdict
 from bivlife._model.model import MODELS, Model, model_of
 from bivlife._model.naming import qualifiers, variant_of
+from bivlife._model.regression import RegressionModel, require_channels
 from bivlife._results.results import Results, fitted_of
 from bivlife._tables.factors import Covariate
+from bivlife._terms import Design
 from bivlife._types import Floats
 
 FORMAT = "bivlife.fit"
@@ -132,9 +134,12 @@ def _load_pairs(saved: Any) -> Pairs:
 
 
 def _save_model(model: Model, with_covariates: bool) -> dict[str, Any]:
-    if model.name in _FAMILIES_OF_VERSION_1 and not qualifiers(model) and not with_covariates:
+    design = model.design.to_json() if isinstance(model, RegressionModel) else None
+    if model.name in _FAMILIES_OF_VERSION_1 and not (
+        qualifiers(model) or with_covariates or design
+    ):
         return {"version": 1, "model": model.name}
-    return {"version": 2, "model": model.name, **variant_of(model), "regression": None}
+    return {"version": 2, "model": model.name, **variant_of(model), "regression": design}
 
 
 def _load_model(document: Mapping[str, Any]) -> Model:
@@ -142,7 +147,14 @@ def _load_model(document: Mapping[str, Any]) -> Model:
     if document["version"] == 1:
         return model_of(family, fixed)
     saved = {name: document[name] for name in ("margins", "joins", "shared")}
-    model = model_of(family, fixed, **saved)
+    design = None if document["regression"] is None else Design.from_json(document["regression"])
+    held = {name: fixed[name] for name in (design.names if design else ()) if name in fixed}
+    model = model_of(family, {name: fixed[name] for name in fixed if name not in held}, **saved)
+    if design is not None:
+        require_channels(model, design.terms)
+        if not design.names or (model.margins is None and len(design.columns) > len(design.names)):
+            raise ValueError("the terms do not suit the family")
+        model = RegressionModel.of(model, design, held)
     # Nothing is left to a default, which would be a guess at the model.
     if json.loads(json.dumps(variant_of(model))) != saved or model.fixed != fixed:
         raise ValueError("the model is not stated in full")
@@ -153,7 +165,7 @@ def to_json(fit: Results, with_data: bool) -> str:
     fitted = fitted_of(fit)
     solution = fitted.solution
     if not solution.found:
-        raise FitError(f"There is no estimate to save. {solution.message}")
+        raise FitError(f"There is no estimate to save. {fitted.message}")
     saved_data = _save_pairs(fitted.given) if with_data and fitted.given is not None else None
     document = {
         "format": FORMAT,
@@ -169,11 +181,19 @@ def to_json(fit: Results, with_data: bool) -> str:
             "coordinates": _plain(solution.working),
             "log_unit": float(solution.centre),
             "covariance": _plain(solution.covariance),
+            **{name: _plain(values) for name, values in _frame_of(solution).items()},
         },
         "censoring": _save_censoring(fit.censoring),
         "data": saved_data,
     }
     return json.dumps({**document, "checksum": _checksum(document)}, allow_nan=False)
+
+
+def _frame_of(solution: Solution) -> dict[str, Floats]:
+    """Views of what a regression's columns are standardised by."""
+    if not isinstance(solution.model, RegressionModel):
+        return {}
+    return dict(zip(("origins", "column_units"), solution.standard, strict=True))
 
 
 def _load_solution(document: Mapping[str, Any], model: Model) -> Solution:
@@ -183,6 +203,7 @@ def _load_solution(document: Mapping[str, Any], model: Model) -> Solution:
         (solution.covariance, saved["covariance"]),
         (solution.centre, saved["log_unit"]),
         (solution.loglik, document["loglik"]),
+        *((place, saved[name]) for name, place in _frame_of(solution).items()),
     )
     for place, values in parts:
         numbers = _numbers(values)
@@ -191,13 +212,14 @@ def _load_solution(document: Mapping[str, Any], model: Model) -> Solution:
         place[...] = numbers
     variances, limits = solution.covariance.diagonal(), model.coordinates
     outside = (solution.working < limits["lower"]) | (solution.working > limits["upper"])
-    if np.any(variances < 0) or np.any(outside & model.free):
+    units = _frame_of(solution).get("column_units", np.ones(1))
+    if np.any(variances < 0) or np.any(outside & model.free) or np.any(units <= 0):
         raise ValueError("the estimate is out of range")
     followers = [model.names.index(name) for name in model.ties]
     apart = np.any(solution.working != solution.working[model.leaders])
     if apart or solution.covariance[followers].any():
         raise ValueError("a shared parameter has an estimate of its own")
-    on_boundary = np.flatnonzero(model.free & (variances == 0))
+    on_boundary = np.flatnonzero(model.free & (variances == 0) & ~model.of_kind(Kind.COEFFICIENT))
     solution.verdict[...] = Verdict.BOUNDARY if on_boundary.size else Verdict.CONVERGED
     solution.culprit[...] = on_boundary.max(initial=-1)
     return solution
@@ -225,8 +247,6 @@ def _parse(text: str | bytes) -> dict[str, Any]:
         )
     if isinstance(model, str) and model not in MODELS:
         raise DataError(f"This bivlife has no model {model!r}. If the file is newer, upgrade.")
-    if version == 2 and document.get("regression") is not None:
-        raise DataError("This fit has covariates. Upgrade bivlife to open this newer file.")
     return document
 
 
@@ -238,9 +258,12 @@ def from_json(text: str | bytes) -> Fitted:
         model, units = _load_model(document), float(document["units"])
         if not 0 < units < math.inf:
             raise ValueError("the number of units is out of range")
+        data = None if document["data"] is None else _load_pairs(document["data"])
+        if data is not None and isinstance(model, RegressionModel):
+            model.matrix(data)  # It refuses covariates that the terms cannot read.
         return Fitted(
             _load_solution(document, model),
-            None if document["data"] is None else _load_pairs(document["data"]),
+            data,
             _load_censoring(document["censoring"]),
             saved=(units, str(document["description"])),
         )

@@ -1,0 +1,47 @@
+"""The values of the covariates under which a fit answers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bivlife._errors import DataError, ExtrapolationWarning, warn
+from bivlife._fitting.fitted import Fitted
+from bivlife._model.regression import RegressionModel
+from bivlife._terms import Design, Terms
+from bivlife._types import Floats, read_only
+
+_NO_TERMS = Design(Terms(), (), {}, {})
+
+
+def at(fitted: Fitted, table: Any, values: Mapping[str, Any]) -> Fitted:
+    return replace(fitted, conditions=conditions_of(fitted, table, values))
+
+
+def conditions_of(fitted: Fitted, table: Any, values: Mapping[str, Any]) -> Floats:
+    """The values of the design's columns, on a last axis. It warns of extrapolation."""
+    model = fitted.model
+    design = model.design if isinstance(model, RegressionModel) else _NO_TERMS
+    # So that the same conditions can be put to models with fewer terms.
+    known = () if fitted.given is None else fitted.given.covariates
+    idle = {name for name in values if {name, f"{name}_x"} & {*known}}
+    idle -= {*design.variables, *(name[:-2] for name in design.variables)}
+    used = {name: value for name, value in values.items() if name not in idle}
+    covariates, shape = design.conditions(table, **used)
+    whole = np.broadcast_shapes(shape, *(np.shape(values[name]) for name in idle))
+    conditions = design.matrix(covariates).T.reshape(*shape, len(design.columns))
+    conditions = np.broadcast_to(conditions, (*whole, len(design.columns)))
+    samples = fitted.solution.records.size
+    if fitted.points.shape and whole and not values:
+        conditions = conditions[..., None, :]
+    elif samples > 1 and whole[-1:] not in ((), (1,), (samples,)):
+        raise DataError(
+            f"Conditions of shape {whole} do not broadcast against {samples:,} samples. For k of "
+            "them in every sample, give a table, or arrays of the shape (k, 1)."
+        )
+    for sentence in design.extrapolation(covariates):
+        warn(ExtrapolationWarning(sentence))
+    return read_only(conditions.copy())
