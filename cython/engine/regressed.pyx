@@ -21,8 +21,8 @@ from .numerics cimport LANES, Mask, Vec, absolute, any_lane, load, maximum, sele
 from .point cimport JET_SIZE, Point, Total, packed
 from .products cimport products_length
 from .quadrature cimport NODES, write_node
-from .regions cimport region_term
-from .terms cimport Law, law_at, law_of_node, terms_at
+from .regions cimport region_terms
+from .terms cimport Law, law_at, terms_at
 
 
 cdef inline Py_ssize_t columns_space(Design* design) noexcept nogil:
@@ -79,18 +79,17 @@ cdef void block_terms(
     """Write `effects.jets`. To move the times is quicker than to give each row a point."""
     cdef Design* design = effects.design
     cdef double at_entry[JET_SIZE * NODES]
-    cdef Law law = law_at(design.family, base, design.family.size), own
-    cdef Total term
+    cdef Law law = law_at(design.family, base, design.family.size)
+    cdef Total terms[NODES]
     cdef int node, vector, k
     sum_effects(effects, coefficients, columns_in(block))
     if block.pattern == REGIONS or not effects.only_stretch:
         place_points(effects)
         law.point, law.which = &effects.points[0], &effects.which[0]
     if block.pattern == REGIONS:
+        region_terms(&law, block.regions, block.count, terms)
         for node in range(block.count):
-            own = law_of_node(&law, node)
-            region_term(&own, &block.regions[node], &term)
-            write_node(effects.jets, node, law.order, &term)
+            write_node(effects.jets, node, law.order, &terms[node])
     else:
         terms_after_effects(
             effects, &law, block.pattern, block.log_times[0], block.count, effects.jets

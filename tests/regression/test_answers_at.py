@@ -193,7 +193,8 @@ def test_the_interval_at_the_level_of_the_pvalue_ends_at_zero(method):
     assert 0.001 < found.pvalue < 0.55
     assert found.time_ratio == pytest.approx(np.exp(found.value))
     ends = fit.confint(1 - found.pvalue, method=method)["both:site[B]"][2:]
-    assert np.abs(ends).min() < 0.02 * found.se
+    # The default's search stops when its root is within 0.03 of the one that it wants.
+    assert np.abs(ends).min() < (0.035 if method == "auto" else 1e-3) * found.se
 
 
 def test_nested_regressions():

@@ -73,16 +73,16 @@ def test_every_kind_of_data_comes_back(data, censoring):
 def test_files_of_every_released_format_open_whole(path):
     """These files are permanent: never change or remove one."""
     saved, fit = json.loads(path.read_text()), bl.Fit.from_json(path.read_bytes())
-    assert (type(fit.distribution).__name__, fit.status) == (saved["model"], saved["status"])
+    law = (fit.at(fit.data) if saved.get("regression") else fit).distribution
+    assert (type(law).__name__, fit.status) == (saved["model"], saved["status"])
     assert dict(fit.params) == pytest.approx(saved["params"], rel=1e-13)
     assert_allclose(values(fit.se), values(saved["se"]).astype(float), rtol=1e-13)
     if saved["version"] == 2:
-        law = fit.distribution
         assert (law.margins and list(law.margins), law.joins) == (saved["margins"], saved["joins"])
         assert list(fit.shared) == saved["shared"]
     assert (fit.censoring is None) == (saved["censoring"] is None)
     if saved["data"] is not None:
-        terms = fit.distribution.loglik_terms(fit.data)
+        terms = law.loglik_terms(fit.data)
         assert terms @ saved["data"].get("weights", np.ones(len(terms))) == pytest.approx(
             saved["loglik"]
         )
@@ -174,7 +174,7 @@ def test_the_oldest_version_that_holds_the_fit_is_written(estimator, version):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"regression": {"both": ["load"]}}, "covariates. Upgrade"),
+        ({"regression": {"both": ["load"]}}, "damaged"),
         ({"margins": ["gamma", "gamma"]}, "damaged"),
         ({"margins": None}, "damaged"),
         ({"joins": None}, "damaged"),

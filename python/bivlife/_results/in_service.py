@@ -36,7 +36,7 @@ MOST_SEARCHED = 1000
 class _OfRows(Named):
     def elements(self, points: Points) -> Elements:
         """Those of different rows need not fall with time."""
-        return replace(super().elements(points), times=None)
+        return replace(super().elements(points), band=None)
 
 
 @dataclass(frozen=True, eq=False)
