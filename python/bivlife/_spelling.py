@@ -31,6 +31,13 @@ def option(name: str, value: object = ...) -> str:
     return flag if value is ... else f"{flag} {quote(text) if text.isprintable() else repr(text)}"
 
 
+def terms_option(argument: str, value: object = ...) -> str:
+    """As `option`, for an argument of `Regression`. The flags --x and --y name columns."""
+    return option(
+        spelled(argument, f"{argument}_terms" if argument in ("x", "y") else argument), value
+    )
+
+
 def choice(name: str, value: str) -> str:
     """One of an option's fixed values: `method="profile"` or `--method profile`."""
     return spelled(f'{name}="{value}"', option(name, value))

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -36,6 +38,8 @@ class Fitted:
     saved: tuple[float, str] | None = None
     # The values of a regression's columns, on a last axis, under which questions are answered.
     conditions: Floats | None = None
+    # If they are one set, the values of the covariates that they came from.
+    setting: Mapping[str, float | str] | None = None
 
     @property
     def model(self) -> Model:
@@ -105,7 +109,8 @@ class Fitted:
         conditions = self.conditions
         if conditions is not None and conditions.ndim > 1:
             conditions = conditions[..., min(sample, conditions.shape[-2] - 1), :]
-        return Fitted(self.solution[sample], batch[sample], scheme, conditions=conditions)
+        under: dict[str, Any] = {"conditions": conditions, "setting": self.setting}
+        return Fitted(self.solution[sample], batch[sample], scheme, **under)
 
     def profiles(self, correction: Correction = Correction.PLAIN) -> Profiles:
         """The likelihoods around their maxima. Each holds a workspace, so threads share none."""

@@ -14,7 +14,7 @@ from bivlife._data.pairs import Pairs
 from bivlife._kernels.codes import Channel, DependenceLink, Kind
 from bivlife._model.model import Hypothesis, Model, Shared
 from bivlife._model.parameters import WHOLE_LINE, Parameter
-from bivlife._spelling import option
+from bivlife._spelling import terms_option
 from bivlife._terms import Design, Terms
 from bivlife._types import Flags, Floats, FrozenMapping, Indices, Records, read_only
 
@@ -45,19 +45,19 @@ def require_channels(base: Model, terms: Terms) -> None:
         acted_on = _reach_of(base)[_CHANNELS[argument]]
         if argument == "dependence" and not acted_on.any():
             raise ValueError(
-                f"{base.name} has no dependence for {option(argument)} to act on. Leave it out, "
-                "or choose another family."
+                f"{base.name} has no dependence for {terms_option(argument)} to act on. Leave it "
+                "out, or choose another family."
             )
         if not acted_on.any():
             raise ValueError(
-                f"In {base.name} the two components are alike, so {option(argument)} has nothing "
-                f"of its own to act on. Use {option('both')}, or Freund's model."
+                f"In {base.name} the two components are alike, so {terms_option(argument)} has "
+                f"nothing of its own to act on. Use {terms_option('both')}, or Freund's model."
             )
         if _absent(base, base.held)[acted_on].all():
             name = base.names[acted_on.argmax()]
             raise ValueError(
-                f"{name} is fixed at {base.fixed[name]:g}, where no term of {option(argument)} "
-                "can move it. Leave it free, or leave those terms out."
+                f"{name} is fixed at {base.fixed[name]:g}, where no term of "
+                f"{terms_option(argument)} can move it. Leave it free, or leave those terms out."
             )
 
 
@@ -103,8 +103,11 @@ class RegressionModel(Model):
         return self.of(self.base.holding(rest, shared), self.design, own)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        held = {name: self.fixed[name] for name in self.design.names if name in self.fixed}
-        return RegressionModel.of, (self.base, self.design, held)
+        return RegressionModel.of, (self.base, self.design, self.held_coefficients)
+
+    @property
+    def held_coefficients(self) -> dict[str, float]:
+        return {name: self.fixed[name] for name in self.design.names if name in self.fixed}
 
     @cached_property
     def coordinates(self) -> Records:

@@ -173,7 +173,8 @@ def _ranking_rows(comparison: Comparison) -> list[list[str]]:
     rows = [["", "AIC", "above best", "BIC", "Akaike weight", "Kendall's tau"]]
     for each in comparison._shown():
         scores = (f"{score:.1f}" for score in (each.aic, each.delta_aic, each.bic))
-        rows.append([each.name, *scores, f"{each.weight:.2f}", f"{each.kendall_tau:z.2f}"])
+        tau = "" if math.isnan(each.kendall_tau) else f"{each.kendall_tau:z.2f}"
+        rows.append([each.name, *scores, f"{each.weight:.2f}", tau])
     return rows
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -10,19 +11,17 @@ import numpy as np
 
 from bivlife._errors import DataError, ExtrapolationWarning, warn
 from bivlife._fitting.fitted import Fitted
+from bivlife._intervals.estimate import Report
 from bivlife._model.regression import RegressionModel
+from bivlife._tables.factors import label
 from bivlife._terms import Design, Terms
 from bivlife._types import Floats, read_only
 
 _NO_TERMS = Design(Terms(), (), {}, {})
 
 
-def at(fitted: Fitted, table: Any, values: Mapping[str, Any]) -> Fitted:
-    return replace(fitted, conditions=conditions_of(fitted, table, values))
-
-
-def conditions_of(fitted: Fitted, table: Any, values: Mapping[str, Any]) -> Floats:
-    """The values of the design's columns, on a last axis. It warns of extrapolation."""
+def at(fitted: Fitted, table: Any, values: Mapping[str, Any], report: Report = warn) -> Fitted:
+    """With the values of the design's columns, on a last axis. It reports extrapolation."""
     model = fitted.model
     design = model.design if isinstance(model, RegressionModel) else _NO_TERMS
     # So that the same conditions can be put to models with fewer terms.
@@ -43,5 +42,29 @@ def conditions_of(fitted: Fitted, table: Any, values: Mapping[str, Any]) -> Floa
             "them in every sample, give a table, or arrays of the shape (k, 1)."
         )
     for sentence in design.extrapolation(covariates):
-        warn(ExtrapolationWarning(sentence))
-    return read_only(conditions.copy())
+        report(ExtrapolationWarning(sentence))
+    setting = (
+        {name: covariates[name].item() for name in covariates} if covariates.rows == 1 else None
+    )
+    return replace(fitted, conditions=read_only(conditions.copy()), setting=setting)
+
+
+def conditions_of(fitted: Fitted, table: Any, values: Mapping[str, Any]) -> Floats:
+    return np.asarray(at(fitted, table, values).conditions)
+
+
+def singly(fitted: Fitted, subject: str) -> Fitted:
+    """With its conditions as one set, though a table of one row gave them."""
+    if (conditions := fitted.conditions) is None:
+        return fitted
+    if (count := math.prod(conditions.shape[:-1])) > 1:
+        raise ValueError(
+            f"{subject} takes one set of conditions, not {count:,}. Give each covariate one value, "
+            "and repeat the call for the others."
+        )
+    return replace(fitted, conditions=conditions.reshape(conditions.shape[-1]))
+
+
+def setting_in_words(setting: Mapping[str, float | str]) -> str:
+    """Such as `temp_c = 50, supplier = B`."""
+    return ", ".join(f"{name} = {label(value)}" for name, value in setting.items())

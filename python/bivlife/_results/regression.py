@@ -100,3 +100,13 @@ class Regression(Fitter):
         settings = [f"{argument}={terms!r}" for argument, terms in self.terms.items()]
         settings += [f"fixed={dict(self._fixed)!r}"] * bool(self._fixed)
         return f"Regression({', '.join([repr(self.estimator), *settings])})"
+
+
+def refuse_regression(estimator: object, function: str) -> None:
+    """For what draws its samples from one distribution."""
+    if isinstance(estimator, Regression):
+        raise TypeError(
+            f"{function} draws pairs without covariates, so it cannot study a Regression. Sample "
+            "an (m, n) batch from a distribution whose parameters differ by unit, put it in "
+            "Pairs(..., covariates=...), and pass that to the regression's fit_many."
+        )

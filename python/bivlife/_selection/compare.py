@@ -3,33 +3,41 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from bivlife._data.pairs import Pairs, require_pairs
 from bivlife._data.rounding import Digits, Step, precisions
 from bivlife._data.step import joint_failures, recording_precision
-from bivlife._errors import DataError
-from bivlife._families import ESTIMATORS, USUAL_MODELS
+from bivlife._errors import BivlifeWarning, DataError, warn
 from bivlife._fitting.fitted import Fitted
 from bivlife._fitting.single import solve
 from bivlife._intervals.estimate import UNKNOWN, Estimate, Request
 from bivlife._intervals.function import Function
 from bivlife._kernels.codes import Verdict
-from bivlife._results.estimator import Estimator, model_to_fit, with_warnings
+from bivlife._model.regression import RegressionModel
+from bivlife._results import conditions
+from bivlife._results.estimator import with_warnings
 from bivlife._results.fit import Fit
+from bivlife._results.results import fitted_of
 from bivlife._selection.comparison import Candidate, Comparison, require_distinct_columns
-from bivlife._selection.variants import label, variants
+from bivlife._selection.entrants import Entrant, Models, entrants_of, has_terms, is_every
+from bivlife._terms.terms import Terms, Written
 from bivlife._types import FrozenMapping
-
-Model = str | Estimator
 
 
 def compare(
     data: Pairs,
-    models: Iterable[Model] | Mapping[str, Model] | None = None,
+    models: Models = None,
     *,
+    both: Written = None,
+    x: Written = None,
+    y: Written = None,
+    dependence: Written = None,
+    fixed: Mapping[str, float] | None = None,
+    at: Any = None,
     targets: Mapping[str, Function] | None = None,
     step: Step | None = None,
     digits: Digits | None = None,
@@ -43,6 +51,13 @@ def compare(
         Names such as `"marshall-olkin"`, or estimators such as `MarshallOlkinEstimator(shape=1)`;
         a mapping gives them names of your own. By default eight families, with Weibull margins and
         all parameters free. `"all"` is every family with each of its margins and joins.
+        A `Regression` keeps its own terms, so that different terms can be ranked.
+    both, x, y, dependence, fixed
+        Terms and held coefficients for every other model, as in `Regression`. A family that cannot
+        take them is listed with its reason.
+    at
+        One value of each covariate, as a mapping or a row of a table. The targets, Kendall's tau
+        and each candidate's `fit` are under these conditions.
     targets
         Functions of the distribution by name. Each model answers them, with an interval at `level`.
     step, digits
@@ -59,29 +74,54 @@ def compare(
     if len(data.shape) == 2:
         raise DataError(f"The data is a batch of {len(data):,} samples: compare one, as data[0].")
     Request(level)
-    if every := isinstance(models, str) and models == "all":
-        models = [kind("newton", **each) for n, kind in ESTIMATORS.items() for each in variants(n)]
-    estimators, targets = _estimators(models), _checked(targets)
+    terms, targets = Terms.parse(both, x, y, dependence), _checked(targets)
+    entrants, refusals = entrants_of(models, terms, fixed, data)
+    _require_conditions(at, targets, bool(terms) or any(map(has_terms, entrants.values())))
     inferred = step is None and digits is None and bool(joint_failures(data).any())
     if inferred:
         step, digits = recording_precision(data)
     comparable = data
     if step is not None or digits is not None:
         comparable = _rounded(data, step, digits)
-        x, y = precisions(step, digits)
-        step = step if step is None else (x.step, y.step) if np.ndim(step) else x.step
+        steps = [each.step for each in precisions(step, digits)]
+        step = step if step is None else (steps[0], steps[1]) if np.ndim(step) else steps[0]
 
-    fitted = {name: _fit(estimator, comparable) for name, estimator in estimators.items()}
-    ranked = _ranked({name: Fit(each) for name, each in fitted.items()}, targets, level)
+    fitted = {name: _fit(entrant, comparable) for name, entrant in entrants.items()}
+    asked = fitted if at is None else _under(fitted, at)
+    ranked = _ranked({name: Fit(each) for name, each in asked.items()}, refusals, targets, level)
     if ranked[0].fit is not None:
         with_warnings(fitted[ranked[0].name])
     precision = {"step": step, "digits": digits, "_step_inferred": inferred}
-    return Comparison(ranked, data=data, level=level, _fitted=fitted, _abridged=every, **precision)
+    inner = {"_fitted": fitted, "_abridged": is_every(models), "_terms": terms}
+    return Comparison(ranked, data=data, level=level, **inner, **precision)
 
 
-def _fit(estimator: Estimator, data: Pairs) -> Fitted:
+def _require_conditions(at: Any, targets: Mapping[str, Function], regressed: bool) -> None:
+    if at is not None and not regressed:
+        raise ValueError("at gives the covariates of terms, and no model has any. Add both=.")
+    if at is None and regressed and targets:
+        raise ValueError(
+            "The targets of a regression depend on its covariates. Give their values, as in "
+            'at={"temp_c": 50}.'
+        )
+
+
+def _under(fitted: Mapping[str, Fitted], at: Any) -> dict[str, Fitted]:
+    """Each warning comes once, not once a model."""
+    table, values = (None, at) if isinstance(at, Mapping) else (at, {})
+    troubles: list[BivlifeWarning] = []
+    found = {
+        name: conditions.singly(conditions.at(each, table, values, troubles.append), "compare")
+        for name, each in fitted.items()
+    }
+    for warning in {str(each): each for each in troubles}.values():
+        warn(warning)
+    return found
+
+
+def _fit(entrant: Entrant, data: Pairs) -> Fitted:
     """It keeps its message where there is no maximum, and does not warn."""
-    model, optimizer = model_to_fit(estimator), estimator.optimizer.lower()
+    model, optimizer = entrant
     solution = solve(model, data, optimizer)
     if solution.verdict == Verdict.FAILED and optimizer == "newton":
         solution = solve(model, data, "trust-exact")
@@ -98,34 +138,6 @@ def _rounded(data: Pairs, step: Step | None, digits: Digits | None) -> Pairs:
     return rounded
 
 
-def _estimators(models: Iterable[Model] | Mapping[str, Model] | None) -> dict[str, Estimator]:
-    if isinstance(models, Mapping):
-        named = {name: _estimator(model) for name, model in models.items()}
-    else:
-        named = {}
-        listed = [models] if isinstance(models, str | Estimator) else models
-        for estimator in map(_estimator, USUAL_MODELS if listed is None else listed):
-            if (name := label(model_to_fit(estimator))) in named:
-                raise ValueError(f"models lists {name} twice, which would double its weight.")
-            named[name] = estimator
-    if not named:
-        raise ValueError("models is empty. Name at least one, or leave it out for the usual ones.")
-    return named
-
-
-def _estimator(model: object) -> Estimator:
-    if isinstance(model, Estimator):
-        return model
-    if not isinstance(model, str):
-        raise TypeError(f"A model is a name or an instance like DowntonEstimator(), not {model!r}.")
-    if model not in ESTIMATORS:
-        raise ValueError(
-            f"There is no model {model!r}. The models are {', '.join(ESTIMATORS)}; "
-            'compare(data, "all") tries each with every margin.'
-        )
-    return ESTIMATORS[model]("newton")
-
-
 def _checked(targets: Mapping[str, Function] | None) -> Mapping[str, Function]:
     if targets is None:
         return {}
@@ -139,7 +151,10 @@ def _checked(targets: Mapping[str, Function] | None) -> Mapping[str, Function]:
 
 
 def _ranked(
-    fits: Mapping[str, Fit], targets: Mapping[str, Function], level: float
+    fits: Mapping[str, Fit],
+    refusals: Mapping[str, str],
+    targets: Mapping[str, Function],
+    level: float,
 ) -> list[Candidate]:
     found = {name: fit for name, fit in fits.items() if not math.isnan(fit.loglik)}
     lowest = min((fit.aic for fit in found.values()), default=math.nan)
@@ -154,18 +169,27 @@ def _ranked(
             delta_aic=fit.aic - lowest,
             bic=fit.bic,
             weight=math.exp((lowest - fit.aic) / 2) / total,
-            kendall_tau=fit.distribution.kendall_tau(),
+            kendall_tau=_kendall_tau(fitted_of(fit)),
         )
         for name, fit in found.items()
     ]
     # Families that meet at independence tie there, and rounding error must not order them.
     fitted.sort(key=lambda each: round(each.delta_aic, 4))
     unanswered = FrozenMapping(dict.fromkeys(targets, UNKNOWN))
-    return fitted + [
-        Candidate(name, unanswered, reason=fit.message)
-        for name, fit in fits.items()
-        if name not in found
-    ]
+    reasons = {name: fit.message for name, fit in fits.items() if name not in found} | {**refusals}
+    return fitted + [Candidate(name, unanswered, reason=each) for name, each in reasons.items()]
+
+
+def _kendall_tau(fitted: Fitted) -> float:
+    """NaN if it depends on conditions that were not given."""
+    model = fitted.model
+    if fitted.conditions is not None or not isinstance(model, RegressionModel):
+        return float(fitted.law.distribution.kendall_tau())
+    # Ranks outlast a stretch of either margin, or of the one clock.
+    harmless = {"both"} if model.margins is None else {"both", "x", "y"}
+    if model.design.terms.written.keys() - harmless:
+        return math.nan
+    return float(fitted.points.typical.distribution.kendall_tau())
 
 
 def _answers(fit: Fit, targets: Mapping[str, Function], level: float) -> Mapping[str, Estimate]:

@@ -17,8 +17,12 @@ from bivlife._data.rounding import Digits, Step
 from bivlife._errors import FitError
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals.estimate import UNKNOWN, Estimate, estimate_columns
+from bivlife._results.conditions import setting_in_words
 from bivlife._results.fit import Fit
+from bivlife._results.results import fitted_of
 from bivlife._selection.margins import advice_on_margins
+from bivlife._spelling import option, spelled
+from bivlife._terms import Terms
 from bivlife._text import WIDTH, table
 from bivlife._types import FrozenMapping, Immutable, Values
 
@@ -32,7 +36,8 @@ class Candidate:
     """One model in a comparison. Without a `fit`, it has a `reason`, and NaN for every figure.
 
     `delta_aic` is its AIC less the best, and `weight` is Akaike's: exp(-delta_aic / 2) as a share
-    of the sum over the models. `targets` holds its answer to each question, by name.
+    of the sum over the models. `targets` holds its answer to each question, by name. A
+    `kendall_tau` that depends on covariates is NaN unless their values were given.
     """
 
     name: str
@@ -59,7 +64,8 @@ class Comparison(Immutable, FrozenMapping[Candidate]):
     digits: Digits | None
     level: float
     _step_inferred: bool
-    _fitted: Mapping[str, Fitted]  # Of every model, with a maximum or not.
+    _fitted: Mapping[str, Fitted]  # Of every model that takes the terms, with a maximum or not.
+    _terms: Terms  # Those that the models have in common.
     _abridged: bool
 
     def __init__(self, ranked: Iterable[Candidate], **attributes: Any) -> None:
@@ -84,6 +90,8 @@ class Comparison(Immutable, FrozenMapping[Candidate]):
 
     def __repr__(self) -> str:
         heading = f"Models by AIC, best first\n{self.data._describe()}"
+        if self._terms:
+            heading += f"\n{_wrapped(f'Terms: {terms_in_words(self._terms)}')}"
         parts = heading, self._table(), *map(_wrapped, self._notes()), self._reasons()
         return "\n\n".join(filter(None, parts))
 
@@ -96,7 +104,8 @@ class Comparison(Immutable, FrozenMapping[Candidate]):
             [
                 each.name,
                 *(f"{score:.2f}" for score in (each.aic, each.delta_aic, each.bic)),
-                *(f"{share:z.3f}" for share in (each.weight, each.kendall_tau)),
+                f"{each.weight:z.3f}",
+                "" if math.isnan(each.kendall_tau) else f"{each.kendall_tau:z.3f}",
                 *(
                     f"{e.value:#.4g} ({e.lower:#.4g}, {e.upper:#.4g})"
                     for e in each.targets.values()
@@ -109,12 +118,27 @@ class Comparison(Immutable, FrozenMapping[Candidate]):
         return table([header, *rows]) if rows else ""
 
     def _notes(self) -> list[str]:
-        return list(filter(None, (self._spread(), self._advice, self._precision())))
+        notes = self._conditions(), self._spread(), self._advice, self._precision()
+        return list(filter(None, notes))
+
+    def _conditions(self) -> str:
+        setting: dict[str, float | str] = {}
+        for each in self.values():
+            setting |= (each.fit and fitted_of(each.fit).setting) or {}
+        if setting:
+            # Each of the command's answers names its own.
+            both = spelled("The targets and Kendall's tau are", "Kendall's tau is")
+            subject = both if next(iter(self.values())).targets else "Kendall's tau is"
+            return f"{subject} at {setting_in_words(setting)}."
+        if any(math.isnan(each.kendall_tau) for each in self._shown()):
+            return f"A blank tau depends on the covariates. Give their values with {option('at')}."
+        return ""
 
     @cached_property
     def _advice(self) -> str:
         """It takes further fits, so it waits until it is shown."""
-        return "" if self._abridged else advice_on_margins(self._fitted[name] for name in self)
+        fitted = (self._fitted[name] for name, each in self.items() if each.fit)
+        return "" if self._abridged else advice_on_margins(fitted)
 
     def _spread(self) -> str:
         """How far the answers of the plausible models differ."""
@@ -124,10 +148,11 @@ class Comparison(Immutable, FrozenMapping[Candidate]):
         shown = f"These are the best {len(self._shown())} of {len(self)} models."
         if len(close) == 1:
             return f"{shown} No other is within {_PLAUSIBLE} of the best AIC."
-        return (
-            f"{shown} Among the {len(close)} within {_PLAUSIBLE} of the best AIC, "
-            f"{'; '.join(_ranges(close))}."
-        )
+        within = f"within {_PLAUSIBLE} of the best AIC"
+        if not close[0].targets and self._terms and fitted_of(self.best).conditions is None:
+            return f"{shown} There are {len(close)} {within}."
+        there = " and at those conditions" * (bool(self._terms) and not close[0].targets)
+        return f"{shown} Among the {len(close)} {within}{there}, {'; '.join(_ranges(close))}."
 
     def _precision(self) -> str:
         if self.step is None and self.digits is None:
@@ -172,6 +197,10 @@ def _ranges(models: list[Candidate]) -> Iterator[str]:
         laws = (getattr(each.fit.distribution, f"marginal_{name}") for each in models if each.fit)
         lives = np.array([law.ppf(0.01) for law in laws])
         yield f"the time by which 1% of {name} fail runs {between(lives, lives)}"
+
+
+def terms_in_words(terms: Terms) -> str:
+    return "; ".join(f"{argument}: {written}" for argument, written in terms.written.items())
 
 
 def precision_in_words(step: Step | None, digits: Digits | None) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import product
 from typing import Any
 
@@ -35,8 +35,9 @@ def family_name(model: Model) -> str:
     return names.get(model.family, model.name)
 
 
-def label(model: Model, with_fixed: bool = True) -> str:
-    """Such as `joe(lognormal:weibull, joins=cdf, shape1=2)`."""
+def label(model: Model, with_fixed: bool = True, more: Iterable[str] = ()) -> str:
+    """Such as `joe(lognormal:weibull, joins=cdf, shape1=2)`, with `more` in the brackets."""
     parts = qualifiers(model)
     parts += [f"{name}={value:g}" for name, value in model.fixed.items() if with_fixed]
+    parts += more
     return family_name(model) + f"({', '.join(parts)})" * bool(parts)

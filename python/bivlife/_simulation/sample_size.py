@@ -16,6 +16,7 @@ from bivlife._model.information import covariance_per_pair
 from bivlife._model.model import Model
 from bivlife._model.points import Points
 from bivlife._results.estimator import Estimator, model_to_fit
+from bivlife._results.regression import refuse_regression
 from bivlife._types import Floats, Values, as_floats, unwrap
 
 
@@ -97,6 +98,7 @@ def sample_size(
 
 
 def _model(truth: Distribution, estimator: Estimator | None) -> Model:
+    refuse_regression(estimator, "sample_size")
     if estimator is None:
         return points_of(truth).model.holding({})
     if not isinstance(estimator, Estimator) or not isinstance(truth, estimator.family):

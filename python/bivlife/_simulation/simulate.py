@@ -32,6 +32,7 @@ from bivlife._model.sampling import draw_pairs
 from bivlife._parallel import in_order, pool, positive_integer
 from bivlife._results.estimator import Estimator, model_to_fit
 from bivlife._results.fits import Fits
+from bivlife._results.regression import refuse_regression
 from bivlife._simulation.study import Performance, Study, replicate_sums
 from bivlife._types import Floats, Seed
 
@@ -164,6 +165,7 @@ def simulate(
     >>> 0.93 < study["load"].coverage < 0.97
     True
     """
+    refuse_regression(estimator, "simulate")
     if not isinstance(truth, Distribution) or points_of(truth).shape:
         raise ValueError(f"truth must be one distribution with scalar parameters, not {truth!r}.")
     if estimator is None:

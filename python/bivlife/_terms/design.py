@@ -10,7 +10,7 @@ import numpy as np
 
 from bivlife._data.covariates import Covariates
 from bivlife._errors import DataError
-from bivlife._spelling import option
+from bivlife._spelling import terms_option
 from bivlife._tables.factors import Covariate, label, merged_levels
 from bivlife._tables.grid import quoted
 from bivlife._terms.conditions import conditions_of
@@ -73,8 +73,8 @@ class Design(Immutable):
             if one_clock and len(names) == 2:
                 raise DataError(
                     f"{atom.variable} differs between the components, as {' and '.join(names)}, "
-                    f"but in this family {option('both')} acts on one clock for the pair. Give it "
-                    "one value a pair, or choose a family with two margins."
+                    f"but in this family {terms_option('both')} acts on one clock for the pair. "
+                    "Give it one value a pair, or choose a family with two margins."
                 )
             stored = {name: covariates._stored[name] for name in names}
             is_text = [each.levels is not None for each in stored.values()]

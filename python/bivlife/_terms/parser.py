@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple, NoReturn, TypeAlias
 
-from bivlife._spelling import option
+from bivlife._spelling import terms_option
 from bivlife._terms.functions import AS_FACTOR, FUNCTIONS
 from bivlife._text import suggestion
 
@@ -148,4 +148,4 @@ class _Parser:
         self._fail(f"{token!r} stands where {wanted} should. {advice}".rstrip())
 
     def _fail(self, problem: str) -> NoReturn:
-        raise ValueError(f"In {option(self._argument, self._text)}, {problem}")
+        raise ValueError(f"In {terms_option(self._argument, self._text)}, {problem}")

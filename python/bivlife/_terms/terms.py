@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from bivlife._errors import DataError
-from bivlife._spelling import option, spelled
+from bivlife._spelling import spelled, terms_option
 from bivlife._terms.parser import Term, parse, text_of
 from bivlife._text import suggestion
 
@@ -74,7 +74,7 @@ def sources(variable: str, argument: str, available: Collection[str]) -> tuple[s
     wanted = tuple(name for side, name in sides.items() if argument in (side, "both"))
     if wanted and all(name in available for name in wanted):
         return wanted
-    problem = f"{option(argument)} needs the covariate {variable!r}"
+    problem = f"{terms_option(argument)} needs the covariate {variable!r}"
     if not (present := [name for name in sides.values() if name in available]):
         raise lacking(problem, variable, available)
     if wanted:
