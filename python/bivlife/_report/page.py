@@ -15,6 +15,7 @@ from bivlife._results.fit import Fit, Intervals, estimates_in_html
 from bivlife._selection.comparison import Comparison
 from bivlife._text import percent, rounded, table_in_html
 from bivlife._types import Flags
+from bivlife.plot._canvas import drawable
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
@@ -61,7 +62,7 @@ def sections(
 
     The place of the warnings is left for the caller to fill, because drawing may add to them.
     """
-    names = _printable(names[0]), _printable(names[1])
+    names = drawable(names[0]), drawable(names[1])
     return {
         "Answers": bullets(sentence(answer, names) for answer in answers),
         "Warnings": "",
@@ -85,7 +86,7 @@ def page(source: str, subtitle: str, body: str) -> str:
     """The whole file around `body`, which is HTML; `source` and `subtitle` are text."""
     from bivlife import __version__
 
-    title = escape(f"Lifetime analysis of {_printable(source)}")
+    title = escape(f"Lifetime analysis of {drawable(source)}")
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -107,11 +108,6 @@ def page(source: str, subtitle: str, body: str) -> str:
 """
 
 
-def _printable(text: str) -> str:
-    """Control characters would spoil an SVG image, and lone surrogates the encoding."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
-
-
 def _ranking(comparison: Comparison) -> str:
     ranks, answers = _ranking_rows(comparison), _target_rows(comparison)
     notes = [
@@ -127,7 +123,7 @@ def _ranking(comparison: Comparison) -> str:
 
 
 def _paragraph(text: str) -> str:
-    return f"<p>{escape(_printable(text))}</p>"
+    return f"<p>{escape(drawable(text))}</p>"
 
 
 def paragraphs(texts: Iterable[str]) -> str:
@@ -135,7 +131,7 @@ def paragraphs(texts: Iterable[str]) -> str:
 
 
 def bullets(lines: Iterable[str]) -> str:
-    items = "".join(f"<li>{escape(_printable(line))}</li>\n" for line in lines)
+    items = "".join(f"<li>{escape(drawable(line))}</li>\n" for line in lines)
     return f"<ul>\n{items}</ul>" if items else ""
 
 

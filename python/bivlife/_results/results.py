@@ -50,6 +50,13 @@ def _times(values: ArrayLike, name: str) -> Floats:
     return times
 
 
+def shares_of(percent: ArrayLike) -> Floats:
+    share = as_floats(percent) / 100
+    if not np.all((share > 0) & (share < 1)):
+        raise ValueError(f"percent must lie between 0 and 100 (10 for B10), not {percent!r}.")
+    return as_floats(share)
+
+
 def _about(system: System, topic: Topic) -> Question:
     if system not in ("series", "parallel"):
         raise ValueError(f'system must be "series" or "parallel", not {system!r}.')
@@ -309,9 +316,7 @@ class Results(Immutable):
         **options: Unpack[Options],
     ) -> Estimate:
         """The time by which `percent` of `"series"` or `"parallel"` systems fail: B10 for 10."""
-        question, share = _about(system, Topic.QUANTILE), as_floats(percent) / 100
-        if not np.all((share > 0) & (share < 1)):
-            raise ValueError(f"percent must lie between 0 and 100 (10 for B10), not {percent!r}.")
+        question, share = _about(system, Topic.QUANTILE), shares_of(percent)
         return self._answer(Named(question, POSITIVE, (share,)), level, options)
 
     def stress_strength(self, level: float = 0.95, **options: Unpack[Options]) -> Estimate:

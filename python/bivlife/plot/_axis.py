@@ -99,10 +99,6 @@ def recorded(data: Pairs, name: str) -> Floats:
     return usable(np.concatenate([lower, upper[upper > lower]]))
 
 
-def data_span(data: Pairs, name: str, *also: float, log: bool | None = None) -> Span:
-    return Span.around(np.append(recorded(data, name), also), log)
-
-
 # Roundest first: a tick is left out if it would crowd an earlier one.
 _TICKS = (
     *(0.5, 0.1, 0.9, *10.0 ** -np.arange(2, 13), 0.99, 0.2, 0.9999, 0.7, 0.3),

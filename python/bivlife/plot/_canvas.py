@@ -11,6 +11,7 @@ import numpy as np
 
 from bivlife._errors import FitError
 from bivlife._model.naming import in_words
+from bivlife._model.regression import RegressionModel
 from bivlife._results.fit import Fit
 from bivlife._results.results import fitted_of
 from bivlife._types import Floats
@@ -41,12 +42,28 @@ def require_fit(fit: object) -> None:
         raise FitError(f"There is no fit to plot. {fit.message}")
 
 
+def require_terms(fit: Fit, plot: str) -> RegressionModel:
+    require_fit(fit)
+    if not isinstance(model := fitted_of(fit).model, RegressionModel):
+        raise ValueError(f"plot.{plot} shows a fit's terms, and this has none. Fit a Regression.")
+    return model
+
+
 def checked_names(names: Names) -> Names:
     if isinstance(names, str) or len(names) != 2:
         raise ValueError(f"names must be one for x and one for y, not {names!r}.")
-    # A longer name would squeeze the axes out of the figure.
-    x, y = (name if len(name) <= 48 else f"{name[:47]}…" for name in map(str, names))
+    x, y = (shortened(str(name)) for name in names)
     return x, y
+
+
+def drawable(text: str) -> str:
+    """Control characters would spoil an SVG image, and lone surrogates the encoding."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
+
+
+def shortened(name: str) -> str:
+    """A longer name would squeeze the axes out of the figure."""
+    return name if len(name) <= 48 else f"{name[:47]}…"
 
 
 def model_name(fit: Fit, noun: str = "fit") -> str:
@@ -86,7 +103,7 @@ class Key:
         self._labels.append("\n".join(fill(line, 30) for line in label.splitlines()))
 
     def note(self, text: str) -> None:
-        self._notes.append(text)
+        self._notes.append(drawable(text))
 
     def finish(self, ax: Axes, title: str, labels: Sequence[str]) -> Axes:
         """Title the axes, and put the legend under them, where it hides no data."""

@@ -17,14 +17,14 @@ from bivlife._intervals.estimate import (
     Request,
 )
 from bivlife._intervals.quantity import Named
-from bivlife._kernels.codes import Life, Topic
+from bivlife._kernels.codes import Topic
 from bivlife._model.margins import LAWS
 from bivlife._model.points import Question
 from bivlife._results.fit import Fit
 from bivlife._results.results import fitted_of, request_for
 from bivlife._text import percent
 from bivlife._types import Floats, as_floats
-from bivlife.plot._axis import Paper, Span, counted, usable
+from bivlife.plot._axis import Paper, Span, usable
 from bivlife.plot._canvas import (
     BLUE,
     GREY,
@@ -33,17 +33,15 @@ from bivlife.plot._canvas import (
     axes,
     checked_names,
     model_name,
-    require_fit,
 )
-from bivlife.plot._observed import Observed, Of, bounds, last_time, life, observe
+from bivlife.plot._observed import LIVES, Observed, Of, bounds, last_time, life, observe, spaced
+from bivlife.plot._scene import Scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _GRID = 120
-_MOST_POINTS = 500
 _MOST_ROWS, _KNOTS = 20_000, 16
-_LIVES = {"x": Life.X_LIFE, "y": Life.Y_LIFE, "series": Life.SERIES, "parallel": Life.PARALLEL}
 
 
 def reliability(
@@ -148,9 +146,8 @@ def _on_paper(curve: _Curve, margin: str, ax: Axes | None) -> Axes:
     ax = curve.draw(ax, 1 - band.value, 1 - band.upper, 1 - band.lower)
     shown = 1 - band.value
     if (seen := curve.observed) is not None:
-        sf = (np.r_[seen.start_sf, seen.sf][:-1] + seen.sf) / 2 if seen.steps else seen.sf
-        inside = (sf > 1e-9) & (sf < 1)
-        times, failed = seen.times[inside], 1 - sf[inside]
+        times, sf = seen.points()
+        failed = 1 - sf
         curve.mark(ax, *curve.thinned(times, failed, spacing=paper.height(failed)), seen.label)
         if len(failed):  # The line may run far below the first point, which matters more.
             shown = np.r_[failed, np.clip(shown, failed[0] / 5, 1 - (1 - failed[-1]) / 5)]
@@ -171,16 +168,19 @@ class _Curve:
         until: float | None = None,
         log: bool | None = None,
     ) -> None:
-        require_fit(fit)
+        fit, data, *_ = scene = Scene.of(fit)
         life(fit.distribution, of)
         if until is not None and not 0 < until < np.inf:
             raise ValueError(f"until must be a time above 0, not {until!r}.")
         self.fit, self.of, self.request = fit, of, request_for(fit, level, options)
         self.subject = dict(zip("xy", checked_names(names), strict=True)).get(of)
         self.key = Key()
-        self.observed = observe(fit, of, self.key)
+        self.observed = observe(scene, of, self.key)
 
-        failures, self.end = usable(bounds(counted(fit.data), of)[1]), last_time(fit.data, of)
+        if data is None:
+            failures, self.end = life(fit.distribution, of).ppf([0.001, 0.5, 0.8]), 0.0
+        else:
+            failures, self.end = usable(bounds(data, of)[1]), last_time(data, of)
         last = until or self.end or life(fit.distribution, of).ppf(0.9)
         earlier = failures[failures < last]
         times = np.r_[earlier if len(earlier) > 1 else [*earlier, last / 10], last]
@@ -189,13 +189,13 @@ class _Curve:
 
     def band(self, topic: Topic, link: Link) -> Estimate:
         """In many data each end takes many passes, so its distance from the fit is interpolated."""
-        fitted, question = fitted_of(self.fit), Question(topic, _LIVES[self.of])
+        fitted, question = fitted_of(self.fit), Question(topic, LIVES[self.of])
         whole = Named(question, link, (self.t,))
         if len(fitted.data) <= _MOST_ROWS or self.request.method in (*WALD_TYPE, "bootstrap"):
             return intervals(fitted, [whole], self.request)[0]
         knots = np.rint((_GRID - 1) * np.linspace(0, 1, _KNOTS) ** 1.5).astype(int)
         few = intervals(fitted, [Named(question, link, (self.t[knots],))], self.request)[0]
-        value, at = whole.value(fitted.points), np.log(self.t)
+        value, at = whole.value(fitted.law), np.log(self.t)
         with np.errstate(invalid="ignore"):
             gaps = (np.nan_to_num(link(end) - link(few.value)) for end in (few.lower, few.upper))
             lower, upper = (link.inverse(link(value) + np.interp(at, at[knots], g)) for g in gaps)
@@ -220,12 +220,8 @@ class _Curve:
         self.key.add(points, label)
 
     def thinned(self, times: Floats, values: Floats, spacing: Floats) -> tuple[Floats, Floats]:
-        """Points at even steps of the monotone `spacing`, which keeps the sparse tails whole."""
-        if len(times) <= _MOST_POINTS:
-            return times, values
-        step = np.ceil((_MOST_POINTS - 1) * (spacing - spacing[0]) / (spacing[-1] - spacing[0]))
-        kept = np.diff(step, append=np.inf) > 0
-        self.key.note(f"Thinned to {kept.sum():,} of {len(times):,} failure times.")
+        if not (kept := spaced(spacing)).all():
+            self.key.note(f"Thinned to {kept.sum():,} of {len(times):,} failure times.")
         return times[kept], values[kept]
 
     def finish(self, ax: Axes, title: str, quantity: str | None = None) -> Axes:

@@ -12,7 +12,7 @@ from bivlife._results.fit import Fit
 from bivlife._text import percent, rounded
 from bivlife._types import Flags, Floats
 from bivlife.nonparametric import dabrowska
-from bivlife.plot._axis import Span, counted, data_span, recorded
+from bivlife.plot._axis import Span
 from bivlife.plot._canvas import (
     BLUE,
     GREY,
@@ -23,9 +23,9 @@ from bivlife.plot._canvas import (
     checked_names,
     draw_contours,
     model_name,
-    require_fit,
 )
 from bivlife.plot._observed import life
+from bivlife.plot._scene import Scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,16 +40,16 @@ def joint_survival(fit: Fit, *, names: Names = ("x", "y"), ax: Axes | None = Non
 
     The estimate needs right-censored data without late entry, and ends where no pair is at risk.
     """
-    require_fit(fit)
-    data, names = counted(fit.data), checked_names(names)
-    spans = _span(fit, "x"), _span(fit, "y")
+    fit, data, *_ = scene = Scene.of(fit)
+    names, spans = checked_names(names), (_span(scene, "x"), _span(scene, "y"))
     x, y = (span.grid(SMOOTH_GRID) for span in spans)
     fitted = fit.distribution.sf(x, y[:, None])
 
     ax, key = canvas(ax, *spans)
     labels = {level: percent(level) for level in _round_levels(fitted.min(), fitted.max())}
     key.add(draw_contours(ax, x, y, fitted, labels, BLUE), model_name(fit))
-    if has_dabrowska(data):
+    scene.introduce(key)
+    if data is not None and has_dabrowska(data):
         x, y = (span.grid(_STEP_GRID) for span in spans)
         at_risk = _at_risk(data, x, y)
         if len(data) > _MOST_ROWS:
@@ -59,7 +59,7 @@ def joint_survival(fit: Fit, *, names: Names = ("x", "y"), ax: Axes | None = Non
         # A step may lie exactly on a level, where rounding error would make the line wander.
         mark = draw_contours(ax, x, y, seen - 1e-12, labels, "black", "--")
         key.add(mark, "Dabrowska's estimate")
-    else:
+    elif data is not None:
         key.note("Fit only: Dabrowska's estimate needs right-censored data without late entry.")
     return key.finish(ax, "Chance that both survive", names)
 
@@ -68,9 +68,9 @@ def has_dabrowska(data: Pairs) -> bool:
     return data.kind == "right-censored" and not data._truncated
 
 
-def _span(fit: Fit, name: Literal["x", "y"]) -> Span:
+def _span(scene: Scene, name: Literal["x", "y"]) -> Span:
     """Without the last few lives, which lie beyond every contour."""
-    times, end = recorded(fit.data, name), life(fit.distribution, name).ppf(0.97)
+    times, end = scene.times(name), life(scene.fit.distribution, name).ppf(0.97)
     if len(times):
         end = max(end, np.quantile(times, 0.97))
     return Span.around(np.minimum(times, end))
@@ -130,8 +130,7 @@ def warranty(
     Limits, if given, are marked with their estimate and its interval, for which `level` and
     `options` are as in `Fit.warranty_probability`. One of them may be `inf`.
     """
-    require_fit(fit)
-    names = checked_names(names)
+    fit, names = Scene.of(fit).fit, checked_names(names)
     if x_limit is None and y_limit is None:
         return draw_warranty(fit, None, names, ax)
     if x_limit is None or y_limit is None or np.ndim(x_limit) or np.ndim(y_limit):
@@ -142,12 +141,14 @@ def warranty(
 
 def draw_warranty(fit: Fit, mark: Mark | None, names: Names, ax: Axes | None) -> Axes:
     limits = (0.0, 0.0) if mark is None else (mark.x_limit, mark.y_limit)
-    watched = [recorded(fit.data, name).max(initial=0) for name in "xy"]
+    fit, data, *_ = scene = Scene.of(fit)
+    times = scene.times("x"), scene.times("y")
+    watched = [each.max(initial=0) for each in times]
     # Claims end at today's limits, and the question is what longer ones would cost.
     reach = 1.5 if fit.data.kind == "claims" else 1
     x_span, y_span = (
-        data_span(fit.data, name, reach * end, limit, 1.2 * limit)
-        for name, end, limit in zip("xy", watched, limits, strict=True)
+        Span.around(np.r_[each, reach * end, limit, 1.2 * limit])
+        for each, end, limit in zip(times, watched, limits, strict=True)
     )
     x, y = x_span.grid(SMOOTH_GRID), y_span.grid(SMOOTH_GRID)
     chance = fit.distribution.cdf(x, y[:, None])
@@ -159,7 +160,8 @@ def draw_warranty(fit: Fit, mark: Mark | None, names: Names, ax: Axes | None) ->
     def outline(right: float, top: float) -> tuple[Floats, Floats]:
         return x_span.clip([0, right, right]), y_span.clip([top, top, 0])
 
-    if x_span.at(0.9) > watched[0] or y_span.at(0.9) > watched[1]:
+    scene.introduce(key, with_data=False)
+    if data is not None and (x_span.at(0.9) > watched[0] or y_span.at(0.9) > watched[1]):
         (edge,) = ax.plot(*outline(*watched), color=GREY, linestyle=":")
         key.add(edge, "End of the data")
     if mark is not None:

@@ -8,16 +8,19 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from bivlife._data.pairs import Pairs
+from bivlife._kernels.codes import Life
 from bivlife._model.distribution import Distribution
 from bivlife._model.lifetime import Lifetime
-from bivlife._results.fit import Fit
 from bivlife._types import Flags, Floats
 from bivlife.nonparametric import kaplan_meier
 from bivlife.plot._axis import counted, last_seen, usable
 from bivlife.plot._canvas import Key
+from bivlife.plot._scene import Scene
 
 Of: TypeAlias = Literal["x", "y", "series", "parallel"]
 
+LIVES = {"x": Life.X_LIFE, "y": Life.Y_LIFE, "series": Life.SERIES, "parallel": Life.PARALLEL}
+_MOST_POINTS = 500
 _ATTRIBUTES = {"x": "marginal_x", "y": "marginal_y", "series": "series", "parallel": "parallel"}
 
 
@@ -56,19 +59,46 @@ class Observed:
     start_sf: float = 1.0
     variance: Floats | None = None  # Of log(sf).
 
+    def points(self) -> tuple[Floats, Floats]:
+        """The times and reliabilities that a paper can show; of a step, its middle."""
+        sf = (np.r_[self.start_sf, self.sf][:-1] + self.sf) / 2 if self.steps else self.sf
+        inside = (sf > 1e-9) & (sf < 1)
+        return self.times[inside], sf[inside]
 
-def observe(fit: Fit, of: Of, key: Key) -> Observed | None:
+
+def spaced(spacing: Floats) -> Flags:
+    """Not too many points, at even steps of the monotone `spacing`: sparse tails stay whole."""
+    if len(spacing) <= _MOST_POINTS:
+        return np.ones(len(spacing), bool)
+    step = np.ceil((_MOST_POINTS - 1) * (spacing - spacing[0]) / (spacing[-1] - spacing[0]))
+    return np.asarray(np.diff(step, append=np.inf) > 0)
+
+
+def observe(scene: Scene, of: Of, key: Key) -> Observed | None:
     """The estimate without a model; if there is none, `key` gets a note that says why."""
-    data = fit.data
+    scene.introduce(key)
+    if (data := scene.data) is None:
+        return None
     if obstacle := _obstacle(data, of):
         key.note(f"Fit only: {obstacle}.")
         return None
+    if (seen := estimated(data, of, life(scene.fit.distribution, of))) is None:
+        key.note("Fit only: the data shows no such failure.")
+        return None
+    if seen.start > 0:
+        key.note(f"Late entry: Kaplan-Meier starts from the fitted value at {seen.start:.4g}.")
+    if of in ("x", "y") and _entry(data, "y" if of == "x" else "x").any():
+        key.note("Under dependence, the other component's late entry biases it.")
+    return seen
+
+
+def estimated(data: Pairs, of: Of, law: Lifetime | None = None) -> Observed | None:
+    """None without a failure. After late entry, the curve starts from the value of `law`."""
     lower, upper = bounds(data, of)
     weights, entry = data._units, _entry(data, of)
     watched = (weights > 0) & (upper > entry)
     lower, upper, weights, entry = (column[watched] for column in (lower, upper, weights, entry))
     if not np.isfinite(upper).any():
-        key.note("Fit only: the data shows no such failure.")
         return None
     if data.kind == "intervals":
         times, sf = turnbull(lower, upper, weights)
@@ -76,11 +106,7 @@ def observe(fit: Fit, of: Of, key: Key) -> Observed | None:
 
     # Among the first few entrants, one failure would throw the whole curve.
     start = float(np.quantile(entry, 0.05, method="inverted_cdf", weights=weights))
-    start_sf = life(fit.distribution, of).sf(start)
-    if start > 0:
-        key.note(f"Late entry: Kaplan-Meier starts from the fitted value at {start:.4g}.")
-    if of in ("x", "y") and _entry(data, "y" if of == "x" else "x").any():
-        key.note("Under dependence, the other component's late entry biases it.")
+    start_sf = 1.0 if law is None else law.sf(start)
     failed, entry = np.isfinite(upper), np.maximum(entry, start)
     alone = Pairs._trusted(x=lower, y=lower, x_event=failed, weights=weights, x_entry=entry)
     curve = kaplan_meier(alone, "x")

@@ -12,7 +12,7 @@ from bivlife._model.distribution import Distribution, points_of
 from bivlife._results.fit import Fit
 from bivlife._text import percent
 from bivlife._types import Floats
-from bivlife.plot._axis import Span, counted, data_span, last_seen
+from bivlife.plot._axis import Span, counted, last_seen, recorded
 from bivlife.plot._canvas import (
     BLUE,
     GREEN,
@@ -24,8 +24,8 @@ from bivlife.plot._canvas import (
     checked_names,
     draw_contours,
     model_name,
-    require_fit,
 )
+from bivlife.plot._scene import Scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,21 +48,25 @@ def pairs(
     A triangle points the way that a censored life went on. `log` forces logarithmic or linear
     axes; otherwise an axis is logarithmic if most of its times would crowd at one end.
     """
-    if not isinstance(fit, Pairs):
-        require_fit(fit)
-    elif len(fit.shape) == 2:
-        raise DataError(f"The data is a batch of {len(fit):,} samples: plot one, data[i].")
-    data, names = counted(fit if isinstance(fit, Pairs) else fit.data), checked_names(names)
-    spans = data_span(data, "x", log=log), data_span(data, "y", log=log)
+    names = checked_names(names)
+    if isinstance(fit, Pairs):
+        if len(fit.shape) == 2:
+            raise DataError(f"The data is a batch of {len(fit):,} samples: plot one, data[i].")
+        spans = Span.around(recorded(fit, "x"), log), Span.around(recorded(fit, "y"), log)
+        ax, key = canvas(ax, *spans)
+        _draw_data(ax, key, counted(fit), spans, names)
+        return key.finish(ax, "Pairs", names)
+    fit, data, *_ = scene = Scene.of(fit)
+    spans = Span.around(scene.times("x"), log), Span.around(scene.times("y"), log)
 
     ax, key = canvas(ax, *spans)
-    _draw_data(ax, key, data, spans, names)
-    if isinstance(fit, Pairs):
-        return key.finish(ax, "Pairs", names)
+    scene.introduce(key)
+    if data is not None:
+        _draw_data(ax, key, data, spans, names)
     _draw_density(ax, key, fit, spans)
-    if data._truncated:
+    if data is not None and data._truncated:
         key.note("Late entry: contours include units that failed too early to be seen.")
-    return key.finish(ax, "Pairs and fitted density", names)
+    return key.finish(ax, "Fitted density" if data is None else "Pairs and fitted density", names)
 
 
 def _draw_data(ax: Axes, key: Key, data: Pairs, spans: tuple[Span, Span], names: Names) -> None:

@@ -13,6 +13,7 @@ from bivlife._intervals import intervals
 from bivlife._intervals.estimate import Estimate, Link, Request
 from bivlife._intervals.quantity import ParameterValue
 from bivlife._model.parameters import Domain
+from bivlife._model.regression import RegressionModel
 from bivlife._results.fit import Fit
 from bivlife._results.results import fitted_of
 from bivlife._text import percent, rounded
@@ -33,7 +34,15 @@ def profile(fit: Fit, name: str, level: float = 0.95, *, ax: Axes | None = None)
     request, fitted = Request(level, method="profile"), fitted_of(fit)
     fit.profile(name, [])  # Refuses a name that is not free.
     value, domain = fit.params[name], fitted.model.parameter(name).domain
-    if not 1e-300 < fitted.points.unit_factors[fitted.model.names.index(name)] < 1e300:
+    if math.isnan(value):
+        raise ValueError(f"{name} is not identified at independence, so it has no profile.")
+    if isinstance(fitted.model, RegressionModel):
+        if math.isinf(value) or (value == domain.lower and not domain.includes_lower):
+            raise DataError(
+                f"{name} is beyond the range of a float where the terms are 0. Count the "
+                "covariates from a typical value."
+            )
+    elif not 1e-300 < fitted.points.unit_factors[fitted.model.names.index(name)] < 1e300:
         raise DataError(
             f"{name} is beyond the range of a float in this unit of time. Fit the data in a unit "
             "in which the times are near 1."
