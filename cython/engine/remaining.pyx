@@ -12,12 +12,12 @@ from libc.string cimport memcpy
 
 from .codes cimport BOTH_FAILED, NONE_FAILED, PARALLEL, SERIES, X_FAILED, X_LIFE, Y_FAILED, Y_LIFE
 from .numerics cimport LANES, exp, load, store
-from .point cimport LOG_ZERO, Total, add_total, padded
+from .point cimport LOG_ZERO, PADDING, Total, add_total, padded
 from .prepare cimport is_region, region_of, take_logs
-from .quadrature cimport LogSum, add_term, clear, read_node, take_log, write_node
-from .regions cimport region_term
+from .quadrature cimport LogSum, add_nodes, add_term, clear, read_node, take_log, write_node
+from .regions cimport region_term, region_terms
 from .sample cimport Region
-from .tails cimport chance_to_odds, set_constant, unite
+from .tails cimport chance_to_odds, quadrant, set_constant, unite
 from .terms cimport law_of_node, term_at, terms_at
 
 
@@ -55,18 +55,17 @@ cdef void terms_of(
     Law* law, Group* group, const double* log_x, const double* log_y, double* jets
 ) noexcept nogil:
     """With the working components at these ages."""
-    cdef Region region
-    cdef Total term
-    cdef Law own
+    cdef Region regions[NODES]
+    cdef Total terms[NODES]
     cdef int k
     if not group.between:
         terms_at(law, group.pattern, log_x, log_y, group.count, jets)
         return
     for k in range(group.count):
-        own = law_of_node(law, k)
-        region = rectangle(span_at(group, 0, k, log_x[k]), span_at(group, 1, k, log_y[k]), 0)
-        region_term(&own, &region, &term)
-        write_node(jets, k, law.order, &term)
+        regions[k] = rectangle(span_at(group, 0, k, log_x[k]), span_at(group, 1, k, log_y[k]), 0)
+    region_terms(law, regions, group.count, terms)
+    for k in range(group.count):
+        write_node(jets, k, law.order, &terms[k])
 
 
 cdef inline void pad(double[NODES]* times, int count) noexcept nogil:
@@ -186,22 +185,60 @@ cdef inline void add_region(Law* law, Region region, double log_unit, LogSum* to
     add_term(total, 1, &term, law.order)
 
 
-cdef void log_failure(
-    Law* law, Life life, Group* group, Later* later, int k, Total* found
+cdef bint add_early_failure(
+    Law* law, Life life, Group* group, Later* later, int k, LogSum* total
 ) noexcept nogil:
-    """The log chance that the system of row k fails within the further time, in positive terms."""
+    """Of two working components, by differences of the distribution function, which is small while
+    they are young. False if those lose too many digits as well."""
+    cdef double times[2][PADDING]
+    cdef double signs[PADDING]
+    cdef double jets[JET_SIZE * NODES]
+    cdef int count = 6 if life == SERIES else 4, corner, axis
+    for corner in range(PADDING):
+        for axis in range(2):
+            times[axis][corner] = later.logs[axis][k] if corner >> axis & 1 else group.logs[axis][k]
+            if corner >> axis & 1 and not group.ages[axis]:
+                times[axis][corner] = INFINITY
+        signs[corner] = 0 if corner >= count else 1 if corner % 3 == 0 else -1
+    if life == SERIES:  # Either has failed by the later ages, but not by the present ones.
+        times[0][1], times[0][4], times[1][2], times[1][5] = INFINITY, INFINITY, INFINITY, INFINITY
+        times[1][4] = later.logs[1][k]
+        signs[3], signs[4], signs[5] = -1, 1, 1
+    quadrant(law, True, False, times[0], times[1], count, jets)
+    for corner in range(count, PADDING):
+        jets[corner] = -INFINITY
+    add_nodes(total, jets, signs, count, law.order)
+    return total.sums.value > math.exp(-LARGEST_ODDS)
+
+
+cdef void add_rectangles(
+    Law* law, Life life, Group* group, Later* later, int k, LogSum* total
+) noexcept nogil:
     cdef int axis = not group.ages[0], other = 1 - axis
     cdef Span ahead = span_ahead(group, later, axis, k)
     cdef Span across = span_at(group, other, k, group.logs[other][k])
+    if group.ages[other] and life == PARALLEL:
+        across = span_ahead(group, later, other, k)
+    add_region(law, rectangle(ahead, across, axis), 0, total)
+    if life == SERIES:
+        across = span_ahead(group, later, other, k)
+        add_region(law, rectangle(Span(ahead.upper, INFINITY, 0), across, axis), 0, total)
+
+
+cdef void log_failure(
+    Law* law, Life life, Group* group, Later* later, int k, Total* found
+) noexcept nogil:
+    """The log chance that the system of row k fails within the further time, however small."""
+    cdef bint young = group.pattern == NONE_FAILED and group.recorded[k] > -0.5
     cdef LogSum total
     cdef Total recorded
     clear(&total)
-    if group.ages[other] and life == PARALLEL:
-        across = span_ahead(group, later, other, k)
-    add_region(law, rectangle(ahead, across, axis), 0, &total)
-    if life == SERIES:
-        across = span_ahead(group, later, other, k)
-        add_region(law, rectangle(Span(ahead.upper, INFINITY, 0), across, axis), 0, &total)
+    # With ordered terms, each corner would be an integral.
+    if law.family.ordered_terms or not (
+        young and add_early_failure(law, life, group, later, k, &total)
+    ):
+        clear(&total)
+        add_rectangles(law, life, group, later, k, &total)
     take_log(&total, law.order, found)
     read_node(group.recorded, k, law.order, &recorded)
     add_total(found, -1, &recorded)

@@ -32,6 +32,8 @@ ROWS = [
     (0, 1, 0.5, INF),
     (1, INF, 0.5, 1),
     (4, INF, 5, INF),
+    (2.0**-12, INF, 2.0**-12, INF),
+    (2.0**-10, INF, 2.0**-11, INF),
     (0.5, 0.5, 1, 1),
 ]
 DATA = bl.Pairs.from_intervals(*np.transpose(ROWS))
@@ -71,7 +73,7 @@ def exact_logs(law, row, system, t):
         return float(mp.log(share)), float(mp.log(1 - share))
 
 
-@pytest.mark.parametrize("t", [2.0**-60, 2.0**-20, 2.0**-7, 0.25, 3])
+@pytest.mark.parametrize("t", [2.0**-60, 2.0**-20, 2.0**-13, 2.0**-7, 0.25, 3])
 def test_every_state_against_mpmath(case, t):
     law = closed_form_of(case)
     if t < 1e-9 and (case.name == "Gaussian" or law.margins not in (None, ("weibull",) * 2)):
