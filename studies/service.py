@@ -1,12 +1,15 @@
 """Whether forecasts for units in service hold their level, in fleets drawn at random.
 
-    python studies/service.py {forecasts,ends} [--fleets 57] [--samples 1000] [--seed 1] [N ...]
+    python studies/service.py {forecasts,ends} [--fleets 38] [--samples 1000] [--copies 1]
+        [--seed 1] [N ...]
 
 A fleet has a truth of any family, units of staggered ages, and 20 to 200 failures of components to
 expect in its log; half have 20. Its log is exact, or from inspections, or lost sight of some
 components early. Each sample is fitted, and then lives on.
 
-forecasts: how often its failures fall below and above the 95% prediction interval.
+forecasts: how often its failures fall below and above the 95% prediction interval. With
+--copies, that many units stand behind each row in service, so that the error of the fit outweighs
+their luck; their failures are then drawn from the truth's remaining lives.
 ends: for 3,000 of its rows, how far an interpolated end of `remaining_reliability` is from the one
 that a search finds, as a share of that end's distance from the estimate in log odds.
 """
@@ -41,15 +44,15 @@ class Fleet:
     system: str
     horizon: float
 
-    def observe(self, lives):
+    def observe(self, lives, weights=None):
         times = np.array([lives.x, lives.y])
         failed = times <= self.ages
         if self.log != "inspected":
-            return bl.Pairs(*np.minimum(times, self.ages), *failed)
+            return bl.Pairs(*np.minimum(times, self.ages), *failed, weights=weights)
         step = self.ages / 4
         lower = np.where(failed, times // step * step, self.ages)
         upper = np.where(failed, lower + step, np.inf)
-        return bl.Pairs.from_intervals(lower[0], upper[0], lower[1], upper[1])
+        return bl.Pairs.from_intervals(lower[0], upper[0], lower[1], upper[1], weights=weights)
 
     def further_failures(self, lives):
         x, y = np.array([lives.x, lives.y]) - self.ages
@@ -96,17 +99,21 @@ def draw_fleet(number, seed):
     return Fleet(number, truth, form, strength, ages * oldest, failures, log, system, horizon)
 
 
-def forecasts(fleets, samples, seed):
+def forecasts(fleets, options):
     print_heading("", "Fleet", "Seen", "To come", "Forecasts", "Below, %", "Above, %")
     misses = []
     for fleet in fleets:
-        outcomes = []
-        for fit, lives in fleet.fits(samples, seed):
+        outcomes, rng = [], np.random.default_rng([options.seed, fleet.number, 3])
+        for fit, lives in fleet.fits(options.samples, options.seed):
+            data = fleet.observe(lives, weights=np.full(len(lives), options.copies))
             try:
-                claims = fit.forecast_failures(fleet.horizon, fleet.system).claims
+                claims = fit.forecast_failures(fleet.horizon, fleet.system, data).claims
             except bl.DataError:  # No system still works.
                 continue
             count = fleet.further_failures(lives)
+            if options.copies > 1:
+                life = fleet.truth.remaining(data, fleet.system)
+                count = rng.binomial(options.copies, life.sf(0) - life.sf(fleet.horizon)).sum()
             # A missing end counts as a miss.
             outcomes.append((count, not count >= claims.lower, not count <= claims.upper))
         count, *sides = np.mean(outcomes, axis=0) * [1, 100, 100]
@@ -118,7 +125,8 @@ def forecasts(fleets, samples, seed):
         print_row(name, *(f"{each:.1f}" for each in summary(misses, axis=0)))
 
 
-def ends(fleets, _samples, seed):
+def ends(fleets, options):
+    seed = options.seed
     print_heading("", "Fleet", "Median, %", "Worst, %")
     for fleet in fleets:
         (fit, _), rng = next(fleet.fits(100, seed)), np.random.default_rng([seed, fleet.number, 2])
@@ -141,9 +149,14 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", choices=studies)
     parser.add_argument("numbers", type=int, nargs="*", metavar="N", help="only these fleets")
-    for name, default in (("fleets", 3 * len(FORMS)), ("samples", 1000), ("seed", 1)):
+    for name, default in {
+        "fleets": 2 * len(FORMS),
+        "samples": 1000,
+        "copies": 1,
+        "seed": 1,
+    }.items():
         parser.add_argument(f"--{name}", type=int, default=default)
     options = parser.parse_intermixed_args()
     warnings.simplefilter("ignore", bl.BivlifeWarning)
     chosen = (draw_fleet(k, options.seed) for k in options.numbers or range(options.fleets))
-    studies[options.study](chosen, options.samples, options.seed)
+    studies[options.study](chosen, options)

@@ -10,6 +10,7 @@ from bivlife._cli import console
 from bivlife._cli.arguments import Parser
 from bivlife._cli.console import Exit
 from bivlife._cli.fit import add_compare, add_fit
+from bivlife._cli.forecast import add_forecast
 from bivlife._cli.simulate import add_sample, add_simulate
 from bivlife._cli.warranty import add_warranty
 from bivlife._errors import DataError, FitError
@@ -57,7 +58,7 @@ def _run(arguments: Sequence[str]) -> int:
     )
     parser.add_argument("--version", action="version", version=f"bivlife {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
-    for add_command in (add_fit, add_compare, add_warranty, add_sample, add_simulate):
+    for add_command in (add_fit, add_compare, add_forecast, add_warranty, add_sample, add_simulate):
         add_command(commands)
     try:
         options, unknown = parser.parse_known_args(arguments)

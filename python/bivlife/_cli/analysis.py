@@ -214,14 +214,14 @@ def exit_code(analyses: Sequence[Analysis]) -> Exit:
     return Exit.DONE if all(found) else Exit.SOME_GROUPS if any(found) else Exit.NO_FIT
 
 
-def _as_fitted(data: Pairs, plan: Plan) -> tuple[Pairs, Censoring | None]:
+def as_fitted(data: Pairs, plan: Plan) -> tuple[Pairs, Censoring | None]:
     scheme = plan.scheme_of(data)
     if plan.step is None and plan.digits is None:
         return data, scheme
     return data.rounded(plan.step, digits=plan.digits, censoring=scheme), scheme
 
 
-def _finding(plan: Plan, fit: Fit) -> Finding:
+def finding_of(plan: Plan, fit: Fit) -> Finding:
     model = family_name(fitted_of(fit).model)
     if np.isnan(fit.loglik):
         return Finding(model, fit, plan.interval, {}, dict.fromkeys(plan.questions, UNKNOWN))
@@ -232,8 +232,8 @@ def _finding(plan: Plan, fit: Fit) -> Finding:
 def _fit(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analysis:
     (estimator,) = plan.estimators.values()
     with notes.collecting():
-        fit = estimator.fit(*_as_fitted(data, plan))
-        return Analysis(label, [_finding(plan, fit)], plan)
+        fit = estimator.fit(*as_fitted(data, plan))
+        return Analysis(label, [finding_of(plan, fit)], plan)
 
 
 def _fit_groups(
@@ -242,7 +242,7 @@ def _fit_groups(
     (estimator,) = plan.estimators.values()
     model = family_name(model_to_fit(estimator))
     with notes.collecting():
-        data, scheme = _as_fitted(data, plan)
+        data, scheme = as_fitted(data, plan)
         fits = estimator.fit_many(data, groups, censoring=scheme)
         intervals = fits.confint(**plan.interval.keywords)
         estimates = {question: question.put_to(fits, plan.interval) for question in plan.questions}
@@ -271,7 +271,7 @@ def _compare(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analys
         # The best model's warnings are about the result; the others' would bury them.
         unheeded = warnings.catch_warnings(action="ignore", category=BivlifeWarning)
         with unheeded if findings else notes.collecting(subject):
-            finding = _finding(plan, fit)
+            finding = finding_of(plan, fit)
         figures = {
             name: getattr(candidate, name) for name in ("delta_aic", "weight", "kendall_tau")
         }

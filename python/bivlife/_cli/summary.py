@@ -6,8 +6,10 @@ from html import escape
 from pathlib import PurePath
 
 from bivlife._cli.analysis import Analysis, Finding, Names
+from bivlife._cli.arguments import Options
 from bivlife._cli.console import Notes, printable
 from bivlife._cli.source import name_of
+from bivlife._intervals.estimate import Estimate
 from bivlife._report.page import bullets, join_sections, page, paragraphs, sections
 from bivlife._report.sentences import sentence
 from bivlife._results.fit import Intervals, summarise
@@ -18,11 +20,11 @@ from bivlife._text import WIDTH, percent, rounded, table_in_html
 def describe_fit(analysis: Analysis, names: Names, conclusions: Sequence[str] = ()) -> str:
     best = analysis.best
     if not best.found:
-        return _joined(best.fit.data._describe(), _wrapped(f"No fit. {analysis.reason}"))
+        return _joined(best.fit.data._describe(), wrapped(f"No fit. {analysis.reason}"))
     sentences = [*conclusions, *(sentence(answer, names) for answer in best.answers)]
     return _joined(
-        "\n".join(map(_wrapped, sentences)),
-        _wrapped(_choice(analysis)),
+        "\n".join(map(wrapped, sentences)),
+        wrapped(_choice(analysis)),
         summarise(analysis.as_given, best.interval.level, _intervals(best)),
         _rounding(analysis),
         _ranking(analysis),
@@ -38,6 +40,17 @@ def by_group(analyses: Iterable[Analysis], describe: Callable[[Analysis], str]) 
     return _joined(
         *(_joined(each.subject and f"== {each.subject} ==", describe(each)) for each in analyses)
     )
+
+
+def amount(number: float) -> str:
+    return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
+
+
+def prediction(estimate: Estimate, options: Options) -> str:
+    lower, upper = amount(estimate.lower), amount(estimate.upper)
+    extent = {"lower": f"at least {lower}", "upper": f"at most {upper}"}
+    level = percent(options.level)
+    return f"({level} prediction: {extent.get(options.side, f'{lower} to {upper}')})"
 
 
 def _choice(analysis: Analysis) -> str:
@@ -65,7 +78,7 @@ def _ranking(analysis: Analysis) -> str:
     return "" if analysis.comparison is None else str(analysis.comparison)
 
 
-def _wrapped(text: str) -> str:
+def wrapped(text: str) -> str:
     return textwrap.fill(printable(text), WIDTH, break_on_hyphens=False, subsequent_indent="  ")
 
 
@@ -88,7 +101,7 @@ def report(
     first, source = analyses[0], name_of(file if file == "-" else PurePath(file).name)
     remark = first.best.interval.remark()
     if first.label is None:
-        parts = {"Conclusions": paragraphs(conclusions)} | _sections(first, notes, names)
+        parts = {"Conclusions": paragraphs(conclusions)} | sections_of(first, notes, names)
         parts["Warnings"] = bullets(notes)
         subtitle = f"Model {first.best.title}, fitted by maximum likelihood. {remark}"
         return page(source, subtitle, join_sections(parts))
@@ -96,7 +109,7 @@ def report(
     if len(analyses) <= _MOST_GROUPS_IN_FULL:
         for each in analyses:
             details.append(f"<h1>{escape(each.subject)}</h1>")
-            details.append(join_sections(_sections(each, notes, names)))
+            details.append(join_sections(sections_of(each, notes, names)))
     else:
         details.append(paragraphs([f"Details are shown for up to {_MOST_GROUPS_IN_FULL} groups."]))
     overview = join_sections({"Groups": _overview(analyses), "Warnings": paragraphs(notes)})
@@ -104,7 +117,7 @@ def report(
     return page(source, subtitle, "\n".join([overview, *details]))
 
 
-def _sections(analysis: Analysis, notes: Notes, names: Names) -> dict[str, str]:
+def sections_of(analysis: Analysis, notes: Notes, names: Names) -> dict[str, str]:
     best = analysis.best
     with notes.collecting(analysis.subject):
         return sections(

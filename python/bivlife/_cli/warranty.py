@@ -2,6 +2,7 @@
 
 import math
 import operator
+from functools import partial
 from typing import Any
 
 from bivlife._cli import arguments, claims, fit, models, summary
@@ -11,8 +12,7 @@ from bivlife._cli.console import Exit
 from bivlife._cli.models import Plan
 from bivlife._cli.output import Output, Record
 from bivlife._cli.questions import Question
-from bivlife._intervals.estimate import UNKNOWN, Estimate
-from bivlife._text import percent
+from bivlife._intervals.estimate import UNKNOWN
 
 _EXAMPLES = """\
 bivlife warranty claims.csv --x years --y km --sold 20000 \\
@@ -143,15 +143,7 @@ def _in_sentences(forecasts: list[Record], options: Options, names: Names) -> li
 
 
 def _claims_and_cost(forecast: Record, fleet: str, options: Options) -> str:
-    def amount(number: float) -> str:
-        return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
-
-    def predicted(estimate: Estimate) -> str:
-        lower, upper = amount(estimate.lower), amount(estimate.upper)
-        extent = {"lower": f"at least {lower}", "upper": f"at most {upper}"}
-        level = percent(options.level)
-        return f"({level} prediction: {extent.get(options.side, f'{lower} to {upper}')})"
-
+    amount, predicted = summary.amount, partial(summary.prediction, options=options)
     units, claims, cost = (forecast[name] for name in ("units", "claims", "cost"))
     text = f"{amount(claims.value)} first claims {predicted(claims)} among {fleet}."
     if options.cost is not None:

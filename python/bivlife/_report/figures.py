@@ -6,7 +6,7 @@ import io
 import math
 import warnings
 from base64 import b64encode
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from html import escape
 from typing import TYPE_CHECKING
@@ -31,14 +31,18 @@ _SVG = {"svg.fonttype": "none", "svg.hashsalt": "bivlife"}
 
 
 def figures_in_html(fit: Fit, answers: Sequence[Answer], names: Names, level: float) -> str:
+    return in_html(_chosen(fit, answers, checked_names(names), level))
+
+
+def in_html(plots: Iterable[tuple[Callable[..., Axes], str]]) -> str:
+    """Each plot draws on the `ax` that it is given, and has a caption."""
     try:
         from matplotlib import style
     except ImportError:
         return f"<p>{escape(MISSING)}</p>"
-    names = checked_names(names)
     with style.context(["default", _SVG]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figures = [_figure(*chosen) for chosen in _chosen(fit, answers, names, level)]
+        figures = [_figure(*chosen) for chosen in plots]
     return '<div class="figures">\n' + "\n".join(figures) + "\n</div>"
 
 

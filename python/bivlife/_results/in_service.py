@@ -11,7 +11,7 @@ from bivlife._data.pairs import Pairs
 from bivlife._errors import BivlifeWarning, DataError, FitError, warn
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals import intervals
-from bivlife._intervals.estimate import PROBABILITY, UNKNOWN, Estimate, Link, Request
+from bivlife._intervals.estimate import PROBABILITY, UNKNOWN, Estimate, Link, Request, Side
 from bivlife._intervals.interpolated import interpolated
 from bivlife._intervals.quantity import Elements, Named, Quantity
 from bivlife._kernels.codes import Topic
@@ -30,6 +30,7 @@ from bivlife._types import Floats, Indices, as_floats
 
 # With more values than this, the default interval's ends are interpolated.
 MOST_SEARCHED = 1000
+_OPPOSITE: dict[Side, Side] = {"lower": "upper", "upper": "lower", "two-sided": "two-sided"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,28 +81,44 @@ class InService:
         return cls(fitted, data, system)
 
 
-def remaining_reliability(units: InService, t: Floats, request: Request) -> Estimate:
+class _Shortfall(Link):
+    """For a reliability less 1, which keeps the digits of a tiny risk."""
+
+    def inverse(self, linked: Floats) -> Floats:
+        return -PROBABILITY.inverse(-linked)
+
+
+def remaining_risk(units: InService, t: Floats, request: Request) -> Estimate:
+    """The chance that each row's system has failed after `t`."""
+    opposite = replace(request, side=_OPPOSITE[request.side])
+    value, se, lower, upper = remaining_reliability(units, t, opposite, _Shortfall(-1.0, 0.0))
+    return Estimate(0 - value, se, 0 - upper, 0 - lower)
+
+
+def remaining_reliability(
+    units: InService, t: Floats, request: Request, link: Link = PROBABILITY
+) -> Estimate:
     require_broadcast(t.shape, units.data)
     shape, rows = np.broadcast_shapes(t.shape, units.data.shape), row_numbers(units.data)
     t, rows = flat(t, shape), flat(rows, shape)
+    alive = flat(still_works(units.data, units.system), shape) & (t < np.inf)
     # The others are certain, whatever the parameters.
-    sure = flat(still_works(units.data, units.system), shape) & (t < np.inf)
-    doubtful = np.flatnonzero(sure & (t > 0))
-    certain = request.estimate(PROBABILITY, sure * 1.0, np.zeros(t.shape), sure * 1.0, sure * 1.0)
+    doubtful, known = np.flatnonzero(alive & (t > 0)), np.where(alive, link.upper, link.lower)
+    certain = request.estimate(link, known, np.zeros(t.shape), known, known)
     if len(doubtful):
         t, rows = t[doubtful], rows[doubtful]
         if request.method == "auto" and len(doubtful) > MOST_SEARCHED:
-            found = _of_many(units, t, rows, request)
+            found = _of_many(units, t, rows, request, link)
         else:
-            (found,) = intervals(units.fitted, [units.reliability(t, rows, PROBABILITY)], request)
+            (found,) = intervals(units.fitted, [units.reliability(t, rows, link)], request)
         for whole, part in zip(certain, found, strict=True):
             np.put(whole, doubtful, part)
     return Estimate(*(np.reshape(each, shape) for each in certain))
 
 
-def _of_many(units: InService, t: Floats, rows: Floats, request: Request) -> Estimate:
+def _of_many(units: InService, t: Floats, rows: Floats, request: Request, link: Link) -> Estimate:
     fitted, data, numbers = units.fitted, units.data, rows.astype(np.intp)
-    linear = units.reliability(t, rows, PROBABILITY).delta_method(
+    linear = units.reliability(t, rows, link).delta_method(
         fitted.points, fitted.solution.covariance
     )
     signs = np.array([-1] * (request.side != "upper") + [1] * (request.side != "lower"))
@@ -126,11 +143,11 @@ def _of_many(units: InService, t: Floats, rows: Floats, request: Request) -> Est
     cells = [np.flatnonzero(kinds == kind) for kind in np.unique(kinds) if kind >= 0]
     margins = interpolated(distances, np.column_stack(features), cells) if cells else np.zeros(1)
     margins = np.where(kinds[:, None] < 0, 0, margins)
-    ends = PROBABILITY.inverse(linear.linked[:, None] + signs * margins)
+    ends = link.inverse(linear.linked[:, None] + signs * margins)
     for warning in warnings.values():
         warn(warning)
-    se = linear.standard_error(PROBABILITY)
-    return request.estimate(PROBABILITY, linear.value, se, ends[:, 0], ends[:, -1])
+    se = linear.standard_error(link)
+    return request.estimate(link, linear.value, se, ends[:, 0], ends[:, -1])
 
 
 def forecast_failures(

@@ -21,6 +21,7 @@ from bivlife._model.model import MODELS, Model, model_of
 from bivlife._model.naming import qualifiers, variant_of
 from bivlife._model.regression import RegressionModel, require_channels
 from bivlife._results.results import Results, fitted_of
+from bivlife._spelling import spelled
 from bivlife._tables.factors import Covariate
 from bivlife._terms import Design
 from bivlife._types import Floats
@@ -233,10 +234,11 @@ def _parse(text: str | bytes) -> dict[str, Any]:
     try:
         document = json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text)
     except (ValueError, RecursionError) as error:
-        raise DataError(
-            f"This is not valid JSON ({error}). Pass the whole text that Fit.to_json gave, "
-            "not a file's name."
-        ) from None
+        advice = spelled(
+            "Pass the whole text that Fit.to_json gave, not a file's name.",
+            "Name a file that --save wrote.",
+        )
+        raise DataError(f"This is not valid JSON ({error}). {advice}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise DataError("This JSON is not a saved fit. Pass the text that Fit.to_json gave.")
     version, model = document.get("version"), document.get("model")

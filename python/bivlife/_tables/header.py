@@ -10,7 +10,6 @@ from bivlife._spelling import option
 from bivlife._tables.grid import Cell, Layout, Row, is_blank, quoted
 from bivlife._tables.request import (
     LONG,
-    LONG_ROLES,
     WIDE,
     WIDE_ROLES,
     Request,
@@ -85,10 +84,11 @@ def sides_of(names: Sequence[str], request: Request) -> tuple[str, ...]:
         return ()
     if request.holds == "claims" or any(map(request.named, WIDE_ROLES)):
         return WIDE
-    if request.labels is not None or any(map(request.named, LONG_ROLES)):
+    if request.labels is not None or any(map(request.named, request.long)):
         return LONG
     has_x = _matches(names, "x") or _matches(names, "x_lower")
-    return LONG if not has_x and _matches(names, "id") and _matches(names, "component") else WIDE
+    has_id = request.named("id") or _matches(names, "id")
+    return LONG if not has_x and has_id and _matches(names, "component") else WIDE
 
 
 def _required(names: Sequence[str], request: Request) -> list[str]:
@@ -172,6 +172,7 @@ def choose_columns(layout: Layout, request: Request) -> dict[str, int]:
     optional = ["sales_quantity"] if request.holds == "sales" else []
     if sides:
         optional = ["weights", *(role_of(side, "entry") for side in sides)]
+        optional += ["id"] * request.identified
     if sides and request.unit is not None:
         optional += ["start", *(role_of(side, "start") for side in sides)]
     given = [role for role in request.columns if request.named(role)]

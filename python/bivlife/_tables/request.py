@@ -51,6 +51,8 @@ class Request:
     aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
     # To what x and y were rounded, which makes sense of a failure at 0.
     steps: tuple[float, float] | None = None
+    # Whether a wide table may have an id too, which then does not show that the table is long.
+    identified: bool = False
 
     @classmethod
     def of(cls, **options: Any) -> Request:
@@ -83,10 +85,15 @@ class Request:
             for one, other in (("event", "censored"), ("", "lower"), ("", "upper"))
             for side in (*WIDE, *LONG)
         ]
-        rivals += [(wide, long) for wide in filter(self.named, WIDE_ROLES) for long in LONG_ROLES]
+        rivals += [(wide, long) for wide in filter(self.named, WIDE_ROLES) for long in self.long]
         for one, other in rivals:
             if self.named(one) and self.named(other):
                 raise DataError(f"Give {option(one)} or {option(other)}, not both.")
+
+    @property
+    def long(self) -> Sequence[str]:
+        """The roles that only a long table has."""
+        return [role for role in LONG_ROLES if not (role == "id" and self.identified)]
 
     @property
     def has_pairs(self) -> bool:

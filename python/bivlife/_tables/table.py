@@ -33,8 +33,8 @@ class Table(Generic[_Pairs]):
     """What a table holds.
 
     `make` gets the arguments of `Pairs`, or of `Pairs.from_intervals`, and its result is `pairs`.
-    `names` are what the table calls x and y, `labels` is the column `by`, and `numbers` has the
-    columns of numbers and of dates by role, a value a row.
+    `names` are what the table calls x and y, `labels` is the column `by`, `starts` has each side's
+    dates in service, and `numbers` the columns of numbers and of dates by role, a value a row.
     """
 
     pairs: _Pairs
@@ -51,7 +51,11 @@ class Table(Generic[_Pairs]):
             scan.unused.doubt_quantities()
         self.labels: NDArray[np.object_] | None = self._of_units("by")
         self.as_of: Any = cutoff(scan)
-        self.start: Any = self._of_units(scan.starts.get(scan.sides[0], "")) if scan.sides else None
+        self.ids: NDArray[np.object_] | None = self._of_units("id")
+        self.starts: list[Any] = [
+            self._of_units(scan.starts.get(side, scan.starts.get("", "")), side) for side in WIDE
+        ]
+        self.start: Any = self.starts[0]
         kept = () if request.holds == "pairs" and request.has_pairs else scan.chosen
         self.numbers: dict[str, Any] = {role: scan.arrays[role] for role in kept}
         scan.arrays, scan.covariates = {}, {}
@@ -94,9 +98,9 @@ class Table(Generic[_Pairs]):
                 columns |= {f"{side}_lower": times, f"{side}_upper": upper}
         return columns
 
-    def _of_units(self, role: str) -> Any:
+    def _of_units(self, role: str, side: str = "x") -> Any:
         values = self._scan.arrays.get(role)
-        return values if values is None or self._rows is None else values[self._rows["x"]]
+        return values if values is None or self._rows is None else values[self._rows[side]]
 
     def reject(self, bad: NDArray[np.bool_], role: str, problem: str) -> None:
         """Raise a DataError that names the first line that is `bad`, if any is."""
