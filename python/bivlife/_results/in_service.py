@@ -16,6 +16,7 @@ from bivlife._intervals.interpolated import interpolated
 from bivlife._intervals.quantity import Elements, Named, Quantity
 from bivlife._kernels.codes import Topic
 from bivlife._model.points import Points, Question, flat
+from bivlife._model.regression import RegressionModel
 from bivlife._model.remaining import (
     LIVES,
     Part,
@@ -26,6 +27,7 @@ from bivlife._model.remaining import (
     still_works,
 )
 from bivlife._results.forecast import Forecast, predict, require_cost
+from bivlife._spelling import spelled
 from bivlife._types import Floats, Indices, as_floats
 
 # With more values than this, the default interval's ends are interpolated.
@@ -74,6 +76,12 @@ class InService:
     def of(cls, fitted: Fitted, system: Part, data: Pairs | None) -> InService:
         if not fitted.solution.found:
             raise FitError(fitted.solution.message)
+        if isinstance(fitted.model, RegressionModel):
+            advice = spelled(
+                "For the values, use fit.at(data.covariates).distribution.remaining(data, system).",
+                "Use a fit without terms.",
+            )
+            raise ValueError(f"A regression gives no intervals for units in service. {advice}")
         if data is None and fitted.given is None:
             raise DataError("This fit was saved without its data: pass the units in service.")
         data = fitted.data if data is None else data
