@@ -18,6 +18,8 @@ class DataError(ValueError):
     problem: str | None = None
     # The first such value and the advice, for a caller that knows the row by another name.
     _detail: tuple[object, str] | None = None
+    # For the same, all but the row of a fault in one of a covariate's many values.
+    _of_covariate: str | None = None
 
 
 class FitError(RuntimeError):

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import unicodedata
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -21,13 +21,17 @@ from bivlife._cli.output import Record
 from bivlife._cli.questions import Interval, Question
 from bivlife._data.censoring import Censoring
 from bivlife._data.pairs import Pairs
-from bivlife._errors import BivlifeWarning, FitError
+from bivlife._errors import BivlifeWarning, DataError, FitError
 from bivlife._fitting.batch import Samples
 from bivlife._fitting.fitted import Fitted
+from bivlife._fitting.solution import Solution
 from bivlife._intervals.estimate import UNKNOWN, Estimate
+from bivlife._kernels.codes import Verdict
 from bivlife._model.naming import in_words, variant_of
+from bivlife._model.regression import RegressionModel
 from bivlife._report.sentences import Answer
-from bivlife._results.estimator import model_to_fit
+from bivlife._results.effects import Coefficient, coefficients, hazard_ratios
+from bivlife._results.estimator import Estimator, model_to_fit
 from bivlife._results.fit import Fit
 from bivlife._results.results import fitted_of
 from bivlife._selection.compare import compare
@@ -49,6 +53,11 @@ class Finding:
     intervals: Mapping[str, Estimate]
     estimates: Mapping[Question, Estimate]
     ranking: Record = field(default_factory=dict)  # Its figures in a comparison.
+    refusal: str | None = None  # Why its family cannot take the terms.
+
+    @property
+    def reason(self) -> str | None:
+        return None if self.found else self.refusal or self.fit.message
 
     @property
     def found(self) -> bool:
@@ -62,7 +71,7 @@ class Finding:
     def answers(self) -> list[Answer]:
         kind = self.interval.level, self.interval.side
         asked = self.estimates.items() if self.found else ()
-        return [Answer(*question, estimate, *kind) for question, estimate in asked]
+        return [Answer(q.method, q.arguments, estimate, *kind, q.at) for q, estimate in asked]
 
     @property
     def variant(self) -> Record:
@@ -77,17 +86,40 @@ class Finding:
         }
         answers = [q.record() | estimate._asdict() for q, estimate in self.estimates.items()]
         found = {**self._outcome(), "parameters": parameters, "answers": answers, **self.ranking}
-        return {"model": self.model, **self.variant, **found}
+        return {"model": self.model, **self.variant, **found, **self._effects()}
+
+    def _effects(self) -> Record:
+        fitted, request = fitted_of(self.fit), self.interval.request
+        if not isinstance(fitted.model, RegressionModel):
+            return {}
+        return {
+            "terms": fitted.model.design.terms.written,
+            "coefficients": {name: each._asdict() for name, each in self._coefficients().items()},
+            "hazard_ratios": hazard_ratios(fitted, request, lambda _: None) if self.found else {},
+        }
+
+    def _coefficients(self) -> Mapping[str, Coefficient]:
+        if not self.found:
+            return {}
+        return coefficients(fitted_of(self.fit), self.interval.request, self.intervals)
 
     def row(self) -> Record:
         answers = {question.name: estimate for question, estimate in self.estimates.items()}
-        return self._outcome() | self.ranking | answers | self._parameters()
+        tests = {
+            f"{name}_{part}": getattr(each, part)
+            for name, each in self._coefficients().items()
+            for part in ("time_ratio", "pvalue")
+        }
+        return self._outcome() | self.ranking | answers | self._parameters() | tests
 
     def _outcome(self) -> Record:
         fit = self.fit
-        reason = None if self.found else fit.message
         scores = {"loglik": fit.loglik, "aic": fit.aic, "bic": fit.bic}
-        return {"status": fit.status, "reason": reason, **scores}
+        return {
+            "status": "refused" if self.refusal else fit.status,
+            "reason": self.reason,
+            **scores,
+        }
 
     def _parameters(self) -> dict[str, Estimate]:
         if self.model is None:
@@ -126,7 +158,7 @@ class Analysis:
     @property
     def reason(self) -> str:
         """Why there is no fit."""
-        return " ".join(dict.fromkeys(each.fit.message for each in self.findings))
+        return " ".join(dict.fromkeys(each.reason or "" for each in self.findings))
 
     @property
     def advice(self) -> str | None:
@@ -203,7 +235,9 @@ def analyse(
 
 def analyse_file(plan: Plan, options: Options, notes: Notes) -> tuple[list[Analysis], Names]:
     """The analyses, and the names of the two components."""
-    table = source.read_pairs(options, notes)
+    table = source.read_pairs(options, notes, **plan.effects.to_read)
+    with source.naming(options.file), table.naming_lines():
+        plan = plan.for_data(table.pairs)
     # Groups are sorted, and their rows no longer count as the file's.
     with source.naming(options.file), table.naming_lines() if options.by is None else nullcontext():
         return analyse(plan, table.pairs, table.labels, notes), table.names
@@ -230,9 +264,8 @@ def finding_of(plan: Plan, fit: Fit) -> Finding:
 
 
 def _fit(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analysis:
-    (estimator,) = plan.estimators.values()
     with notes.collecting():
-        fit = estimator.fit(*as_fitted(data, plan))
+        fit = plan.fitter.fit(*as_fitted(data, plan))
         return Analysis(label, [finding_of(plan, fit)], plan)
 
 
@@ -243,9 +276,11 @@ def _fit_groups(
     model = family_name(model_to_fit(estimator))
     with notes.collecting():
         data, scheme = as_fitted(data, plan)
-        fits = estimator.fit_many(data, groups, censoring=scheme)
+        fits = plan.fitter.fit_many(data, groups, censoring=scheme)
         intervals = fits.confint(**plan.interval.keywords)
         estimates = {question: question.put_to(fits, plan.interval) for question in plan.questions}
+    for sentence in plan.effects.untested_in_groups(data.covariates, groups) if estimates else ():
+        notes.add(sentence)
     findings = (
         Finding(model, fit, plan.interval, _pick(intervals, at), _pick(estimates, at))
         for at, fit in enumerate(fits)
@@ -258,8 +293,10 @@ def _pick(estimates: Mapping[Any, Estimate], at: int) -> dict[Any, Estimate]:
 
 
 def _compare(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analysis:
-    with notes.collecting(subject := _subject(label)):
-        ranking = compare(data, plan.estimators, step=plan.step, digits=plan.digits)
+    at = next(map(dict, plan.effects.settings), None)
+    with notes.collecting(subject := _subject(label)), _about(subject):
+        precision: Record = {"step": plan.step, "digits": plan.digits}
+        ranking = compare(data, plan.estimators, **plan.effects.keywords, at=at, **precision)
     if ranking._step_inferred and plan.interval.information == "expected":
         raise ValueError(
             "With joint failures, models are compared on rounded times, for which there is no "
@@ -267,20 +304,39 @@ def _compare(plan: Plan, data: Pairs, label: str | None, notes: Notes) -> Analys
         )
     scheme, findings, answered = plan.scheme_of(data), list[Finding](), []
     for model, candidate in ranking.items():
-        fit = Fit(replace(ranking._fitted[model], censoring=scheme))
+        refusal = None if model in ranking._fitted else candidate.reason
+        fitted = ranking._fitted.get(model) or _unfitted(plan.estimators[model], data)
+        fit = Fit(replace(fitted, censoring=scheme))
         # The best model's warnings are about the result; the others' would bury them.
         unheeded = warnings.catch_warnings(action="ignore", category=BivlifeWarning)
-        with unheeded if findings else notes.collecting(subject):
+        with unheeded if findings else notes.collecting(subject), _about(subject):
             finding = finding_of(plan, fit)
         figures = {
             name: getattr(candidate, name) for name in ("delta_aic", "weight", "kendall_tau")
         }
-        findings.append(replace(finding, ranking=figures))
+        findings.append(replace(finding, ranking=figures, refusal=refusal))
         targets = {question.title: answer for question, answer in finding.estimates.items()}
         answered.append(replace(candidate, targets=targets))
     return Analysis(
         label, findings, plan, ranking._with(answered, plan.interval.level, plan.searches)
     )
+
+
+def _unfitted(estimator: Estimator, data: Pairs) -> Fitted:
+    solution = Solution.blank(model_to_fit(estimator))
+    solution.verdict[...], solution.loglik[...] = Verdict.FAILED, math.nan
+    return Fitted(solution, data)
+
+
+@contextmanager
+def _about(subject: str) -> Iterator[None]:
+    """A DataError inside names its group."""
+    try:
+        yield
+    except DataError as error:
+        if not subject:
+            raise
+        raise DataError(f"{subject}: {error}") from error
 
 
 def _note_lookalikes(labels: Iterable[str], notes: Notes) -> None:

@@ -129,7 +129,7 @@ def margins(text: str) -> tuple[str, str]:
 
 
 def setting(text: str) -> tuple[str, float]:
-    name, equals, value = text.partition("=")
+    name, equals, value = text.rpartition("=")
     if not (name.strip() and equals):
         raise argparse.ArgumentTypeError(f"expected NAME=VALUE, such as shape=2, not {text!r}")
     return name.strip(), number(value)

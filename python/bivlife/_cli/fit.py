@@ -10,6 +10,7 @@ from bivlife._cli.console import Exit
 from bivlife._cli.models import Plan, add_study_design
 from bivlife._cli.output import Output, Record, add_output
 from bivlife._cli.questions import add_bootstrap, add_intervals
+from bivlife._cli.terms import add_terms
 
 _FIT_EXAMPLES = """\
 bivlife fit log.csv --series 1000
@@ -18,6 +19,8 @@ bivlife fit log.csv --model marshall-olkin --fix shape=2 --stress-strength
 bivlife fit log.csv --series 1000 --side lower --level 0.9 --method profile
 bivlife fit twins.csv --model gaussian --margins lognormal --shared shape:scale
 bivlife fit lots.csv --model downton --by lot --series 1000 -o results.csv
+bivlife fit hot.csv --both 'arrhenius(temp_c) + site' --at temp_c=50 site=B \\
+    --b-life parallel 10 --side lower
 """
 
 
@@ -34,6 +37,7 @@ def add_fit(commands: Commands) -> None:
     group = parser.add_argument_group("model")
     add_one_model(group)
     add_study_design(group)
+    add_terms(parser)
     questions.add_questions(parser)
     add_file_options(parser)
 
@@ -113,6 +117,7 @@ def add_compare(commands: Commands) -> None:
     models.add_variant(group)
     models.add_constraints(group)
     add_study_design(group)
+    add_terms(parser)
     questions.add_questions(parser)
     add_file_options(parser, of_fit=False)
 

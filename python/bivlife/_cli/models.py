@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Final, Literal
 
 from bivlife._cli import arguments
 from bivlife._cli.arguments import Group, Options, add
 from bivlife._cli.questions import Interval, Question
+from bivlife._cli.terms import Effects, is_coefficient
 from bivlife._data.censoring import Censoring, RandomCensoring
 from bivlife._data.pairs import Pairs
 from bivlife._data.rounding import Digits, Step
@@ -19,6 +20,7 @@ from bivlife._model.distribution import Distribution
 from bivlife._model.model import JOINS, MARGINS, SHAREABLE, model_of
 from bivlife._model.naming import qualifiers
 from bivlife._results.estimator import Estimator, model_to_fit
+from bivlife._results.regression import Regression
 from bivlife._selection.variants import keywords_of, label, variants
 
 
@@ -36,7 +38,7 @@ def add_variant(group: Group, prefix: str = "", of: str = "") -> None:
 def add_constraints(group: Group) -> None:
     purpose = "one parameter for two like components: shape, scale or shape:scale"
     add(group, "--shared WHAT", purpose, arguments.some_of(SHAREABLE), action="extend", default=[])
-    purpose = "hold a parameter at a known value; may be repeated"
+    purpose = "hold a parameter or a coefficient at a known value; may be repeated"
     add(group, "--fix NAME=VALUE", purpose, arguments.setting, action="append", default=[])
 
 
@@ -75,10 +77,15 @@ def takes(model: str, variant: Iterable[str]) -> bool:
     return set(variant) <= set(keywords_of(model))
 
 
+def _fixed_parameters(options: Options) -> list[tuple[str, float]]:
+    """Without the coefficients, in a command that takes terms."""
+    return [each for each in options.fix if not ("at" in options and is_coefficient(each[0]))]
+
+
 def estimator_of(
     model: str, variant: Mapping[str, Any], options: Options, optimizer: str = "trust-exact"
 ) -> Estimator:
-    fixed = arguments.settings_by_name(options.fix)
+    fixed = arguments.settings_by_name(_fixed_parameters(options))
     _require_known(model, fixed)
     variant = _checked_variant(model, variant)
     return ESTIMATORS[model](optimizer, shared=options.shared, **{**variant, **fixed})
@@ -147,6 +154,19 @@ class Plan:
     digits: Digits | None
     censoring: Censoring | Literal["random"] | None
     searches: bool  # Every margin and join is tried.
+    effects: Effects
+
+    def for_data(self, data: Pairs) -> Plan:
+        """With each question under each of the conditions."""
+        effects = self.effects.for_data(data.covariates)
+        asked = [each._replace(at=at) for at in effects.settings or [()] for each in self.questions]
+        return replace(self, effects=effects, questions=asked)
+
+    @property
+    def fitter(self) -> Estimator | Regression:
+        """Of a plan with one model."""
+        (estimator,) = self.estimators.values()
+        return self.effects.applied_to(estimator)
 
     @cached_property
     def varied(self) -> bool:
@@ -160,7 +180,8 @@ class Plan:
     def of(cls, options: Options, suitable: Collection[str] = ESTIMATORS) -> Plan:
         """For the models that --model names, or else for the best of those that are `suitable`."""
         several = options.command == "compare"
-        if options.fix and not options.model:
+        effects = Effects.of(options)
+        if _fixed_parameters(options) and not options.model:
             # In a model that lacked it, the ranking would favour those that have it.
             raise ValueError(
                 "--fix holds a parameter in every model. Choose the models with --model."
@@ -185,4 +206,8 @@ class Plan:
         if scheme == _ESTIMATED and by is not None:
             raise ValueError("With --by, give the rates: --censoring random:X_RATE:Y_RATE.")
         asked = options.questions, Interval.of(options)
-        return cls(estimators, compares, *asked, options.step, options.digits, scheme, searches)
+        if not compares:
+            effects.applied_to(*estimators.values())  # It refuses terms that act on nothing.
+        return cls(
+            estimators, compares, *asked, options.step, options.digits, scheme, searches, effects
+        )

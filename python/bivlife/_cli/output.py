@@ -49,7 +49,7 @@ def to_csv(rows: Sequence[Record]) -> str:
     rows = list(map(flattened, rows))
     text, columns = io.StringIO(), dict.fromkeys(name for row in rows for name in row)
     writer = csv.DictWriter(text, columns, lineterminator="\n")
-    writer.writeheader()
+    writer.writerow({name: _cell(name) for name in columns})  # Levels come from the file.
     writer.writerows({name: _cell(value) for name, value in row.items()} for row in rows)
     return text.getvalue()
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, get_args
 from bivlife._cli import arguments
 from bivlife._cli.arguments import Group, Options, Parser
 from bivlife._cli.output import Record
+from bivlife._cli.terms import Setting, as_typed
 from bivlife._intervals.estimate import (
     BY_SIMULATION,
     Estimate,
@@ -100,6 +101,10 @@ class Interval:
         given = {name: value for name, value in vars(self).items() if value is not None}
         return {"rng" if name == "seed" else name: value for name, value in given.items()}
 
+    @property
+    def request(self) -> Request:
+        return Request(**self.keywords)
+
     def remark(self) -> str:
         """What the table of estimates does not show, unless all is as by default."""
         parts = [f"method {self.method}"] * (self.method != Request.method)
@@ -162,6 +167,7 @@ _KINDS = {
 class Question(NamedTuple):
     method: str
     arguments: tuple[Any, ...]
+    at: Setting = ()
 
     @property
     def name(self) -> str:
@@ -175,17 +181,21 @@ class Question(NamedTuple):
 
     def record(self) -> Record:
         named = dict(zip(_KINDS[self.method].arguments, self.arguments, strict=True))
-        return {"question": self.method, "arguments": named}
+        return {"question": self.method, "arguments": named} | (
+            {"at": dict(self.at)} if self.at else {}
+        )
 
     def of(self, distribution: Any) -> Any:
         return _KINDS[self.method].function(distribution, *self.arguments)
 
     def put_to(self, results: Results, interval: Interval) -> Estimate:
+        results = results.at(**dict(self.at)) if self.at else results
         estimate: Estimate = getattr(results, self.method)(*self.arguments, **interval.keywords)
         return estimate
 
     def _words(self) -> list[str]:
-        return [str(argument).removesuffix(".0") for argument in self.arguments]
+        words = [str(argument).removesuffix(".0") for argument in self.arguments]
+        return words + ["at", *(as_typed((each,)) for each in self.at)] * bool(self.at)
 
 
 class _Ask(argparse.Action):

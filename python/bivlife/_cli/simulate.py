@@ -77,11 +77,14 @@ def _as_csv(pairs: Pairs) -> Iterator[str]:
     import pyarrow.csv
 
     flags = pairs.x_event.view(np.uint8), pairs.y_event.view(np.uint8)
-    table = pyarrow.table([pairs.x, pairs.y, *flags], names=["x", "y", "x_event", "y_event"])
+    lives = dict(zip(("x", "y", "x_event", "y_event"), (pairs.x, pairs.y, *flags), strict=True))
+    table = pyarrow.table({**lives, **pairs.covariates})
+    # The bundled levels are plain words.
+    form = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
     yield ",".join(table.column_names) + "\n"
     for batch in table.to_batches(_ROWS_A_PIECE):
         piece = pyarrow.BufferOutputStream()
-        pyarrow.csv.write_csv(batch, piece, pyarrow.csv.WriteOptions(include_header=False))
+        pyarrow.csv.write_csv(batch, piece, form)
         yield piece.getvalue().to_pybytes().decode()
 
 

@@ -25,7 +25,7 @@ def describe_fit(analysis: Analysis, names: Names, conclusions: Sequence[str] = 
     return _joined(
         "\n".join(map(wrapped, sentences)),
         wrapped(_choice(analysis)),
-        summarise(analysis.as_given, best.interval.level, _intervals(best)),
+        _lines(summarise(analysis.as_given, best.interval.level, _intervals(best))),
         _rounding(analysis),
         _ranking(analysis),
         best.interval.remark(),
@@ -75,7 +75,12 @@ def _rounding(analysis: Analysis) -> str:
 
 
 def _ranking(analysis: Analysis) -> str:
-    return "" if analysis.comparison is None else str(analysis.comparison)
+    return "" if analysis.comparison is None else _lines(str(analysis.comparison))
+
+
+def _lines(text: str) -> str:
+    """Names and levels come from the file."""
+    return "\n".join(map(printable, text.split("\n")))
 
 
 def wrapped(text: str) -> str:
@@ -127,11 +132,12 @@ def sections_of(analysis: Analysis, notes: Notes, names: Names) -> dict[str, str
             level=best.interval.level,
             intervals=_intervals(best),
             comparison=analysis.comparison,
+            settings=[dict(each) for each in analysis.plan.effects.settings],
         )
 
 
 def _intervals(finding: Finding) -> Intervals:
-    return Intervals(finding.intervals, finding.interval.method)
+    return Intervals(finding.intervals, finding.interval.method, finding.interval.request)
 
 
 def _overview(analyses: Sequence[Analysis]) -> str:

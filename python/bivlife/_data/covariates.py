@@ -128,6 +128,7 @@ def row_error(
     error = DataError(f"{place}: {message}" if several else message[0].upper() + message[1:])
     error.column, error.row, error.count = column, int(row), fault.count
     error.problem = str(fault).partition(". ")[0]
+    error._of_covariate = message if several else None
     return error
 
 

@@ -6,22 +6,27 @@ import io
 import math
 import warnings
 from base64 import b64encode
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from html import escape
 from typing import TYPE_CHECKING
 
 from bivlife import plot
+from bivlife._intervals.estimate import Estimate
+from bivlife._model.regression import RegressionModel
+from bivlife._report.regression import plots_of_terms
 from bivlife._report.sentences import Answer
 from bivlife._results.fit import Fit
+from bivlife._results.results import fitted_of
 from bivlife.plot._canvas import MISSING, Names, checked_names
 from bivlife.plot._joint import Mark, draw_warranty, has_dabrowska
-from bivlife.plot._observed import Of, last_time
+from bivlife.plot._observed import Of, usual_end
+from bivlife.plot._scene import Scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_WARRANTIES = 4
+_MOST_WARRANTIES, _MOST_SETTINGS = 4, 3
 _WORKING: dict[Of, str] = {
     "series": "both components still work",
     "parallel": "at least one component still works",
@@ -30,8 +35,15 @@ _WORKING: dict[Of, str] = {
 _SVG = {"svg.fonttype": "none", "svg.hashsalt": "bivlife"}
 
 
-def figures_in_html(fit: Fit, answers: Sequence[Answer], names: Names, level: float) -> str:
-    return in_html(_chosen(fit, answers, checked_names(names), level))
+def figures_in_html(
+    fit: Fit,
+    answers: Sequence[Answer],
+    names: Names,
+    level: float,
+    known: Mapping[str, Estimate] | None = None,
+    settings: Sequence[Mapping[str, float | str]] = (),
+) -> str:
+    return in_html(_chosen(fit, answers, checked_names(names), level, known, settings))
 
 
 def in_html(plots: Iterable[tuple[Callable[..., Axes], str]]) -> str:
@@ -47,14 +59,35 @@ def in_html(plots: Iterable[tuple[Callable[..., Axes], str]]) -> str:
 
 
 def _chosen(
-    fit: Fit, answers: Sequence[Answer], names: Names, level: float
+    fit: Fit,
+    answers: Sequence[Answer],
+    names: Names,
+    level: float,
+    known: Mapping[str, Estimate] | None,
+    settings: Sequence[Mapping[str, float | str]],
 ) -> Iterator[tuple[Callable[..., Axes], str]]:
     """Each plot that suits the data and the questions, with its caption."""
-    claims = fit.data.kind == "claims"
+    if not isinstance(model := fitted_of(fit).model, RegressionModel):
+        yield from _of_answers(fit, answers, names, level)
+        yield from _of_data(fit, names, level)
+        return
+    of: Of = next(iter(_systems(answers) or _WORKING))
+    use = next(iter(settings), None)
+    yield from plots_of_terms(fit, model, known or fit.confint(level), use, of, names, level)
+    yield partial(plot.pairs, fit.data, names=names), "The pairs of all conditions together."
+    for setting in settings[:_MOST_SETTINGS]:
+        own = [answer for answer in answers if dict(answer.at) == setting]
+        yield from _of_answers(fit.at(**setting), own, names, level)
+
+
+def _of_answers(
+    fit: Fit, answers: Sequence[Answer], names: Names, level: float
+) -> Iterator[tuple[Callable[..., Axes], str]]:
+    claims, scene = fit.data.kind == "claims", Scene.of(fit)
     limits = [answer for answer in answers if answer.question == "warranty_probability"]
     systems = _systems(answers) or ({} if claims or limits else {"series": 0, "parallel": 0})
     for of, latest in systems.items():
-        until = latest if last_time(fit.data, of) < latest else None
+        until = latest if usual_end(scene, of) < latest else None
         yield (
             partial(plot.reliability, fit, of, level, until=until, names=names),
             f"The chance that {_WORKING[of]}. The band is the default interval at each time.",
@@ -71,6 +104,10 @@ def _chosen(
             partial(draw_warranty, fit, mark, names),
             "Limits on one contour have the same chance of a claim.",
         )
+
+
+def _of_data(fit: Fit, names: Names, level: float) -> Iterator[tuple[Callable[..., Axes], str]]:
+    claims = fit.data.kind == "claims"
     yield (
         partial(plot.pairs, fit, names=names),
         "A dot is a claim, and a square the limits that a cohort has reached."
@@ -108,7 +145,9 @@ def _figure(draw: Callable[..., Axes], caption: str) -> str:
     ax = figure.add_subplot()
     draw(ax=ax)
     if legend := ax.get_legend():  # However much it says, the axes keep their height.
-        figure.set_figheight(4 + legend.get_window_extent().height / figure.dpi)
+        figure.set_figheight(
+            figure.get_figheight() + legend.get_window_extent().height / figure.dpi
+        )
     figure.savefig(image, format="svg", metadata={"Date": None})
     source = f"data:image/svg+xml;base64,{b64encode(image.getvalue()).decode()}"
     return (

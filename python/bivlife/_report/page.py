@@ -57,19 +57,24 @@ def sections(
     level: float = 0.95,
     intervals: Intervals | None = None,
     comparison: Comparison | None = None,
+    settings: Sequence[Mapping[str, float | str]] = (),
 ) -> dict[str, str]:
     """Each part of the report as HTML, by its heading; empty if there is nothing to say.
 
     The place of the warnings is left for the caller to fill, because drawing may add to them.
+    `settings` are the conditions under which a regression is drawn.
     """
     names = drawable(names[0]), drawable(names[1])
+    known = None if intervals is None else intervals.by_name
     return {
         "Answers": bullets(sentence(answer, names) for answer in answers),
         "Warnings": "",
         "Data": table_in_html(_counts(fit.data, names)),
         "Estimates": estimates_in_html(fit, level, intervals),
         "Models": "" if comparison is None else _ranking(comparison),
-        "Plots": "" if math.isnan(fit.loglik) else figures_in_html(fit, answers, names, level),
+        "Plots": ""
+        if math.isnan(fit.loglik)
+        else figures_in_html(fit, answers, names, level, known, settings),
     }
 
 

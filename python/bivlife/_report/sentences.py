@@ -6,6 +6,7 @@ import math
 from typing import Any, NamedTuple
 
 from bivlife._intervals.estimate import Estimate, Side
+from bivlife._results.conditions import setting_in_words
 from bivlife._text import percent, rounded
 
 # By the method of Fit that answers; {0} and {1} are its arguments.
@@ -30,6 +31,7 @@ class Answer(NamedTuple):
     estimate: Estimate
     level: float = 0.95
     side: Side = "two-sided"
+    at: tuple[tuple[str, float | str], ...] = ()  # The values of a regression's covariates.
 
 
 def sentence(answer: Answer, names: tuple[str, str] = ("x", "y")) -> str:
@@ -44,6 +46,8 @@ def sentence(answer: Answer, names: tuple[str, str] = ("x", "y")) -> str:
         limits = zip(names, arguments, strict=True)
         arguments = [f"any {name}" if at == "inf" else f"{name} within {at}" for name, at in limits]
     subject = _SUBJECTS[answer.question].format(*arguments, x=names[0], y=names[1])
+    if answer.at:
+        subject = f"At {setting_in_words(dict(answer.at))}, t{subject[1:]}"
     value, lower, upper = rounded(answer.estimate, probability=answer.question not in _TIMES)
     if answer.estimate.lower == math.inf:
         return f"{subject} is infinite, and so is its lower confidence bound."

@@ -202,12 +202,22 @@ def choose_columns(layout: Layout, request: Request) -> dict[str, int]:
 
 
 def choose_covariates(layout: Layout, request: Request) -> dict[str, int]:
-    """The position of each. Where no column is called load, it stands for load_x and load_y."""
+    """The position of each. Where no column is called load, it stands for load_x and load_y.
+
+    In a long table, load_x comes from the column load.
+    """
     names, chosen = layout.names, dict[str, int]()
     for wanted in request.covariates:
         found = {wanted: _matches(names, wanted)}
         if not found[wanted]:
-            found = {name: _matches(names, name) for name in (f"{wanted}_x", f"{wanted}_y")}
+            sided = (f"{wanted}_{side}" for side in request.one_sided.get(wanted, WIDE))
+            found = {name: _matches(names, name) for name in sided}
+        if (
+            not any(found.values())
+            and wanted[-2:] in ("_x", "_y")
+            and sides_of(names, request) == LONG
+        ):
+            found = {wanted[:-2]: _matches(names, wanted[:-2])}
         if not any(found.values()):
             raise DataError(
                 f"{_header_place(layout)} has no column {wanted!r} for a covariate, only "

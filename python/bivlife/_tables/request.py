@@ -35,6 +35,8 @@ class Request:
 
     columns: Mapping[str, ColumnName]
     covariates: Sequence[str] = ()
+    # Those that stand for only one side's column, as load for load_x, with that side.
+    one_sided: Mapping[str, str] = field(default_factory=dict)
     labels: Sequence[object] | None = None
     unit: str | None = None
     as_of: object = None

@@ -60,7 +60,7 @@ class Scan:
         self.request = request
         self.sides = sides_of(self.layout.names, request)
         self.chosen = choose_columns(self.layout, request)
-        covariates = choose_covariates(self.layout, request)
+        self.covariate_columns = covariates = choose_covariates(self.layout, request)
         # For each side whose times are dates, the role of its dates in service.
         self.starts: dict[str, str] = {}
         # A label, flag, date, duration or number; not yet known for times that are all missing.

@@ -125,6 +125,9 @@ class Table(Generic[_Pairs]):
             yield
         except DataError as error:
             role = self._role(column := error.column or "")
+            if rows is None and error.row is not None and error._of_covariate is not None:
+                self._name_covariate_line(error, column, error.row)
+                raise
             if role is None or error.row is None or error._detail is None:
                 raise
             row = error.row if rows is None else int(rows[error.row])
@@ -138,6 +141,16 @@ class Table(Generic[_Pairs]):
             elif scan.name(role) != column:
                 error.args = (f"In column {scan.name(role)!r}: {error}",)
             raise
+
+    def _name_covariate_line(self, error: DataError, name: str, row: int) -> None:
+        columns, side = self._scan.covariate_columns, "x"
+        if name not in columns:  # In a long table, load_y is from the column load.
+            name, side = name[:-2], name[-1:]
+        if name in columns:
+            row = row if self._rows is None else int(self._rows[side][row])
+            others = f" (the first of {error.count:,} such rows)" * (error.count != 1)
+            place = self._scan.place(row, name, columns[name])
+            error.args = (f"{place}{others}: {error._of_covariate}",)
 
 
 def frame_pairs(frame: Any, options: Mapping[str, Any], make: Callable[..., _Pairs]) -> _Pairs:

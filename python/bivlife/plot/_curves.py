@@ -34,7 +34,17 @@ from bivlife.plot._canvas import (
     checked_names,
     model_name,
 )
-from bivlife.plot._observed import LIVES, Observed, Of, bounds, last_time, life, observe, spaced
+from bivlife.plot._observed import (
+    LIVES,
+    Observed,
+    Of,
+    bounds,
+    last_time,
+    life,
+    observe,
+    spaced,
+    usual_end,
+)
 from bivlife.plot._scene import Scene
 
 if TYPE_CHECKING:
@@ -181,7 +191,7 @@ class _Curve:
             failures, self.end = life(fit.distribution, of).ppf([0.001, 0.5, 0.8]), 0.0
         else:
             failures, self.end = usable(bounds(data, of)[1]), last_time(data, of)
-        last = until or self.end or life(fit.distribution, of).ppf(0.9)
+        last = until or usual_end(scene, of)
         earlier = failures[failures < last]
         times = np.r_[earlier if len(earlier) > 1 else [*earlier, last / 10], last]
         self.span = Span.around(times, log, margin=0.03)

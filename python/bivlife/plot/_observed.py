@@ -46,6 +46,12 @@ def last_time(data: Pairs, of: Of) -> float:
     return float(usable(np.concatenate(bounds(counted(data), of))).max(initial=0))
 
 
+def usual_end(scene: Scene, of: Of) -> float:
+    """How far a curve runs: to the end of the data, or without any through most of the life."""
+    end = 0.0 if scene.data is None else last_time(scene.data, of)
+    return end or float(life(scene.fit.distribution, of).ppf(0.9))
+
+
 @dataclass(frozen=True)
 class Observed:
     """A reliability curve: `start_sf` at `start`, `sf` at each of `times`, unknown after `end`."""
