@@ -1,7 +1,7 @@
 """What Python calls to fit regressions, and to take their unknowns to a row's coordinates.
 
-A `matrix` has a row for each column of the design, as long as the data. A record is that of a plain
-fit, followed by the sample's frame (core/design.pxd).
+`arrays` holds each column of the design, as long as the data. A record is that of a plain fit,
+followed by the sample's frame (core/design.pxd).
 """
 
 import numpy as np
@@ -10,7 +10,7 @@ from libc.string cimport memcpy, memset
 
 from .arrays cimport columns_of, doubles, indices, writable
 from .cholesky cimport jet_length
-from .design cimport Covariates, Design, standardised
+from .design cimport Design, standardised
 from .effects cimport Effects, move_coordinates, plan, write_gradients
 from .fitting cimport Callback, as_array, blank_without_maximum, evaluate_in_python
 from .likelihood cimport Checkpoints
@@ -23,7 +23,7 @@ from .regression_search cimport (
     set_up,
 )
 from .sample cimport Columns, Sample
-from .structure cimport covariates_of, design_of
+from .structure cimport design_of, point_to_columns
 
 from .fitting import COORDINATE
 
@@ -39,18 +39,19 @@ cdef class Prepared:
     cdef Outcome* lead
     cdef object kept_alive
 
-    def __init__(self, structure, pairs, matrix, record):
+    def __init__(self, structure, pairs, arrays, record):
         cdef Py_ssize_t count = pairs.x.size
         self.design, self.columns = design_of(structure), columns_of(pairs)
         cdef Py_ssize_t length = record_length(self.design.size)
         space = np.empty(length + problem_space(&self.design, &self.columns, count))
         self.outcome = <Outcome*>writable(record, regression_record(&self.design))
         self.lead = <Outcome*>writable(space, 0)
-        self.kept_alive = structure, pairs, matrix, record, space
+        self.kept_alive = structure, pairs, arrays, record, space
         set_up(
-            &self.problem, &self.design, &self.columns, covariates_of(&self.design, matrix, pairs),
-            &self.sample, count, <double*>self.lead + length,
+            &self.problem, &self.design, &self.columns, &self.sample, count,
+            <double*>self.lead + length,
         )
+        point_to_columns(&self.design, arrays, pairs, self.problem.covariates)
         self.problem.count = count
 
     def begin(self):
@@ -92,7 +93,8 @@ cdef class Prepared:
         attach(&regressed, &self.design, writable(space, 0))
         regressed.centre = centre
         with nogil:
-            sum_blocks(&regressed, at, max(first, 0), min(end, regressed.blocks.count), 1, out)
+            end = min(end, regressed.blocks.count)
+            sum_blocks(&regressed, at, max(first, 0), end, 1, True, out)
         return jet
 
     def finish(self, working, function, double tolerance):
@@ -114,11 +116,10 @@ cdef class Prepared:
         return self.problem.regressed.centre
 
 
-def fit_batch(structure, pairs, matrix, offsets, records, check, bint blank):
+def fit_batch(structure, pairs, arrays, offsets, records, check, bint blank):
     """As for plain fits. Unless `blank`, a search without a maximum keeps where it ended."""
     cdef Design design = design_of(structure)
     cdef Columns columns = columns_of(pairs)
-    cdef Covariates covariates = covariates_of(&design, matrix, pairs)
     cdef Py_ssize_t samples = len(offsets) - 1, longest = 0, length = regression_record(&design), i
     cdef Py_ssize_t* ends = indices(offsets, samples + 1)
     cdef double* table = writable(records, samples * length)
@@ -132,7 +133,8 @@ def fit_batch(structure, pairs, matrix, offsets, records, check, bint blank):
         raise IndexError("The rows are not all in the data.")
     space = np.empty(length + problem_space(&design, &columns, longest))
     cdef Outcome* lead = <Outcome*>writable(space, 0)
-    set_up(&problem, &design, &columns, covariates, &sample, longest, <double*>lead + length)
+    set_up(&problem, &design, &columns, &sample, longest, <double*>lead + length)
+    point_to_columns(&design, arrays, pairs, problem.covariates)
     errors = []
     cdef Checkpoints checkpoints = Checkpoints(<void*>check, <void*>errors, 0, 0, 0, False)
     problem.checkpoints = &checkpoints
@@ -154,7 +156,8 @@ def fit_batch(structure, pairs, matrix, offsets, records, check, bint blank):
 cdef class Rows:
     """`count` rows, each under the estimate `which` names and with its own values of the columns.
 
-    An estimate has its unknowns in `working`, its centre and its frame. `conditions` is a matrix.
+    An estimate has its unknowns in `working`, its centre and its frame. `conditions` has a
+    row for each column.
     """
 
     cdef Design design
@@ -201,7 +204,7 @@ cdef class Rows:
             for column in range(design.columns):
                 value = self.conditions[column * self.count + first + node]
                 value = standardised(design, frame, column, value)
-                self.columns[column * NODES + node] = value
+                self.columns[design.place[column] * NODES + node] = value
                 value *= working[size + design.coefficient[column]]
                 effects.effect[design.channel[column]][node] += value
         move_coordinates(effects)

@@ -12,7 +12,7 @@ from .regressed cimport answer_under, sum_score_products
 from .regression_search cimport (
     Problem, frame_of, load_sample, objective_for, problem_space, regression_record, set_up,
 )
-from .structure cimport covariates_of, design_of
+from .structure cimport design_of, point_to_columns
 
 
 cdef class RegressionProfiles(Profiles):
@@ -20,7 +20,7 @@ cdef class RegressionProfiles(Profiles):
     cdef Problem problem
     cdef object held_on_to
 
-    def __init__(self, structure, pairs, matrix, offsets, records, correction):
+    def __init__(self, structure, pairs, arrays, offsets, records, correction):
         self.design = design_of(structure)
         Profiles.__init__(self, self.design.size, pairs, offsets, records, correction)
         if self.stride != regression_record(&self.design):
@@ -28,10 +28,11 @@ cdef class RegressionProfiles(Profiles):
         self.conditions, self.power_tails = self.design.columns, self.design.family.power_tails
         space = np.empty(problem_space(&self.design, &self.columns, self.longest))
         set_up(
-            &self.problem, &self.design, &self.columns, covariates_of(&self.design, matrix, pairs),
-            &self.sample, self.longest, writable(space, 0),
+            &self.problem, &self.design, &self.columns, &self.sample, self.longest,
+            writable(space, 0),
         )
-        self.held_on_to = structure, matrix, space
+        point_to_columns(&self.design, arrays, pairs, self.problem.covariates)
+        self.held_on_to = structure, arrays, space
 
     cdef Objective load(self, Py_ssize_t first, Py_ssize_t rows) noexcept nogil:
         cdef int size = self.design.size, k

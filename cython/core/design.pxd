@@ -21,6 +21,11 @@ cdef struct Design:
     # For each column. Two may have one coefficient.
     const Py_ssize_t* channel
     const Py_ssize_t* coefficient
+    # Columns of equal values have one place in a block. Places are numbered as they first occur.
+    const Py_ssize_t* place
+    int places
+    # The end of the run of columns that a column is in: of one channel, and in successive places.
+    const Py_ssize_t* run_end
     # For each coefficient: NaN or its value in the user's units, and whether a change of its origin
     # leaves the model the same.
     const double* held
@@ -30,10 +35,13 @@ cdef struct Design:
     DependenceLink link
     int used  # The same bits, of the channels that have a column.
 
-# The user's columns, each `stride` after the one before.
-cdef struct Covariates:
-    const double* values
-    Py_ssize_t stride
+# The values of each column, for every row of the data.
+ctypedef const double** Covariates
+
+
+cdef inline double* aligned(double* space) noexcept nogil:
+    """The next cache line, at most PADDING doubles on. A vector across two loads at half speed."""
+    return <double*>((<size_t>space + 63) // 64 * 64)
 
 
 cdef inline bint acts_on(Design* design, int channel, int coordinate) noexcept nogil:

@@ -7,11 +7,12 @@ cdef enum:
 
 
 # Up to NODES rows of one pattern; the rest are weightless copies of its first. NODES standardised
-# values of each column follow it, and then the log ages at entry, if the sample has any.
+# values of each place follow it, and then the log ages at entry, if the sample has any.
 cdef struct Block:
     int pattern
     int count
     Region* regions
+    double unused[6]  # The arrays begin a cache line.
     double weight[NODES]
     # For regions, only rough.
     double log_times[2][NODES]
@@ -32,16 +33,12 @@ cdef inline double* columns_in(Block* block) noexcept nogil:
 
 
 cdef inline double* entries_in(Design* design, Block* block) noexcept nogil:
-    return columns_in(block) + design.columns * NODES
+    return columns_in(block) + design.places * NODES
 
 
 cdef Py_ssize_t blocks_space(Design* design, Columns* columns, Py_ssize_t count) noexcept nogil
-cdef void choose_frame(
-    Design* design, Columns* columns, Covariates* covariates, Py_ssize_t first, Py_ssize_t count,
-    double* space, double* frame,
-) noexcept nogil
 cdef Blocks lay_out(
-    Design* design, Columns* columns, Covariates* covariates, const double* frame,
+    Design* design, Columns* columns, Covariates covariates, const double* frame,
     Py_ssize_t first, Py_ssize_t count, double* space,
 ) noexcept nogil
 cdef Py_ssize_t lane_sums(Py_ssize_t count) noexcept nogil
@@ -51,9 +48,5 @@ cdef double* add_products(
 ) noexcept nogil
 cdef void collapse(double* sums, Py_ssize_t count) noexcept nogil
 cdef void sum_moments(
-    Design* design, Blocks* blocks, Tally* tally, double* rows, double* moments
-) noexcept nogil
-cdef Columns without_effects(
-    Design* design, Columns* columns, Covariates* covariates, const double* frame,
-    const double* coefficients, Py_ssize_t first, Py_ssize_t count, double* space,
+    Design* design, Blocks* blocks, Py_ssize_t step, Tally* tally, double* rows, double* moments
 ) noexcept nogil

@@ -20,8 +20,8 @@ cdef struct Step:
     const double* c
 
 # The workspace for a block of rows. `plan` makes it point into itself, so it must not move.
+# Its arrays come first, so that they are aligned if it is.
 cdef struct Effects:
-    Design* design
     # The caller writes these: the coordinates and the unit of time before any effect,
     double base[MAX_PARAMETERS][NODES]
     double centre[NODES]
@@ -31,6 +31,10 @@ cdef struct Effects:
     # Each coordinate after the effects, with its derivatives; then each row's unit of time.
     double moved[MAX_PARAMETERS][JET_SIZE * NODES]
     double moved_centre[NODES]
+    double zeros[NODES]
+    double ones[NODES]
+    double sums[DERIVATIVES][NODES]
+    Design* design
     # The derivatives of `jets` in the variables, once `pull_back` has run.
     const double* first[VARIABLES]
     const double* second[VARIABLES][VARIABLES]
@@ -38,9 +42,6 @@ cdef struct Effects:
     bint only_stretch
     Point points[NODES]
     Py_ssize_t which[NODES]
-    double zeros[NODES]
-    double ones[NODES]
-    double sums[DERIVATIVES][NODES]
     Step steps[MOST_STEPS]
     int first_steps
     int all_steps

@@ -140,21 +140,29 @@ cdef void set_base(Effects* effects, const double* working, double centre) noexc
 cdef void sum_effects(
     Effects* effects, const double* coefficients, const double* columns
 ) noexcept nogil:
-    """`columns` holds NODES standardised values of each."""
+    """`columns` holds NODES standardised values for each place."""
     cdef Design* design = effects.design
-    cdef double* total
+    cdef const double* values
+    cdef double* effect
+    cdef Vec totals[NODES]
     cdef Vec coefficient
-    cdef int column, vector, row
+    cdef int first = 0, column, vector
     for column in range(CHANNELS):
         for vector in range(NODES // LANES):
             store(effects.effect[column] + vector * LANES, load(effects.zeros))
-    for column in range(design.columns):
-        total = effects.effect[design.channel[column]]
-        coefficient = Vec(coefficients[design.coefficient[column]])
+    while first < design.columns:
+        effect = effects.effect[design.channel[first]]
+        values = columns + design.place[first] * NODES
         for vector in range(NODES // LANES):
-            row = vector * LANES
-            store(total + row, load(total + row) + coefficient * load(columns + row))
-        columns += NODES
+            totals[vector] = load(effect + vector * LANES)
+        for column in range(first, design.run_end[first]):
+            coefficient = Vec(coefficients[design.coefficient[column]])
+            for vector in range(NODES // LANES):
+                totals[vector] = totals[vector] + coefficient * load(values + vector * LANES)
+            values += NODES
+        for vector in range(NODES // LANES):
+            store(effect + vector * LANES, totals[vector])
+        first = design.run_end[first]
 
 
 cdef int list_slopes(Design* design, Slope* slopes) noexcept nogil:
@@ -269,7 +277,9 @@ cdef void write_gradients(Effects* effects, const double* columns, double* out) 
     for index in range(size + design.columns):
         slope = effects.first[variable_of(design, index)]
         total = out + unknown_of(design, index) * NODES
-        column = <const double*>effects.ones if index < size else columns + (index - size) * NODES
+        column = effects.ones
+        if index >= size:
+            column = columns + design.place[index - size] * NODES
         for vector in range(NODES // LANES):
             row = vector * LANES
             store(total + row, load(total + row) + load(slope + row) * load(column + row))

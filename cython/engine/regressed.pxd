@@ -12,7 +12,7 @@ cdef struct Regressed:
     const double* frame
     double centre
     double log_jacobian  # As in Sample.
-    Effects* effects  # Two.
+    Effects* effects[2]
     double* columns
     double* sums
 
@@ -21,7 +21,7 @@ cdef Py_ssize_t regressed_space(Design* design) noexcept nogil
 cdef void attach(Regressed* regressed, Design* design, double* space) noexcept nogil
 cdef void sum_blocks(
     Regressed* regressed, const double* working, Py_ssize_t first, Py_ssize_t end, Py_ssize_t step,
-    double* jet,
+    bint hessian, double* jet,
 ) noexcept nogil
 cdef void sum_score_products(
     Regressed* regressed, const double* first, const double* second, Products* products

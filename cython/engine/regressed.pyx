@@ -13,16 +13,21 @@ from .blocks cimport (
 )
 from .cholesky cimport jet_length
 from .codes cimport EFFECT, NONE_FAILED, ON_BOTH, ON_X, ON_Y
-from .design cimport standardised, unknown_of
+from .design cimport aligned, standardised, unknown_of
 from .effects cimport (
     place_points, plan, pull_back, set_base, sum_effects, variable_of, write_gradients,
 )
 from .numerics cimport LANES, Mask, Vec, absolute, any_lane, load, maximum, select, store
-from .point cimport JET_SIZE, Point, Total, packed
+from .point cimport JET_SIZE, PADDING, Point, Total, packed
 from .products cimport products_length
 from .quadrature cimport NODES, write_node
 from .regions cimport region_terms
 from .terms cimport Law, law_at, terms_at
+
+cdef extern from *:
+    enum:
+        VECTORS "(16 / bivlife::lanes)"  # In a block's row.
+    void prefetch "__builtin_prefetch"(const void*) nogil
 
 
 cdef inline Py_ssize_t columns_space(Design* design) noexcept nogil:
@@ -33,15 +38,17 @@ cdef inline Py_ssize_t columns_space(Design* design) noexcept nogil:
 cdef Py_ssize_t regressed_space(Design* design) noexcept nogil:
     cdef Py_ssize_t widest = jet_length(design.family.size + design.columns + 2)
     cdef Py_ssize_t sums = lane_sums(max(widest, products_length(design.size)))
-    return 2 * sizeof(Effects) // sizeof(double) + columns_space(design) + sums
+    return 2 * sizeof(Effects) // sizeof(double) + 3 * PADDING + columns_space(design) + sums
 
 
 cdef void attach(Regressed* regressed, Design* design, double* space) noexcept nogil:
-    regressed.design, regressed.effects = design, <Effects*>space
-    regressed.columns = <double*>(regressed.effects + 2)
+    cdef int j
+    for j in range(2):
+        regressed.effects[j] = <Effects*>aligned(space)
+        space = <double*>(regressed.effects[j] + 1)
+        plan(regressed.effects[j], design)
+    regressed.design, regressed.columns = design, aligned(space)
     regressed.sums = regressed.columns + columns_space(design)
-    plan(regressed.effects, design)
-    plan(regressed.effects + 1, design)
 
 
 cdef void shift_times(Effects* effects, const double* log_times, double* out) noexcept nogil:
@@ -104,48 +111,100 @@ cdef void block_terms(
                 store(effects.jets + node, load(effects.jets + node) - load(at_entry + node))
 
 
-cdef inline double* add_sum(double* sums, Vec* weighted, const double* column) noexcept nogil:
-    cdef Vec total = load(sums)
-    cdef int vector
-    for vector in range(NODES // LANES):
-        total = total + weighted[vector] * load(column + vector * LANES)
-    store(sums, total)
-    return sums + LANES
+# One or two rows of sums, and the weighted values that each multiplies into its columns.
+cdef struct Tile:
+    Vec left[2][VECTORS]
+    double* sums[2]
+
+
+cdef inline void weigh(
+    Tile* tile, int rows, const double* weight, const double* values
+) noexcept nogil:
+    cdef int row, k
+    for row in range(rows):
+        for k in range(VECTORS):
+            tile.left[row][k] = load(weight + k * LANES) * load(values + row * NODES + k * LANES)
+
+
+cdef inline void add_column(Tile* tile, int rows, const double* column) noexcept nogil:
+    """Two rows take no more loads of the column than one, and loads are what limits the speed."""
+    cdef Vec totals[2]
+    cdef Vec value
+    cdef int row, k
+    for row in range(rows):
+        totals[row] = load(tile.sums[row])
+    for k in range(VECTORS):
+        value = load(column + k * LANES)
+        for row in range(rows):
+            totals[row] = totals[row] + tile.left[row][k] * value
+    for row in range(rows):
+        store(tile.sums[row], totals[row])
+        tile.sums[row] += LANES
+
+
+cdef inline void multiply_columns(
+    Effects* effects, const double* weight, const double* columns, int first, int rows, double* sums
+) noexcept nogil:
+    """The Hessian's rows for `rows` columns of one run, from `first` on."""
+    cdef Design* design = effects.design
+    cdef int size = design.family.size, own = variable_of(design, size + first), j, k, end
+    cdef const double* values = columns + design.place[first] * NODES
+    cdef const double* column
+    cdef double bent[NODES]
+    cdef Tile tile
+    weigh(&tile, rows, weight, values)
+    for j in range(rows):
+        tile.sums[j] = sums + (1 + size + design.columns + packed(size + first + j, 0)) * LANES
+    for j in range(size):
+        add_column(&tile, rows, effects.second[own][j])
+    j = 0
+    while j <= first:
+        column = effects.second[own][variable_of(design, size + j)]
+        for k in range(VECTORS):
+            store(bent + k * LANES, load(weight + k * LANES) * load(column + k * LANES))
+        weigh(&tile, rows, bent, values)
+        column, end = columns + design.place[j] * NODES, min(design.run_end[j], first + 1)
+        while j < end:
+            add_column(&tile, rows, column)
+            column, j = column + NODES, j + 1
+    if rows == 2:
+        for k in range(VECTORS):
+            tile.left[0][k] = tile.left[1][k]
+        tile.sums[0] = tile.sums[1]
+        add_column(&tile, 1, values + NODES)
 
 
 cdef void multiply_out(
-    Effects* effects, const double* weight, const double* columns, double* sums
+    Effects* effects, const double* weight, const double* columns, bint hessian, double* sums
 ) noexcept nogil:
     """Add the rows' weighted jets, in the family's coordinates and then the columns' factors."""
     cdef Design* design = effects.design
-    cdef int size = design.family.size, width = size + design.columns
-    cdef int i, j, vector, own, other, last
-    cdef double* hessian = sums + (1 + width) * LANES
-    cdef const double* column
-    cdef Vec weighted[NODES]
-    cdef Vec bent[NODES]
-    pull_back(effects, True)
-    for vector in range(NODES // LANES):
-        weighted[vector] = load(weight + vector * LANES)
-    sums = add_sum(sums, weighted, effects.jets)
+    cdef int size = design.family.size, i, j
+    cdef Tile tile
+    pull_back(effects, hessian)
+    weigh(&tile, 1, weight, effects.ones)
+    tile.sums[0] = sums
+    add_column(&tile, 1, effects.jets)
     for i in range(size):
-        sums = add_sum(sums, weighted, effects.first[i])
-        for j in range(i + 1):
-            hessian = add_sum(hessian, weighted, effects.second[i][j])
+        add_column(&tile, 1, effects.first[i])
     for i in range(design.columns):
-        own, last, column = variable_of(design, size + i), -1, columns + i * NODES
-        for vector in range(NODES // LANES):
-            weighted[vector] = load(weight + vector * LANES) * load(column + vector * LANES)
-        sums = add_sum(sums, weighted, effects.first[own])
-        for j in range(size):
-            hessian = add_sum(hessian, weighted, effects.second[own][j])
+        if i == 0 or design.channel[i] != design.channel[i - 1]:
+            weigh(&tile, 1, weight, effects.first[variable_of(design, size + i)])
+        add_column(&tile, 1, columns + design.place[i] * NODES)
+    if not hessian:
+        return
+    weigh(&tile, 1, weight, effects.ones)
+    for i in range(size):
         for j in range(i + 1):
-            other = size + design.channel[j]
-            if other != last:
-                last, column = other, effects.second[own][other]
-                for vector in range(NODES // LANES):
-                    bent[vector] = weighted[vector] * load(column + vector * LANES)
-            hessian = add_sum(hessian, bent, columns + j * NODES)
+            add_column(&tile, 1, effects.second[i][j])
+    i = 0
+    while i < design.columns:
+        if i + 1 < design.run_end[i]:
+            multiply_columns(effects, weight, columns, i, 2, sums)
+            i += 2
+        else:
+            multiply_columns(effects, weight, columns, i, 1, sums)
+            i += 1
 
 
 cdef inline Py_ssize_t sum_count(Design* design) noexcept nogil:
@@ -168,13 +227,23 @@ cdef void collect(Design* design, double* sums, double* jet) noexcept nogil:
         entry += i + 1
 
 
+cdef inline void fetch(Blocks* blocks, Py_ssize_t index) noexcept nogil:
+    """A block's values are all needed at once, sooner than the processor would fetch them."""
+    cdef Py_ssize_t line
+    for line in range(blocks.length // PADDING):
+        prefetch(<double*>block_at(blocks, index) + line * PADDING)
+
+
 cdef void sum_blocks(
     Regressed* regressed, const double* working, Py_ssize_t first, Py_ssize_t end, Py_ssize_t step,
-    double* jet,
+    bint hessian, double* jet,
 ) noexcept nogil:
-    """The jet of the log-likelihood of these blocks. The first of all brings the constant."""
+    """The jet of the log-likelihood of these blocks. The first of all brings the constant.
+
+    Without `hessian`, that part is left at 0.
+    """
     cdef Design* design = regressed.design
-    cdef Effects* effects = regressed.effects
+    cdef Effects* effects = regressed.effects[0]
     cdef Py_ssize_t index = first
     cdef Block* block
     set_base(effects, working, regressed.centre)
@@ -182,8 +251,10 @@ cdef void sum_blocks(
     memset(regressed.sums, 0, lane_sums(sum_count(design)) * sizeof(double))
     while index < end:
         block = block_at(&regressed.blocks, index)
+        if index + step < end:
+            fetch(&regressed.blocks, index + step)
         block_terms(effects, &regressed.blocks, block, &base, working + design.family.size)
-        multiply_out(effects, block.weight, columns_in(block), regressed.sums)
+        multiply_out(effects, block.weight, columns_in(block), hessian, regressed.sums)
         index += step
     collect(design, regressed.sums, jet)
     jet[0] += regressed.log_jacobian if first == 0 else 0
@@ -193,7 +264,7 @@ cdef void sum_score_products(
     Regressed* regressed, const double* first, const double* second, Products* products
 ) noexcept nogil:
     cdef Design* design = regressed.design
-    cdef Effects* effects = regressed.effects
+    cdef Effects** effects = regressed.effects
     cdef int size = design.size, node, i, j
     cdef double* scores = regressed.columns
     cdef double* others = scores + size * NODES  # At the second point, and then the gain.
@@ -202,17 +273,17 @@ cdef void sum_score_products(
     cdef Block* block
     cdef Point bases[2]
     for j in range(2):
-        set_base(effects + j, second if j else first, regressed.centre)
+        set_base(effects[j], second if j else first, regressed.centre)
         bases[j] = effects[j].points[0]
     memset(regressed.sums, 0, lane_sums(count) * sizeof(double))
     for index in range(regressed.blocks.count):
         block = block_at(&regressed.blocks, index)
         for j in range(2):
             block_terms(
-                effects + j, &regressed.blocks, block, &bases[j],
+                effects[j], &regressed.blocks, block, &bases[j],
                 (second if j else first) + design.family.size,
             )
-            write_gradients(effects + j, columns_in(block), others if j else scores)
+            write_gradients(effects[j], columns_in(block), others if j else scores)
         for node in range(NODES):
             others[size * NODES + node] = effects[0].jets[node] - effects[1].jets[node]
         sums = add_products(regressed.sums, block.weight, scores, size, scores, size)
@@ -252,7 +323,7 @@ cdef void answer_under(
 ) noexcept nogil:
     """The jet of an answer where the columns have these values, in the user's units."""
     cdef Design* design = regressed.design
-    cdef Effects* effects = regressed.effects
+    cdef Effects* effects = regressed.effects[0]
     cdef double weight[NODES]
     cdef Law law = law_at(design.family, effects.points, design.family.size)
     cdef Total total
@@ -263,7 +334,7 @@ cdef void answer_under(
     memset(weight, 0, sizeof(weight))
     memset(regressed.columns, 0, design.columns * NODES * sizeof(double))
     for column in range(design.columns):
-        regressed.columns[column * NODES] = standardised(
+        regressed.columns[design.place[column] * NODES] = standardised(
             design, regressed.frame, column, conditions[column]
         )
     set_base(effects, working, regressed.centre)
@@ -273,5 +344,5 @@ cdef void answer_under(
     write_node(effects.jets, 0, law.order, &total)
     weight[0] = 1
     memset(regressed.sums, 0, lane_sums(sum_count(design)) * sizeof(double))
-    multiply_out(effects, weight, regressed.columns, regressed.sums)
+    multiply_out(effects, weight, regressed.columns, True, regressed.sums)
     collect(design, regressed.sums, jet)

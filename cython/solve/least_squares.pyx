@@ -35,21 +35,25 @@ cdef double held_log_time(Design* design, int k) noexcept nogil:
     return at if limits.kind == LOG_SCALE else -at if limits.kind == LOG_RATE else 0
 
 
+cdef inline int moment_of(Design* design, int column) noexcept nogil:
+    return ONES if column < 0 else FIRST_COLUMN + design.place[column]
+
+
 cdef void add_equations(Design* design, const double* moments, int k, double* jet) noexcept nogil:
-    """Those of coordinate k, as the jet of minus half their squares. Row -1 is its intercept."""
+    """Those of coordinate k, as the jet of minus half their squares. Column -1 is its intercept."""
     cdef int size = design.family.size, i, j, own, other, row
     cdef double of_x = 0.5 + 0.5 * (acts_on(design, ON_X, k) - acts_on(design, ON_Y, k))
     cdef double offset = held_log_time(design, k), entry
     for i in range(-1, design.columns):
         if i >= 0 and not acts_on(design, design.channel[i], k):
             continue
-        own, row = unknown_of(design, k if i < 0 else size + i), ONES if i < 0 else FIRST_COLUMN + i
+        own, row = unknown_of(design, k if i < 0 else size + i), moment_of(design, i)
         jet[1 + own] += of_x * moments[packed(row, LOG_X)] - offset * moments[packed(row, ONES)]
         jet[1 + own] += (1 - of_x) * moments[packed(row, LOG_Y)]
         for j in range(-1, i + 1):
             if j < 0 or acts_on(design, design.channel[j], k):
                 other = unknown_of(design, k if j < 0 else size + j)
-                entry = moments[packed(row, ONES if j < 0 else FIRST_COLUMN + j)]
+                entry = moments[packed(row, moment_of(design, j))]
                 jet[1 + design.size + packed(own, other)] -= entry * (1 + (own == other and i != j))
 
 

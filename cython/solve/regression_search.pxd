@@ -37,8 +37,8 @@ cdef inline double* frame_of(Design* design, Outcome* outcome) noexcept nogil:
 
 cdef Py_ssize_t problem_space(Design* design, Columns* columns, Py_ssize_t count) noexcept nogil
 cdef void set_up(
-    Problem* problem, Design* design, Columns* columns, Covariates covariates, Sample* sample,
-    Py_ssize_t count, double* space,
+    Problem* problem, Design* design, Columns* columns, Sample* sample, Py_ssize_t count,
+    double* space,
 ) noexcept nogil
 cdef int load_sample(
     Problem* problem, Py_ssize_t first, Py_ssize_t count, const double* frame

@@ -7,26 +7,26 @@ those effects taken out. Terms of the dependence join in last, as they mean noth
 from libc.math cimport INFINITY, copysign, exp, fabs, isnan, sqrt
 from libc.string cimport memcpy
 
-from .blocks cimport blocks_space, choose_frame, lay_out, sum_moments, without_effects
+from .blocks cimport blocks_space, lay_out, sum_moments
 from .box cimport Box
 from .codes cimport (
     ASSOCIATION, BOUNDARY, COEFFICIENT, COLLINEAR, FAILED, FLAT, LOG_SHAPE, ON_DEPENDENCE,
     RUNS_DOWN, RUNS_UP,
 )
 from .design cimport acts_on, is_of_dependence
+from .frame cimport choose_frame, times_space, without_effects
 from .least_squares cimport least_squares, least_squares_space
 from .likelihood cimport may_go_on, rule_out, start_point
 from .newton cimport covariance_of, keep_better, maximise, search_space, working_of
-from .point cimport Point, padded
+from .point cimport Point
 from .prepare cimport prepare, sample_space
 from .regressed cimport attach, regressed_space, sum_blocks
 from .sample cimport failures_of
 from .sharing cimport follow
+from .sweeps cimport refine_pilot, sweep_space
 
 cdef enum:
-    # A sample of more blocks starts from the fit of a share of them.
-    BLOCKS_FOR_PILOT = 2048
-    PILOT_SHARE = 11
+    BLOCKS_FOR_PILOT = 2048  # A sample of more starts from the fit of one part.
     REACH = 5  # Of a standardised coefficient.
 
 
@@ -37,33 +37,57 @@ cdef inline Py_ssize_t coordinates_space(int size) noexcept nogil:
 cdef Py_ssize_t problem_space(Design* design, Columns* columns, Py_ssize_t count) noexcept nogil:
     cdef int size = design.size
     cdef Py_ssize_t of_rows = sample_space(columns, count) + blocks_space(design, columns, count)
-    cdef Py_ssize_t of_search = record_length(size) + search_space(size) + least_squares_space(size)
+    cdef Py_ssize_t of_search = record_length(size) + search_space(size)
+    of_search = max(of_search, size + least_squares_space(size), sweep_space(size))
     cdef Py_ssize_t fixed = regressed_space(design) + coordinates_space(size) + 2 * size
-    return fixed + of_rows + 8 * padded(count) + of_search
+    return fixed + 4 * design.columns + of_rows + times_space(count) + of_search
 
 
 cdef void set_up(
-    Problem* problem, Design* design, Columns* columns, Covariates covariates, Sample* sample,
-    Py_ssize_t count, double* space,
+    Problem* problem, Design* design, Columns* columns, Sample* sample, Py_ssize_t count,
+    double* space,
 ) noexcept nogil:
-    """For samples of up to `count` rows."""
+    """For samples of up to `count` rows. The caller then fills in `covariates`."""
     attach(&problem.regressed, design, space)
-    problem.columns, problem.covariates, problem.sample = columns, covariates, sample
+    problem.columns, problem.sample = columns, sample
     problem.checkpoints = NULL
     problem.step = 1
     space += regressed_space(design)
     problem.coordinates, space = <Coordinate*>space, space + coordinates_space(design.size)
     problem.free, problem.guess = <bint*>space, space + design.size
-    problem.of_sample = space + 2 * design.size
+    problem.covariates = <Covariates>(space + 2 * design.size)
+    problem.of_sample = space + 2 * design.size + design.columns
     problem.of_blocks = problem.of_sample + sample_space(columns, count)
     problem.of_times = problem.of_blocks + blocks_space(design, columns, count)
-    problem.of_search = problem.of_times + 8 * padded(count)
+    problem.of_search = problem.of_times + times_space(count) + 3 * design.columns
 
 
 cdef void prepare_as_given(Problem* problem) noexcept nogil:
     prepare(
         problem.regressed.design.family, problem.columns, problem.first, problem.count,
         problem.of_sample, problem.sample,
+    )
+
+
+cdef Py_ssize_t parts_of(Problem* problem) noexcept nogil:
+    """So many that each has a hundred failures for each unknown; a prime, as rows may repeat."""
+    cdef int[5] primes = [7, 13, 23, 47, 97]
+    cdef double most = problem.failures / (100 * problem.regressed.design.size)
+    cdef Py_ssize_t blocks = problem.regressed.blocks.count, parts = 1
+    cdef int k
+    for k in range(5 if blocks >= BLOCKS_FOR_PILOT else 0):
+        parts = primes[k] if primes[k] <= min(most, blocks / 100.0) else parts
+    return parts
+
+
+cdef int guess_coefficients(Problem* problem, Py_ssize_t step, double* inflations) noexcept nogil:
+    cdef Regressed* regressed = &problem.regressed
+    cdef Design* design = regressed.design
+    sum_moments(
+        design, &regressed.blocks, step, &problem.sample.tally, regressed.columns, regressed.sums
+    )
+    return least_squares(
+        design, regressed.sums, regressed.frame, problem.guess, inflations, inflations + design.size
     )
 
 
@@ -81,12 +105,12 @@ cdef int load_sample(
     problem.failures = failures_of(problem.sample)
     regressed.log_jacobian = problem.sample.log_jacobian
     regressed.blocks = lay_out(
-        design, problem.columns, &problem.covariates, frame, first, count, problem.of_blocks
+        design, problem.columns, problem.covariates, frame, first, count, problem.of_blocks
     )
-    sum_moments(design, &regressed.blocks, &problem.sample.tally, regressed.columns, regressed.sums)
-    cdef int culprit = least_squares(
-        design, regressed.sums, frame, problem.guess, inflations, inflations + design.size
-    )
+    # Columns that are independent in some rows are so in all.
+    cdef int culprit = guess_coefficients(problem, parts_of(problem), inflations)
+    if culprit >= 0 and parts_of(problem) > 1:
+        culprit = guess_coefficients(problem, 1, inflations)
     for k in range(size):
         problem.coordinates[k] = design.family.coordinates[k]
         problem.free[k] = design.unknowns.free[k]
@@ -105,7 +129,7 @@ cdef bint begin_fit(
     cdef Design* design = problem.regressed.design
     cdef double* frame = frame_of(design, outcome)
     choose_frame(
-        design, problem.columns, &problem.covariates, first, count, problem.of_times, frame
+        design, problem.columns, problem.covariates, first, count, problem.of_times, frame
     )
     cdef int culprit = load_sample(problem, first, count, frame)
     if rule_out(design.family, problem.sample, &design.unknowns, outcome):
@@ -119,10 +143,11 @@ cdef bint begin_fit(
 
 cdef bint evaluate(void* context, const double* working, double* jet) noexcept nogil:
     cdef Problem* problem = <Problem*>context
+    cdef Regressed* regressed = &problem.regressed
     cdef Py_ssize_t work = problem.count + 100 * problem.sample.region_count
     if problem.checkpoints != NULL and not may_go_on(problem.checkpoints, work):
         return False
-    sum_blocks(&problem.regressed, working, 0, problem.regressed.blocks.count, problem.step, jet)
+    sum_blocks(regressed, working, 0, regressed.blocks.count, problem.step, True, jet)
     return True
 
 
@@ -142,13 +167,14 @@ cdef bint free_dependence_terms(Problem* problem, bint free) noexcept nogil:
     return found
 
 
-cdef void take_out_guess(Problem* problem) noexcept nogil:
+cdef void take_out_guess(Problem* problem, Py_ssize_t step) noexcept nogil:
     cdef Design* design = problem.regressed.design
+    cdef Py_ssize_t count = (problem.count + step - 1) // step
     cdef Columns columns = without_effects(
-        design, problem.columns, &problem.covariates, problem.regressed.frame, problem.guess,
-        problem.first, problem.count, problem.of_times,
+        design, problem.columns, problem.covariates, problem.regressed.frame, problem.guess,
+        problem.first, step, count, problem.of_times,
     )
-    prepare(design.family, &columns, 0, problem.count, problem.of_sample, problem.sample)
+    prepare(design.family, &columns, 0, count, problem.of_sample, problem.sample)
 
 
 cdef bint write_start(Problem* problem, int attempt, Outcome* start) noexcept nogil:
@@ -168,23 +194,36 @@ cdef void climb(Problem* problem, Objective* objective, Outcome* outcome) noexce
     maximise(objective, problem.of_search + record_length(objective.box.size), outcome)
 
 
+cdef bint fit_pilot(Problem* problem, Outcome* start) noexcept nogil:
+    """Whether a part of a large sample has a maximum, from which the start then comes."""
+    cdef Design* design = problem.regressed.design
+    cdef Objective objective = objective_for(problem)
+    cdef Py_ssize_t parts = parts_of(problem)
+    if parts == 1:
+        return False
+    take_out_guess(problem, parts)
+    if problem.sample.tally.both_failed < 100 or rule_out(
+        design.family, problem.sample, &design.unknowns, start
+    ):
+        return False
+    write_start(problem, 0, start)
+    problem.step, objective.tolerance = parts, 1e-4
+    climb(problem, &objective, start)
+    problem.step = 1
+    if start.verdict <= BOUNDARY:
+        refine_pilot(
+            &problem.regressed, &objective.box, parts, working_of(start), problem.of_search
+        )
+    return start.verdict <= BOUNDARY
+
+
 cdef void first_start(Problem* problem, Outcome* start) noexcept nogil:
     """After `begin_fit`. It leaves the terms of the dependence held."""
-    cdef Objective objective = objective_for(problem)
-    cdef Outcome* pilot = <Outcome*>problem.of_search
-    cdef int size = objective.box.size
-    take_out_guess(problem)
     free_dependence_terms(problem, False)
-    write_start(problem, 0, start)
+    if not fit_pilot(problem, start):
+        take_out_guess(problem, 1)
+        write_start(problem, 0, start)
     problem.regressed.centre = start.centre
-    if problem.regressed.blocks.count < BLOCKS_FOR_PILOT or problem.failures < 100 * PILOT_SHARE:
-        return
-    write_start(problem, 0, pilot)
-    problem.step, objective.tolerance = PILOT_SHARE, 1e-6
-    climb(problem, &objective, pilot)
-    problem.step = 1
-    if pilot.verdict <= BOUNDARY:
-        memcpy(working_of(start), working_of(pilot), size * sizeof(double))
 
 
 cdef void try_starts(
@@ -288,7 +327,7 @@ cdef void finish_fit(
         # Heavy censoring or late entry can mislead least squares.
         for k in range(design.coefficients):
             problem.guess[k] *= not isnan(design.held[k])
-        take_out_guess(problem)
+        take_out_guess(problem, 1)
         try_starts(problem, objective, 0, outcome)
     if free_dependence_terms(problem, True) and outcome.verdict <= BOUNDARY:
         add_dependence_terms(problem, objective, outcome)

@@ -155,7 +155,7 @@ def test_other_optimizers(optimizer):
 
 
 def test_a_hundred_coefficients_on_a_large_sample():
-    """It also starts from a pilot, and is summed in chunks."""
+    """It is summed in chunks."""
     generator, size = np.random.default_rng(1), 40_000
     level, truth = generator.integers(101, size=size), np.append(0, generator.normal(0, 1, 100))
     scale = np.exp(truth[level])
@@ -173,3 +173,16 @@ def test_a_hundred_coefficients_on_a_large_sample():
     life = fit.at(lot=7).b_life("series")
     wald = fit.at(lot=7).b_life("series", method="transformed")
     assert_allclose(life, wald, rtol=3e-3)
+
+
+@pytest.mark.usual_models
+def test_a_large_sample_is_its_weighted_rows(case):
+    """Only the large one starts from sweeps over its parts."""
+    effects = effects_for(case)
+    data, model = sample(case, effects, 1000), bl.Regression(case.estimator(), **terms_of(effects))
+    weighted = bl.Pairs(data.x, data.y, weights=np.full(1000, 40), covariates=data.covariates)
+    small, large = model.fit(weighted), model.fit(data[np.arange(40_000) % 1000])
+    assert large.loglik == pytest.approx(small.loglik, abs=1e-5)
+    for name, error in small.se.items():
+        assert large.params[name] == pytest.approx(small.params[name], abs=1e-3 * error)
+        assert large.se[name] == pytest.approx(error, rel=1e-3)

@@ -119,7 +119,7 @@ class Fitted:
             return self._plain_profiles(correction)
         rows, records = samples.rows, self.solution.records.ravel()
         return RegressionProfiles(
-            model.structure, rows, model.matrix(rows), samples.offsets, records, correction
+            model.structure, rows, model.arrays(rows), samples.offsets, records, correction
         )
 
     def _plain_profiles(self, correction: Correction) -> PlainProfiles:

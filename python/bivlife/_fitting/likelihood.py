@@ -44,16 +44,16 @@ class Likelihood:
             )
 
         self.chunks = list(in_order(prepare, range(len(spaces)), threads if chunk else None))
-        self._sum_over(self.chunks, count, threads)
+        self._sum_over(self.chunks, count > 200_000, threads)
         totals = zip(*(chunk.totals for chunk in self.chunks), strict=True)
         self.ties, self.both_failed, self.failures = map(sum, totals)
 
-    def _sum_over(self, parts: Sequence[Chunk], count: int, threads: Executor | None) -> None:
+    def _sum_over(self, parts: Sequence[Chunk], large: bool, threads: Executor | None) -> None:
         self._parts, self._threads = parts, threads if len(parts) > 1 else None
         self._known: dict[tuple[bytes, float], Floats] = {}
         # See Objective in cython/solve/newton.pxd. The looser one saves a pass over a large sample,
         # and costs the standard errors a relative 1e-4, less than their own sampling error.
-        self.tolerance = 2e-8 if count > 200_000 else 1e-9
+        self.tolerance = 2e-8 if large else 1e-9
 
     def __call__(self, working: Floats, centre: float) -> Floats:
         # SciPy asks for the value, gradient and Hessian of a point in separate calls.

@@ -31,9 +31,9 @@ class _Chunk(NamedTuple):
 
 
 class _RegressionLikelihood(Likelihood):
-    def __init__(self, prepared: regression.Prepared, rows: int, threads: Executor | None) -> None:
+    def __init__(self, prepared: regression.Prepared, threads: Executor | None) -> None:
         chunks = [_Chunk(prepared, first) for first in range(0, prepared.blocks, _BLOCKS_A_CHUNK)]
-        self._sum_over(chunks, rows, threads)
+        self._sum_over(chunks, len(chunks) > 1, threads)
         self.failures = prepared.failures
 
 
@@ -48,10 +48,10 @@ def solve_regression(
 ) -> Solution:
     """As for a plain fit, `optimizer` climbs from the first start and Newton's loop concludes."""
     solution = Solution.blank(model)
-    prepared = regression.Prepared(model.structure, data, model.matrix(data), solution.records)
+    prepared = regression.Prepared(model.structure, data, model.arrays(data), solution.records)
     if not prepared.begin():
         return solution
-    likelihood = _RegressionLikelihood(prepared, len(data), threads)
+    likelihood = _RegressionLikelihood(prepared, threads)
     start, centre = prepared.start()
     if optimizer != "newton":
         start = scipy_search(
@@ -95,8 +95,8 @@ def highest_regressions(
 def _fit_batch(
     model: RegressionModel, structure: Structure, rows: Pairs, offsets: Indices, blank: bool
 ) -> Solution:
-    solution, matrix = Solution.blank(model, len(offsets) - 1), model.matrix(rows)
-    regression.fit_batch(structure, rows, matrix, offsets, solution.records, checkpoint, blank)
+    solution, arrays = Solution.blank(model, len(offsets) - 1), model.arrays(rows)
+    regression.fit_batch(structure, rows, arrays, offsets, solution.records, checkpoint, blank)
     return solution
 
 

@@ -4,7 +4,9 @@ from typing import Any
 from bivlife._types import Flags, Floats, Indices, Records
 
 class Prepared:
-    def __init__(self, structure: Any, pairs: Any, matrix: Floats, record: Records) -> None: ...
+    def __init__(
+        self, structure: Any, pairs: Any, arrays: list[Floats], record: Records
+    ) -> None: ...
     def begin(self) -> bool: ...
     def start(self) -> tuple[Floats, float]: ...
     @property
@@ -21,7 +23,7 @@ class Prepared:
 def fit_batch(
     structure: Any,
     pairs: Any,
-    matrix: Floats,
+    arrays: list[Floats],
     offsets: Indices,
     records: Records,
     check: Callable[[], None],

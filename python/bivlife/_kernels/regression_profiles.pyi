@@ -8,7 +8,7 @@ class RegressionProfiles(Profiles):
         self,
         structure: Any,
         pairs: Any,
-        matrix: Floats,
+        arrays: list[Floats],
         offsets: Indices,
         records: Records,
         correction: Correction,

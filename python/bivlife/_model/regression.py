@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -34,6 +34,8 @@ class Structure(NamedTuple):
     leaders: Indices
     channels: Indices
     coefficients: Indices
+    places: Indices
+    run_ends: Indices
     centred: Indices
     acts: Indices
     link: DependenceLink
@@ -156,18 +158,32 @@ class RegressionModel(Model):
         pinned = ~np.isnan(own) & ~_absent(base, own)
         centred = ~(reach & pinned).any(axis=1) & (reach == reach[:, ties]).all(axis=1)
         links = [p.domain.link for p in base.parameters if p.independent is not None]
+        channels = np.array([_CHANNELS[column.channel] for column in columns], np.intp)
+        places = self._places(centred)
+        breaks = (np.diff(channels) != 0) | (np.diff(places) != 1)
+        ends = 1 + np.flatnonzero(np.append(breaks, True))
         return Structure(
             *(self.kernel, np.ascontiguousarray(held), leaders),
-            np.array([_CHANNELS[column.channel] for column in columns], np.intp),
+            channels,
             np.array([column.coefficient for column in columns], np.intp),
+            places,
+            ends[np.searchsorted(ends, np.arange(len(columns)), "right")],
             centred.astype(np.intp),
             np.asarray((1 << np.arange(len(_CHANNELS))) @ _reach_of(base), np.intp),
             links[0] if links else DependenceLink.IDENTITY,
         )
 
-    def matrix(self, rows: Pairs) -> Floats:
-        """A row for each column of the design, as long as the one-dimensional `rows`."""
-        return self.design.matrix(rows.covariates)
+    def _places(self, centred: Flags) -> Indices:
+        """Columns whose standardised values are equal too are kept once."""
+        owners = [column.coefficient for column in self.design.columns]
+        places: dict[Hashable, int] = {}
+        frames = [(own,) if owners.count(own) > 1 else centred[own] for own in owners]
+        keys = zip(self.design.recipes, frames, strict=True)
+        return np.array([places.setdefault(key, len(places)) for key in keys], np.intp)
+
+    def arrays(self, rows: Pairs) -> list[Floats]:
+        """The design's columns for one-dimensional `rows`."""
+        return [np.ascontiguousarray(each) for each in self.design.arrays(rows.covariates)]
 
     def conditions(self, covariates: Covariates) -> Floats:
         """The values of the columns on a last axis, after one for the rows."""

@@ -45,7 +45,7 @@ def _effects(fitted: Fitted, shock: bool) -> tuple[Floats, Floats]:
     structure, size = model.structure, len(model.base.names)
     owners = np.eye(len(model.design.names))[structure.coefficients]
     places = _places(shock)[structure.channels]
-    columns = np.einsum("cp,cr,ck->prk", places, model.matrix(rows), owners, optimize=True)
+    columns = np.einsum("cp,cr,ck->prk", places, model.arrays(rows), owners, optimize=True)
     columns, held = columns.reshape(-1, owners.shape[1]), model.held[size:]
     return columns[:, np.isnan(held)], columns @ np.nan_to_num(held)
 

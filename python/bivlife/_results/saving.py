@@ -262,7 +262,7 @@ def from_json(text: str | bytes) -> Fitted:
             raise ValueError("the number of units is out of range")
         data = None if document["data"] is None else _load_pairs(document["data"])
         if data is not None and isinstance(model, RegressionModel):
-            model.matrix(data)  # It refuses covariates that the terms cannot read.
+            model.arrays(data)  # It refuses covariates that the terms cannot read.
         return Fitted(
             _load_solution(document, model),
             data,

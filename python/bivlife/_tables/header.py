@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 from bivlife._errors import DataError
@@ -35,6 +36,7 @@ _NUMERAL = re.compile(r"\d[\d.,]*([eE][+-]?\d+)? ?[*+]?")
 _TIME = re.compile(rf"{_NUMERAL.pattern}|\d+[-/:][\d\-/:. T]+")
 
 
+@lru_cache(1 << 12)
 def fold(name: str) -> str:
     """The name without letter case, spacing, or the # that NumPy writes before a header."""
     return re.sub(r"^#|[\s_.\-\ufeff\u200b]", "", unicodedata.normalize("NFKC", name).casefold())

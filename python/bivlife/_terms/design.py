@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,6 +40,7 @@ class Design(Immutable):
     terms: Terms
     names: tuple[str, ...]
     columns: tuple[Column, ...]
+    recipes: tuple[Hashable, ...]  # Equal for columns that hold the same values.
     variables: tuple[str, ...]
     _effects: tuple[Effect, ...]
     _levels: Levels
@@ -62,7 +63,8 @@ class Design(Immutable):
             names += [effect.cells[cell] for cell in effect.kept]
         variables = tuple(terms.columns_needed(available))
         self._set(terms=terms, names=tuple(names), columns=tuple(columns), variables=variables)
-        self._set(_effects=effects, _levels=levels, _ranges=ranges)
+        recipes = (each for e in effects for channel in e.channels for each in e.recipes(channel))
+        self._set(recipes=tuple(recipes), _effects=effects, _levels=levels, _ranges=ranges)
 
     @classmethod
     def learn(cls, terms: Terms, covariates: Covariates, *, one_clock: bool) -> Design:
@@ -87,7 +89,7 @@ class Design(Immutable):
                     )
                 continue
             for name, (values, text) in stored.items():
-                if text is None:
+                if text is None and name not in ranges:
                     ranges[name] = float(values.min()), float(values.max())
         design = cls(terms, covariates, levels, ranges)
         for effect in design._effects:
@@ -98,17 +100,20 @@ class Design(Immutable):
                     effect.numbers(covariates, channel)  # It names the row with text.
         return design
 
-    def matrix(self, covariates: Covariates) -> Floats:
-        """(columns, n); or (samples, columns, n) if a covariate that it reads varies by sample."""
-        read = {*self.variables, *(atom.variable for _, term in self.terms for atom in term)}
-        shapes = [each.values.shape for name, each in covariates._stored.items() if name in read]
-        samples = max(shapes, key=len, default=())[:-1]
-        out, first = np.empty((*samples, len(self.columns), covariates.rows)), 0
+    def arrays(self, covariates: Covariates) -> list[Floats]:
+        """The values of each column. Those with equal recipes are one array."""
+        made: dict[Hashable, Floats] = {}
         for effect in self._effects:
             for channel in effect.channels:
-                effect.fill(out[..., first : first + len(effect.kept), :], covariates, channel)
-                first += len(effect.kept)
-        return out
+                if not made.keys() >= {*(recipes := effect.recipes(channel))}:
+                    made |= zip(recipes, effect.arrays(covariates, channel), strict=True)
+        return [made[recipe] for recipe in self.recipes]
+
+    def matrix(self, covariates: Covariates) -> Floats:
+        """(columns, n); or (samples, columns, n) if a covariate that it reads varies by sample."""
+        if not self.columns:
+            return np.empty((0, covariates.rows))
+        return np.stack(np.broadcast_arrays(*self.arrays(covariates)), axis=-2)
 
     def conditions(self, table: Any = None, **values: Any) -> tuple[Covariates, tuple[int, ...]]:
         """Flat rows for `matrix` from a table or keywords, and the shape that answers take."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import compress, product
 from typing import Any, NoReturn, TypeAlias
@@ -46,11 +46,17 @@ class Effect:
         numbers = [atom for atom in self.term if atom not in self.factors]
         return [names[atom] for names in self.channels.values() for atom in numbers]
 
-    def fill(self, out: Floats, covariates: Covariates, channel: str) -> None:
-        """Write a column for each coefficient, along the last axis but one."""
+    def recipes(self, channel: str) -> list[Hashable]:
+        """For each coefficient, what decides its column: equal recipes give equal columns."""
+        read = tuple(self.channels[channel].items()), tuple(self.factors.items())
+        return [(read, cell) for cell in self.kept]
+
+    def arrays(self, covariates: Covariates, channel: str) -> list[Floats]:
+        """A column for each coefficient. A bare covariate is not copied."""
         numbers, cells = self.numbers(covariates, channel), self.cell_of(covariates, channel)
-        for place, cell in enumerate(self.kept):
-            out[..., place, :] = np.where(cells == cell, numbers, 0) if self.factors else numbers
+        if not self.factors:
+            return [numbers] * len(self.kept)
+        return [np.where(cells == cell, numbers, 0.0) for cell in self.kept]
 
     def cell_of(self, covariates: Covariates, channel: str) -> Indices:
         cells, stride = np.zeros((), np.intp), 1
