@@ -18,7 +18,7 @@ from .frame cimport choose_frame, times_space, without_effects
 from .least_squares cimport least_squares, least_squares_space
 from .likelihood cimport may_go_on, rule_out, start_point
 from .newton cimport covariance_of, keep_better, maximise, search_space, working_of
-from .point cimport Point
+from .point cimport Point, scale_coordinate
 from .prepare cimport prepare, sample_space
 from .regressed cimport attach, regressed_space, sum_blocks
 from .sample cimport failures_of
@@ -27,7 +27,6 @@ from .sweeps cimport refine_pilot, sweep_space
 
 cdef enum:
     BLOCKS_FOR_PILOT = 2048  # A sample of more starts from the fit of one part.
-    REACH = 5  # Of a standardised coefficient.
 
 
 cdef inline Py_ssize_t coordinates_space(int size) noexcept nogil:
@@ -91,6 +90,11 @@ cdef int guess_coefficients(Problem* problem, Py_ssize_t step, double* inflation
     )
 
 
+cdef inline double reach_of(Design* design, int coefficient) noexcept nogil:
+    """That of what it adds to: a link of dependence, or a log scale."""
+    return 3 if is_of_dependence(design, coefficient) else scale_coordinate().reach
+
+
 cdef int load_sample(
     Problem* problem, Py_ssize_t first, Py_ssize_t count, const double* frame
 ) noexcept nogil:
@@ -116,7 +120,7 @@ cdef int load_sample(
         problem.free[k] = design.unknowns.free[k]
     for k in range(size, design.size if culprit < 0 else 0):
         # Nearly collinear columns have large coefficients, whose effects cancel.
-        reach = REACH * sqrt(inflations[k - size])
+        reach = reach_of(design, k - size) * sqrt(inflations[k - size])
         problem.coordinates[k] = Coordinate(COEFFICIENT, -100 * reach, 100 * reach, False, reach, k)
         problem.free[k] = isnan(design.held[k - size])
     return culprit
@@ -272,7 +276,8 @@ cdef double leverage_of(Problem* problem, Outcome* outcome, int coefficient) noe
         if problem.coordinates[k].kind == LOG_SHAPE:
             shape = min(shape, working_of(outcome)[k])
     shape = 1 if is_of_dependence(design, coefficient) else exp(shape)
-    return shape * REACH / problem.coordinates[design.family.size + coefficient].reach
+    shape *= reach_of(design, coefficient)
+    return shape / problem.coordinates[design.family.size + coefficient].reach
 
 
 cdef void blame_coefficient(Problem* problem, Outcome* outcome) noexcept nogil:

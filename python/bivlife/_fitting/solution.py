@@ -73,14 +73,14 @@ _MESSAGES = {
 }
 _SEPARATION = (
     "The likelihood has no finite maximum: it keeps rising as the coefficient {name} {runs} "
-    "without bound. {why} Leave the term out, merge levels, or use more data."
+    "without bound, as when {why}. Leave the term out, merge levels, or use more data."
 )
 _UNIDENTIFIED = (
     "The likelihood has no single maximum: the coefficient {name} is not identified by this data. "
     "Leave the term out, or use more data."
 )
-_SEPARATED = "The term separates the units that failed from some that did not."
-_UNEVEN = "For some of its values the data shows no dependence, or complete dependence."
+_SEPARATED = "the term separates the units that failed from some that did not"
+_UNEVEN = "some of its values show no dependence, or complete dependence"
 
 _record_type = cache(fitting.record_type)
 _LAST_WITH_MAXIMUM = int(Verdict.BOUNDARY)
