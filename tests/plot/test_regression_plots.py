@@ -21,7 +21,7 @@ def fit():
 
 
 def words(ax):
-    texts = [ax.get_legend().get_title(), *ax.get_legend().get_texts(), *ax.get_yticklabels()]
+    texts = [ax.get_legend().get_title(), *ax.get_legend().get_texts(), *ax.texts]
     return " ".join(" ".join(text.get_text() for text in texts).split())
 
 
@@ -176,3 +176,20 @@ def test_mistakes(fit):
         plot.life_stress(fit, "temp_c")
     with pytest.raises(bl.DataError, match="absolute zero"):
         plot.life_stress(fit, "temp_c", at={"temp_c": -300, "supplier": "A"})
+    with pytest.raises(ValueError, match="one number for temp_c"):
+        plot.life_stress(fit, "temp_c", at={"temp_c": "hot", "supplier": "A"})
+
+
+def test_claims_have_fitted_lives_alone():
+    claimed = DATA[(DATA.x < 1500) & (DATA.y < 1500)]
+    hot, levels = claimed.covariates["temp_c"], [80, 100, 120]
+    unclaimed = [30 - np.count_nonzero(hot == each) for each in levels]
+    tables = {"covariates": {"temp_c": hot}, "cohort_covariates": {"temp_c": levels}}
+    data = bl.Pairs.from_claims(
+        claimed.x, claimed.y, unclaimed=unclaimed, x_limit=1500, y_limit=1500, **tables
+    )
+    fit = bl.Regression(bl.ClaytonEstimator(), both="arrhenius(temp_c)").fit(data)
+    assert "Fit only: claims" in words(plot.life_stress(fit, "temp_c"))
+    assert f"Claims ({30 - unclaimed[1]})" in words(plot.pairs(fit.at(temp_c=100)))
+    with pytest.raises(bl.DataError, match="Claims do not tell"):
+        plot.residuals(fit)

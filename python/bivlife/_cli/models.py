@@ -38,7 +38,7 @@ def add_variant(group: Group, prefix: str = "", of: str = "") -> None:
 def add_constraints(group: Group) -> None:
     purpose = "one parameter for two like components: shape, scale or shape:scale"
     add(group, "--shared WHAT", purpose, arguments.some_of(SHAREABLE), action="extend", default=[])
-    purpose = "hold a parameter or a coefficient at a known value; may be repeated"
+    purpose = "hold a parameter at a known value; may be repeated"
     add(group, "--fix NAME=VALUE", purpose, arguments.setting, action="append", default=[])
 
 

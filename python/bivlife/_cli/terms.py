@@ -38,7 +38,8 @@ def add_terms(parser: Parser) -> None:
     group = parser.add_argument_group(
         "covariates",
         "TERMS are columns joined by +, with : and * for interactions. Text and\n"
-        f"C(column) are factors. The functions are {', '.join(FUNCTIONS)}.",
+        f"C(column) are factors. The functions are {', '.join(FUNCTIONS)}.\n"
+        "--fix holds a coefficient too, as in --fix 'both:log(load)=-3'.",
     )
     for argument, purpose in _PURPOSES.items():
         add(

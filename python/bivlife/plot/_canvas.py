@@ -139,7 +139,7 @@ class Key:
 
 # Times on each axis that suffice for a smooth probability, which may cost a quadrature a point.
 SMOOTH_GRID = 80
-_BOX = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
+BOX = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
 
 
 def draw_contours(
@@ -160,7 +160,7 @@ def draw_contours(
         lines.set_path_effects([withStroke(linewidth=2.4, foreground="white", alpha=0.7)])
         for level, path in zip(levels, lines.get_paths(), strict=True):
             if len(path) and (at := _clearest(ax, np.asarray(path.vertices))) is not None:
-                text = ax.text(at[0], at[1], labels[level], color=colour, bbox=_BOX, **PLAIN)
+                text = ax.text(at[0], at[1], labels[level], color=colour, bbox=BOX, **PLAIN)
                 text.set(ha="center", va="center", fontsize="small", zorder=4)
     return Line2D([], [], color=colour, linestyle=style, linewidth=1.3)
 

@@ -16,6 +16,7 @@ from bivlife._text import percent, rounded
 from bivlife.plot._axis import Span
 from bivlife.plot._canvas import (
     BLUE,
+    BOX,
     GREY,
     PLAIN,
     SIZE,
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
     from matplotlib.lines import Line2D
 
 _FURTHEST = 30  # The log of the greatest time ratio that the axis shows.
-_INCHES_A_ROW = 0.36
+_INCHES_A_ROW = 0.42
 
 
 def forest(
@@ -103,13 +104,15 @@ def draw_forest(fit: Fit, known: Mapping[str, Estimate], level: float, ax: Axes 
         mark = _draw(ax, [found[name] for name in of_lives], len(of_dependence), True)
         key.add(mark, f"Time ratio, {interval}")
     if of_dependence and of_lives:
-        ax.axhline(len(of_dependence) - 0.5, color="black", linewidth=0.8)
-    figures = (_figures(found[name], name in of_lives, name in held) for name in names)
-    labels = [
-        f"{drawable(shortened(name))}\n{each}" for name, each in zip(names, figures, strict=True)
-    ]
-    ax.set_yticks(range(len(names)), labels, fontsize="small", **PLAIN)
-    ax.set_ylim(len(names) - 0.5, -0.5)
+        ax.axhline(len(of_dependence) - 0.65, color="black", linewidth=0.8)
+    # Above each bar: as ticks, long names would leave the bars no room.
+    style = {"transform": ax.get_yaxis_transform(), "fontsize": "small", "bbox": BOX, **PLAIN}
+    for row, name in enumerate(names):
+        figures = _figures(found[name], name in of_lives, name in held)
+        ax.text(0.015, row - 0.2, drawable(shortened(name)), in_layout=False, **style)
+        ax.text(0.985, row - 0.2, figures, ha="right", in_layout=False, **style)
+    ax.set_yticks([])
+    ax.set_ylim(len(names) - 0.6, -0.7)
     key.note(f"{model_name(fit)}.")
     key.finish(ax, "Effects of the terms", [label, ""])
     ax.grid(visible=False, axis="x")

@@ -213,8 +213,8 @@ def _setting(
     within = {name: design._ranges[name][0] for name in columns}
     # It checks the others, and warns of those that were not tested.
     setting = conditions.singly(conditions.at(fitted, None, given | within), "A plot").setting or {}
-    if len(use := np.unique(as_floats(own))) > 1:
-        raise ValueError(f"The use condition must be one value of {covariate}, not {own!r}.")
+    if any(isinstance(each, str) for each in own) or len(use := np.unique(as_floats(own))) > 1:
+        raise ValueError(f"The use condition must be one number for {covariate}, not {own!r}.")
     return {name: value for name, value in setting.items() if name not in columns}, use
 
 

@@ -42,7 +42,10 @@ class Scene(NamedTuple):
                 "plot.life_stress, plot.residuals or plot.pairs(fit.data)."
             )
         there = (model.conditions(data.covariates) == fitted.conditions).all(axis=-1)
-        where, units = f"At {setting_in_words(fitted.setting or {})}.", data._count(there)
+        where, units = (
+            f"At {setting_in_words(fitted.setting or {}) or 'the given conditions'}.",
+            data._count(there),
+        )
         if units < _FEWEST_UNITS:
             few = "too few pairs were" if units else "no pair was"
             return cls(fit, None, where, f"Fit only: {few} tested there.")
