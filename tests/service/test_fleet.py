@@ -143,7 +143,9 @@ def test_mistakes(fit):
 
 def test_a_regression_gives_each_row_the_law_of_its_own_covariates(fit):
     load = np.linspace(0, 1, len(fit.data))
-    data = bl.Pairs(fit.data.x, fit.data.y, fit.data.x_event, fit.data.y_event, covariates={"load": load})
+    data = bl.Pairs(
+        fit.data.x, fit.data.y, fit.data.x_event, fit.data.y_event, covariates={"load": load}
+    )
     found = bl.Regression(bl.IndependentEstimator(), x="load").fit(data)
     scale = found.params["scale1"] * np.exp(found.params["x:load"] * load)
     now, later = (((data.x + t) / scale) ** found.params["shape1"] for t in (0, 0.2))

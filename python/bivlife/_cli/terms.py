@@ -39,7 +39,7 @@ def add_terms(parser: Parser) -> None:
         "covariates",
         "TERMS are columns joined by +, with : and * for interactions. Text and\n"
         f"C(column) are factors. The functions are {', '.join(FUNCTIONS)}.\n"
-        "--fix holds a coefficient too, as in --fix 'both:log(load)=-3'.",
+        "A coefficient is held by its name, as in --fix 'both:log(load)=-3'.",
     )
     for argument, purpose in _PURPOSES.items():
         add(
