@@ -82,7 +82,8 @@ class MarshallOlkin(Distribution, kernel="marshall_olkin"):
         FailureCounts(D1=0.25, D2=0.5, D3=0.25, D4=0.5, D5=0.25)
         """
         counts = self._counts(plans_of(censoring))
-        return FailureCounts(*map(unwrap, np.moveaxis(counts, -1, 0)))
+        d1, d2, d3, d4, d5 = np.moveaxis(counts, -1, 0)
+        return FailureCounts._of(counts, *np.maximum([1 - d1 - d3 - d4, 1 - d2 - d3 - d5], 0))
 
     def _counts(self, plans: Plans) -> Floats:
         table = self._points.table
