@@ -17,6 +17,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib import pyplot
 
 import bivlife as bl
 
@@ -71,8 +72,10 @@ def test_docstrings():
     modules = [
         importlib.import_module(n) for n in names if "_kernels" not in n and "__main__" not in n
     ]
-    results = [doctest.testmod(module, optionflags=FLAGS) for module in modules]
-    assert sum(result.attempted for result in results) > 10
+    # An example can be pasted, so it finds none of its module's names.
+    results = [doctest.testmod(module, globs={}, optionflags=FLAGS) for module in modules]
+    pyplot.close("all")
+    assert sum(result.attempted for result in results) > 400
     assert not any(result.failed for result in results)
 
 

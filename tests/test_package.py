@@ -14,6 +14,7 @@ PACKAGE = Path(bl.__file__).parent
 # Each may import only from itself and from those before it.
 LAYERS = [
     *(
+        "_docs",
         "_errors",
         "_types",
         "_text",

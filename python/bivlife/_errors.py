@@ -8,8 +8,18 @@ from sys import _getframe
 class DataError(ValueError):
     """The data cannot be used as given.
 
-    Where single values are at fault, `column` names their column, `row` is the position of the
-    first (from 0), `count` is their number and `problem` says what is wrong with them.
+    Where single values are at fault, the attributes say which. Otherwise they are None.
+
+    Attributes
+    ----------
+    column : str
+        Their column.
+    row : int
+        The position of the first, from 0.
+    count : int
+        Their number.
+    problem : str
+        What is wrong with them.
     """
 
     column: str | None = None

@@ -68,7 +68,14 @@ class Plans(NamedTuple):
 
 
 class Censoring(Immutable, ABC):
-    """A censoring scheme, independent of the lifetimes."""
+    """A censoring scheme, independent of the lifetimes: a `TypeI` or a `RandomCensoring`.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> isinstance(bl.TypeI(3, 10), bl.Censoring)
+    True
+    """
 
     @abstractmethod
     def _plans(self) -> Plans:
@@ -117,9 +124,17 @@ def plans_of(censoring: Censoring | None) -> Plans:
 
 
 class TypeI(Censoring):
-    """Each component is watched up to a fixed limit, which may be `inf` or differ by unit.
+    """Each component is watched up to a fixed limit.
 
-    >>> Pairs([1, 5], [2, 9]).censor(TypeI(3, 10)).x
+    Parameters
+    ----------
+    x_limit, y_limit : array_like
+        One limit for all units or one for each; `inf` for none.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> bl.Pairs([1, 5], [2, 9]).censor(bl.TypeI(3, 10)).x
     array([1., 3.])
     """
 
@@ -176,12 +191,31 @@ class TypeI(Censoring):
 
 
 class RandomCensoring(Censoring):
-    """Each component is watched for a random time C, with P(C > t) = exp(-rate t^shape).
+    """Each component is watched for a random time C of its own, with a Weibull law.
 
-    A rate of 0 leaves its component uncensored.
+    As in Cho (2004):
 
-    >>> RandomCensoring.common(0.5, shape=2)
-    RandomCensoring.common(rate=0.5, shape=2)
+        P(C > t) = exp(-rate t^shape)
+
+    Parameters
+    ----------
+    x_rate, y_rate : float
+        The rate for each component; 0 leaves it uncensored.
+    shape : float, default 1
+        The shape of both; 1 is exponential.
+
+    Attributes
+    ----------
+    is_common : bool
+        Whether it was made by `common`.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> scheme = bl.RandomCensoring(1, 0)
+    >>> data = bl.Independent(1, 1, 1, 1).sample(10_000, scheme, rng=1)
+    >>> print(data.x_event.mean().round(1), data.y_event.mean())
+    0.5 1.0
     """
 
     x_rate: float
@@ -199,7 +233,26 @@ class RandomCensoring(Censoring):
 
     @classmethod
     def common(cls, rate: float, shape: float = 1.0) -> Self:
-        """One censoring time for both components of a unit."""
+        """One censoring time for both components of a unit.
+
+        Parameters
+        ----------
+        rate : float
+            In P(C > t) = exp(-rate t^shape).
+        shape : float, default 1
+            1 is exponential.
+
+        Returns
+        -------
+        RandomCensoring
+            With `is_common` true.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> bl.RandomCensoring.common(0.5, shape=2)
+        RandomCensoring.common(rate=0.5, shape=2)
+        """
         scheme = cls(rate, rate, shape)
         scheme._set(is_common=True)
         return scheme
@@ -211,7 +264,29 @@ class RandomCensoring(Censoring):
         A censoring time is seen where its component is censored, and lies beyond each failure. At
         a given shape, x_rate is the number of censored x over the sum of x^shape.
 
-        >>> RandomCensoring.fit(Pairs([1, 3], [2, 2], x_event=[1, 0]), shape=1)
+        Parameters
+        ----------
+        data : Pairs
+            One right-censored sample.
+        shape : float, optional
+            The shape, if it is known.
+
+        Returns
+        -------
+        RandomCensoring
+            With a censoring time of its own for each component.
+
+        Raises
+        ------
+        DataError
+            For a batch, intervals or claims.
+        FitError
+            If the data gives no finite estimate.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> bl.RandomCensoring.fit(bl.Pairs([1, 3], [2, 2], x_event=[1, 0]), shape=1)
         RandomCensoring(x_rate=0.25, y_rate=0, shape=1)
         """
         require_pairs(data)

@@ -70,10 +70,36 @@ class FailureCounts(_Failures):
 
 
 def failure_counts(data: Pairs) -> FailureCounts:
-    """The weighted counts D1 to D7 of a sample, or arrays of them for a batch.
+    """Count a sample's failures by their order, and its censored lives.
 
-    >>> failure_counts(Pairs([1, 2, 3], [2, 2, 1], x_event=[1, 1, 0]))
+    Parameters
+    ----------
+    data : Pairs
+        Complete or right-censored: one sample or a batch.
+
+    Returns
+    -------
+    FailureCounts
+        The weighted counts `D1` to `D5` as a tuple, with `D6` and `D7` as further attributes;
+        arrays for a batch.
+
+    Raises
+    ------
+    DataError
+        For intervals or claims.
+
+    See Also
+    --------
+    MarshallOlkin.expected_counts : Their means.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> counts = bl.failure_counts(bl.Pairs([1, 2, 3], [2, 2, 1], x_event=[1, 1, 0]))
+    >>> counts
     FailureCounts(D1=1.0, D2=1.0, D3=1.0, D4=0.0, D5=1.0)
+    >>> counts.D6, counts.D7
+    (1.0, 0.0)
     """
     require_pairs(data)
     data._require("failure_counts", "right-censored")

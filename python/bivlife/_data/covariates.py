@@ -16,9 +16,19 @@ from bivlife._types import Immutable, read_only
 
 
 class Covariates(Immutable, Mapping[str, NDArray[Any]]):
-    """Read-only columns by name: floats, or a factor's labels.
+    """Read-only columns by name, from `Pairs.covariates`: floats, or a factor's labels.
 
-    Each has a value for each of the `rows`. In a batch it may have them for each sample.
+    Attributes
+    ----------
+    rows : int
+        The number of values in a column. In a batch, it may have them for each sample.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> covariates = bl.datasets.load("pump_life_test").covariates
+    >>> list(covariates), covariates.levels
+    (['temp_c', 'supplier'], {'supplier': ('A', 'B')})
     """
 
     rows: int

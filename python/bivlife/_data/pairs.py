@@ -12,6 +12,7 @@ from bivlife._data import columns, field
 from bivlife._data.covariates import Covariates, covariates_of, labelled
 from bivlife._data.round_off import mend_ties
 from bivlife._data.rounding import Digits, Step, precisions, widened
+from bivlife._docs import documented
 from bivlife._errors import DataError
 from bivlife._types import ColumnName, Flags, Floats, Immutable, Seed, Values, unwrap
 
@@ -24,31 +25,36 @@ _COLUMNS = (
 )
 
 
+@documented
 class Pairs(Immutable):
     """Lifetimes of two components, one row a unit.
 
+    The arguments are copied, and become read-only attributes. Where only round-off parts x from y,
+    they are made equal. Indexing selects rows, or the samples of a batch.
+
     Parameters
     ----------
-    x, y
+    x, y : array_like
         The time of failure or censoring: n values, or an (m, n) array for m samples.
-    x_event, y_event
+    x_event, y_event : array_like, optional
         1 or True where the failure was seen, 0 or False where the component outlived its time.
         Without flags, all failed.
-    weights
-        How many units each row stands for.
-    x_entry, y_entry
-        The age at which each component came under watch, if later than 0 (left truncation). One
-        number serves for all.
-    covariates
-        What else is known of each unit, for a `Regression`: a data frame, or a mapping of names
-        to columns. Text and categories are factors. In a batch, n values serve all samples.
-    unit
-        What turns durations into numbers: "hours", "days", "years" and so on.
+    {field}
+    {unit}
 
-    The arguments are copied, and become read-only attributes. Where only round-off parts x from y,
-    they are made equal.
+    Raises
+    ------
+    DataError
+        If a time, a flag or a weight is missing or invalid, or the shapes differ.
 
-    >>> Pairs([5, 8, 9], [7, 3, 11], x_event=[1, 0, 0], y_event=[0, 1, 1])
+    See Also
+    --------
+    read : Pairs from a file.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> bl.Pairs([5, 8, 9], [7, 3, 11], x_event=[1, 0, 0], y_event=[0, 1, 1])
     <Pairs: 3 pairs; x 1 failed, 2 censored; y 2 failed, 1 censored>
     """
 
@@ -112,6 +118,7 @@ class Pairs(Immutable):
         return frame_pairs(arguments["frame"], options, cls._from_columns)
 
     @classmethod
+    @documented
     def from_frame(
         cls,
         frame: Any,
@@ -138,15 +145,37 @@ class Pairs(Immutable):
         date_order: str | None = None,
         decimal: str | None = None,
     ) -> Self:
-        """Take the columns of a pandas, Polars or Arrow frame, as `read` takes those of a file.
+        """Take the columns of a frame with one row a unit, as `read` takes those of a file.
 
-        A column is used when it bears the argument's own name. Give another name to choose it, or
-        None to say that there is none. An unused column that looks like flags, counts or ages at
-        entry gets a `DataWarning`. `covariates` names the columns to keep for a `Regression`.
+        {choosing_columns}
 
+        Parameters
+        ----------
+        frame : data frame
+            Of pandas, Polars or Arrow.
+        {wide_columns}
+        {table}
+        {unit}
+
+        Returns
+        -------
+        Pairs
+            One row for each of the frame's.
+
+        Raises
+        ------
+        {bad_table}
+
+        Warns
+        -----
+        {unused_column}
+
+        Examples
+        --------
         >>> import pyarrow
+        >>> import bivlife as bl
         >>> fleet = pyarrow.table({"start": ["2024-01-01"], "x": ["2024-01-11"], "y": [None]})
-        >>> Pairs.from_frame(fleet, unit="days", as_of="2024-02-01").y
+        >>> bl.Pairs.from_frame(fleet, unit="days", as_of="2024-02-01").y
         array([31.])
         """
         # The usual names make no choice, and so leave room for intervals.
@@ -155,6 +184,7 @@ class Pairs(Immutable):
         )
 
     @classmethod
+    @documented
     def from_long(
         cls,
         frame: Any,
@@ -176,31 +206,43 @@ class Pairs(Immutable):
         date_order: str | None = None,
         decimal: str | None = None,
     ) -> Self:
-        """Take a frame with one row a component. Units keep the order of their first rows.
+        """Take the columns of a frame with one row a component.
+
+        {choosing_columns}
 
         Parameters
         ----------
-        id, component
-            The columns that name each row's unit and its component. A unit needs exactly one row
-            for each of the two components.
-        time, event, censored, lower, upper, entry
-            As `x`, `x_event` and so on in `from_frame`.
-        labels
-            The components that are X and Y; by default, in sorted order.
-        covariates
-            The columns to keep. One that is the same for both components of every unit keeps its
-            name; any other, such as "load", becomes "load_x" and "load_y".
+        frame : data frame
+            Of pandas, Polars or Arrow.
+        {long_columns}
+        {table}
+        {unit}
 
-        The other arguments are those of `from_frame`.
+        Returns
+        -------
+        Pairs
+            The units, in the order of their first rows.
 
+        Raises
+        ------
+        {bad_table}
+
+        Warns
+        -----
+        {unused_column}
+
+        Examples
+        --------
         >>> import pyarrow
+        >>> import bivlife as bl
         >>> rows = {"id": [7, 7], "part": ["pump", "motor"], "time": [5, 8], "event": [1, 0]}
-        >>> Pairs.from_long(pyarrow.table(rows), component="part", labels=("pump", "motor"))
+        >>> bl.Pairs.from_long(pyarrow.table(rows), component="part", labels=("pump", "motor"))
         <Pairs: 1 pairs; x 1 failed, 0 censored; y 0 failed, 1 censored>
         """
         return cls._from_frame(locals())
 
     @classmethod
+    @documented
     def from_intervals(
         cls,
         x_lower: ArrayLike,
@@ -219,8 +261,29 @@ class Pairs(Immutable):
         A lower end of 0 is left censoring, an upper end of `inf` right censoring, and equal
         ends are an exact time. A missing end is open: 0 below, and `inf` above.
 
-        >>> Pairs.from_intervals([0, 2], [1, 2], [3, 1], [np.inf, 4]).kind
-        'intervals'
+        Parameters
+        ----------
+        x_lower, x_upper, y_lower, y_upper : array_like
+            The ends of each component's interval: n values, or an (m, n) array for m samples.
+        {field}
+        {unit}
+
+        Returns
+        -------
+        Pairs
+            Of the kind "intervals".
+
+        Raises
+        ------
+        DataError
+            If an end is negative, or an upper end is below its lower.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import bivlife as bl
+        >>> bl.Pairs.from_intervals([0, 2], [1, 2], [3, 1], [np.inf, 4])
+        <Pairs: 2 pairs; x 2 failed (intervals), 0 censored; y 1 failed (intervals), 1 censored>
         """
         times = x_lower, x_upper, y_lower, y_upper, x_entry, y_entry
         columns.warn_of_other_order(*times, weights, *labelled(covariates))
@@ -228,6 +291,7 @@ class Pairs(Immutable):
         return cls._trusted(**made, _covariates=covariates_of(covariates, made["x"].shape))
 
     @classmethod
+    @documented
     def from_claims(
         cls,
         x: ArrayLike,
@@ -244,14 +308,31 @@ class Pairs(Immutable):
     ) -> Self:
         """Age and usage at each claim under a two-dimensional warranty, and the units without one.
 
-        `unclaimed` counts the units that had no failure within both `x_limit` and `y_limit`.
-        The three may be arrays, one entry a cohort. With `x_upper`, a claim lies between `x` and
-        that: for ages in completed months, it is `x + 1`. The same goes for `y_upper`.
+        Parameters
+        ----------
+        x, y : array_like
+            The age and the usage at each first claim.
+        unclaimed : array_like
+            The number of units that had no failure within both limits, in all or for each cohort.
+        x_limit, y_limit : array_like
+            How far those units were covered, in all or for each cohort.
+        x_upper, y_upper : array_like, optional
+            With `x_upper`, a claim lies between `x` and that: for ages in completed months, it is
+            `x + 1`. The same goes for `y_upper`.
+        covariates, cohort_covariates : data frame or mapping, optional
+            The same columns, with a value for each claim and for each cohort. So units without a
+            claim that differ in a covariate are different cohorts.
+        {unit}
 
-        `covariates` has a value for each claim, and `cohort_covariates` the same names with a
-        value for each cohort. So units without a claim that differ in one are different cohorts.
+        Returns
+        -------
+        Pairs
+            Of the kind "claims": a row for each claim, and a weighted row for each cohort.
 
-        >>> Pairs.from_claims([1.2, 2.5], [30, 41], unclaimed=98, x_limit=3, y_limit=60)
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> bl.Pairs.from_claims([1.2, 2.5], [30, 41], unclaimed=98, x_limit=3, y_limit=60)
         <Pairs: 100 units; 2 claims, 98 without a claim>
         """
         columns.warn_of_other_order(x, y, x_upper, y_upper, *labelled(covariates))
@@ -261,6 +342,7 @@ class Pairs(Immutable):
         joined = field.claim_covariates(covariates, cohort_covariates, made["_unclaimed"])
         return cls._trusted(**made, _covariates=joined)
 
+    @documented
     def rounded(
         self,
         step: Step | None = None,
@@ -270,14 +352,30 @@ class Pairs(Immutable):
     ) -> Pairs:
         """Declare failure times known only to the nearest `step`, or to significant `digits`.
 
-        Either may be a pair, for x and y; with both, the coarser holds at each time. Each exact
-        failure becomes an interval, and censoring times stay as they are. So does a failure that
-        ends the watch on the other component, to keep its order.
+        Each exact failure becomes an interval, and censoring times stay as they are. So does a
+        failure that ends the watch on the other component, to keep its order.
 
-        An interval ends at its type I limit. One that all units share is read from the data; for
-        limits that differ by unit, pass their `TypeI` as `censoring`.
+        Parameters
+        ----------
+        {precision}
+        censoring : TypeI, optional
+            An interval ends at its type I limit. One that all units share is read from the data;
+            give the scheme for limits that differ by unit.
 
-        >>> data = Pairs([47, 230], [5.1, 1000]).rounded(digits=2)
+        Returns
+        -------
+        Pairs
+            The same units, with intervals.
+
+        Raises
+        ------
+        TypeError
+            Without either `step` or `digits`.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> data = bl.Pairs([47, 230], [5.1, 1000]).rounded(digits=2)
         >>> data.y_lower, data.y_upper
         (array([  5.05, 995.  ]), array([   5.15, 1050.  ]))
         """
@@ -286,8 +384,33 @@ class Pairs(Immutable):
             limits = {name: getattr(censoring, f"{name}_limit") for name in "xy"}
         return self._with(**widened(self, *precisions(step, digits), limits))
 
+    @documented
     def censor(self, scheme: Censoring, rng: Seed = None) -> Pairs:
-        """The same units, watched only as long as `scheme` allows."""
+        """The same units, watched only as long as `scheme` allows.
+
+        Parameters
+        ----------
+        scheme : Censoring
+            A `TypeI` or a `RandomCensoring`.
+        {rng}
+
+        Returns
+        -------
+        Pairs
+            With each time beyond its limit censored there.
+
+        Raises
+        ------
+        DataError
+            For intervals or claims.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> data = bl.Pairs([1, 5], [2, 9]).censor(bl.TypeI(3, 10))
+        >>> data.x, data.x_event
+        (array([1., 3.]), array([ True, False]))
+        """
         self._require("censor", "right-censored")
         if not hasattr(scheme, "_censor"):
             raise TypeError(f"scheme must be a TypeI or a RandomCensoring, not {scheme!r}.")
@@ -306,13 +429,14 @@ class Pairs(Immutable):
 
         Returns
         -------
-        Mapping
+        Covariates
             An array of floats for numbers and booleans, and of labels for a factor. Its attribute
             `levels` gives each factor's levels in order.
 
         Examples
         --------
-        >>> data = Pairs([5, 8], [7, 3], covariates={"temp_c": [80, 120], "site": ["B", "A"]})
+        >>> import bivlife as bl
+        >>> data = bl.Pairs([5, 8], [7, 3], covariates={"temp_c": [80, 120], "site": ["B", "A"]})
         >>> data.covariates["temp_c"], data.covariates.levels
         (array([ 80., 120.]), {'site': ('A', 'B')})
         """
@@ -320,10 +444,12 @@ class Pairs(Immutable):
 
     @property
     def x_lower(self) -> Floats:
+        """The earliest that X can have failed, which is `x`."""
         return self.x
 
     @property
     def y_lower(self) -> Floats:
+        """The earliest that Y can have failed, which is `y`."""
         return self.y
 
     @property

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bivlife._docs import documented
 from bivlife._families.two_margins import PERFECT_DEPENDENCE, PERFECT_OPPOSITION, Copula
 from bivlife._kernels.codes import DependenceLink
 from bivlife._model.parameters import Domain, Parameter
@@ -18,23 +19,32 @@ _THETA = Domain(
 )
 
 
+@documented
 class Frank(Copula, kernel="frank"):
     """Dependence of either sign, spread evenly over early and late failures.
 
-    With a and b the reliabilities of the margins at x and y,
-    P(X > x, Y > y) = -log(1 + expm1(-theta a) expm1(-theta b) / expm1(-theta)) / theta.
+    With a = P(X > x) and b = P(Y > y):
+
+        P(X > x, Y > y) = -log(1 + expm1(-theta a) expm1(-theta b) / expm1(-theta)) / theta
 
     Parameters
     ----------
-    shape1, scale1, shape2, scale2
-        The margins of X and Y.
-    theta
+    {two_margins}
+    theta : array_like
         Any number; 0 is independence, and below it one long life goes with one short.
-    margins
-        `"weibull"`, `"lognormal"`, `"loglogistic"`, or one for each component.
+    {margins}
+    {no_joins}
 
-    >>> round(Frank(1.5, 1, 0.8, 2, theta=-5).kendall_tau(), 4)
-    -0.4567
+    References
+    ----------
+    {archimedean}
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> law = bl.Frank(2, 100, 2, 100, theta=-5)
+    >>> round(law.parallel.sf(50), 4)
+    0.9945
     """
 
     _radial = True
@@ -46,8 +56,24 @@ class Frank(Copula, kernel="frank"):
         down=PERFECT_OPPOSITION,
     )
 
+    @documented
     def kendall_tau(self) -> Values:
-        """1 - 4 (1 - D(theta)) / theta, where D is Debye's function; near 0, its series."""
+        """Kendall's rank correlation of X and Y.
+
+        With Debye's first function D, or near 0 by its series:
+
+            tau = 1 - 4 (1 - D(theta)) / theta
+
+        Returns
+        -------
+        {tau}
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> round(bl.Frank(1.5, 1, 0.8, 2, theta=-5).kendall_tau(), 4)
+        -0.4567
+        """
         from scipy.special import bernoulli, factorial, spence
 
         size, powers = np.abs(self.theta), np.arange(2, 22, 2)
@@ -58,7 +84,27 @@ class Frank(Copula, kernel="frank"):
         return unwrap(np.sign(self.theta) * np.where(size < 1, series, closed))
 
 
+@documented
 class FrankEstimator(Estimator):
-    """Maximum likelihood for `Frank`."""
+    """Maximum likelihood for `Frank`.
+
+    Parameters
+    ----------
+    {optimizer}
+    {margins}
+    {no_joins}
+    {shared}
+    **fixed : float
+        Parameters to hold at a known value: any of `shape1`, `scale1`, `shape2`, `scale2`, `theta`.
+        None leaves one free.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> data = bl.Frank(2, 100, 2, 100, theta=-5).sample(2000, rng=1)
+    >>> fit = bl.FrankEstimator(shared="shape").fit(data)
+    >>> round(fit.params["theta"], 1)
+    -5.0
+    """
 
     family = Frank

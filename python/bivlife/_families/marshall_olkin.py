@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from bivlife._data.censoring import Censoring, Plans, plans_of
 from bivlife._data.counts import FailureCounts
+from bivlife._docs import documented
 from bivlife._kernels import expectations
 from bivlife._model.distribution import Distribution
 from bivlife._model.margins.weibull import Weibull
@@ -19,19 +20,33 @@ _CAUSES = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [0, 1, 1]], floa
 class MarshallOlkin(Distribution, kernel="marshall_olkin"):
     """Three independent shocks: one kills X, one kills Y, and a common one kills both at once.
 
-    P(X > x, Y > y) = exp(-rate1 x^shape - rate2 y^shape - rate3 max(x, y)^shape).
+    It is the only family here in which X = Y has a positive chance:
+
+        P(X > x, Y > y) = exp(-rate1 x^shape - rate2 y^shape - rate3 max(x, y)^shape)
 
     Parameters
     ----------
-    rate1, rate2
-        The rates of the shocks to X alone and to Y alone.
-    rate3
+    rate1, rate2 : array_like
+        The rates of the shocks to X alone and to Y alone, per unit of time^shape.
+    rate3 : array_like
         The rate of the common shock; 0 is independence.
-    shape
+    shape : array_like, default 1
         The Weibull shape of all three; 1 is the exponential model.
 
-    >>> MarshallOlkin(1, 2, 1).stress_strength()
-    0.25
+    References
+    ----------
+    Marshall, A. W. and Olkin, I. (1967). A multivariate exponential distribution. Journal of the
+    American Statistical Association 62, 30-44.
+
+    Lu, J. C. (1989). Weibull extensions of the Freund and Marshall-Olkin bivariate exponential
+    models. IEEE Transactions on Reliability 38, 615-619.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> shocks = bl.MarshallOlkin(rate1=1, rate2=2, rate3=1)
+    >>> round(shocks.parallel.sf(0.5), 4)
+    0.4557
     """
 
     rate1 = Parameter(FROM_ZERO)
@@ -59,27 +74,71 @@ class MarshallOlkin(Distribution, kernel="marshall_olkin"):
 
     @property
     def marginal_x(self) -> Weibull:
+        """The law of X, which is Weibull."""
         return self._first_of(0, 2)
 
     @property
     def marginal_y(self) -> Weibull:
+        """The law of Y, which is Weibull."""
         return self._first_of(1, 2)
 
     @property
     def series(self) -> Weibull:
+        """The life of a system that needs both components, min(X, Y), which is Weibull."""
         return self._first_of(0, 1, 2)
 
     def stress_strength(self) -> Values:
+        """The chance that X fails first, and alone.
+
+        Returns
+        -------
+        float or ndarray
+            P(X < Y) = rate1 / (rate1 + rate2 + rate3).
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> round(bl.MarshallOlkin(1, 2, 1).stress_strength(), 6)
+        0.25
+        """
         return unwrap(self._rates[0] / sum(self._rates))
 
+    @documented
     def kendall_tau(self) -> Values:
+        """Kendall's rank correlation of X and Y, rate3 / (rate1 + rate2 + rate3).
+
+        Returns
+        -------
+        {tau}
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> round(bl.MarshallOlkin(1, 2, 1).kendall_tau(), 4)
+        0.25
+        """
         return unwrap(self._rates[2] / sum(self._rates))
 
+    @documented
     def expected_counts(self, censoring: Censoring | None = None) -> FailureCounts:
         """The mean of `failure_counts` for one pair.
 
-        >>> MarshallOlkin(1, 2, 1).expected_counts()
-        FailureCounts(D1=0.25, D2=0.5, D3=0.25, D4=0.5, D5=0.25)
+        Parameters
+        ----------
+        {censoring}
+
+        Returns
+        -------
+        FailureCounts
+            The chance of each of `D1` to `D7`. `D6` and `D7` are what the failures leave of 1, so a
+            tiny one has no digits of its own.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> counts = bl.MarshallOlkin(1, 2, 1).expected_counts(bl.RandomCensoring(0.5, 0.5))
+        >>> [round(each, 4) for each in counts], round(counts.D6, 4)
+        ([0.2, 0.4, 0.2, 0.4, 0.2571], 0.2)
         """
         counts = self._counts(plans_of(censoring))
         d1, d2, d3, d4, d5 = np.moveaxis(counts, -1, 0)
@@ -126,7 +185,27 @@ class MarshallOlkin(Distribution, kernel="marshall_olkin"):
         return as_floats((i + j) * self._points.centre + gammaln(1 + a) + gammaln(1 + b) + log_sum)
 
 
+@documented
 class MarshallOlkinEstimator(Estimator):
-    """Maximum likelihood for `MarshallOlkin`; pass `shape=1` for the exponential model."""
+    """Maximum likelihood for `MarshallOlkin`; pass `shape=1` for the exponential model.
+
+    Parameters
+    ----------
+    {optimizer}
+    {no_margins}
+    {no_joins}
+    {shared}
+    **fixed : float
+        Parameters to hold at a known value: any of `rate1`, `rate2`, `rate3`, `shape`. None leaves
+        one free.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> data = bl.MarshallOlkin(1, 2, 1).sample(2000, rng=1)
+    >>> fit = bl.MarshallOlkinEstimator(shape=1).fit(data)
+    >>> round(fit.params["rate3"], 1)
+    1.0
+    """
 
     family = MarshallOlkin

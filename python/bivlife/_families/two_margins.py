@@ -27,10 +27,12 @@ class TwoMargins(Distribution):
 
     @property
     def marginal_x(self) -> Margin:
+        """The law of X, with its `shape` and `scale`."""
         return self._marginal(1)
 
     @property
     def marginal_y(self) -> Margin:
+        """The law of Y, with its `shape` and `scale`."""
         return self._marginal(2)
 
     def _marginal(self, number: int) -> Margin:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from bivlife._data.pairs import Pairs
+from bivlife._docs import documented
 from bivlife._errors import DataError
 from bivlife._files.source import Source, load
 from bivlife._files.text import read_text
@@ -22,6 +23,7 @@ _UNREADABLE = {
 }
 
 
+@documented
 def read(
     source: Source,
     *,
@@ -59,46 +61,45 @@ def read(
     delimiter: str | None = None,
     decimal: str | None = None,
 ) -> Pairs:
-    """Read pairs from a CSV, TSV, xlsx or Parquet file.
+    """Read pairs from a CSV, TSV, xlsx or Parquet file, with one row a unit or one a component.
 
-    A column is used when it bears the argument's own name, in any letter case or spacing. Give
-    another name to choose it, or None to say that there is none. Whatever is wrong or ambiguous
-    in the file raises a DataError that names the line, the column and the way out.
+    {choosing_columns}
 
     Parameters
     ----------
-    source
+    source : str, path or file
         A path, "-" for standard input, or an open file.
-    x, y
-        The times. One written as 16.5+, 16.5* or >16.5 is censored.
-    x_event, y_event
-        Flags in which 1 or true means failed. F/S and failed/suspended are read too.
-    x_censored, y_censored
-        Flags in which 1 or true means censored.
-    x_lower, x_upper, y_lower, y_upper
-        Intervals in place of the times, as in `Pairs.from_intervals`. An empty end is open.
-    weights, x_entry, y_entry
-        As in `Pairs`.
-    start, x_start, y_start
-        The dates in service, of both components or of each, when the times are dates.
-    id, component, time, event, censored, lower, upper, entry, labels
-        For a table with one row a component, as in `Pairs.from_long`.
-    covariates
-        The names of the columns to keep as `data.covariates`. Where no column is called "load",
-        that stands for "load_x" and "load_y".
-    unit
-        What turns dates and durations into numbers: "hours", "days", "years" and so on.
-    as_of
-        The date at which a component without a date of failure is censored, or a column of them.
-    date_order
-        "dmy", "mdy" or "ymd", if the dates do not show which number is the day.
-    sheet
+    {wide_columns}
+    {long_columns}
+    {table}
+    {unit}
+    sheet : str, optional
         The name of a workbook's sheet, if more than one holds pairs.
-    encoding, delimiter, decimal
-        The code page, the separator and the decimal mark, if the file does not show them.
+    encoding, delimiter : str, optional
+        The code page and the separator of a text file, if it does not show them.
 
+    Returns
+    -------
+    Pairs
+        One row a unit.
+
+    Raises
+    ------
+    {bad_table}
+
+    Warns
+    -----
+    {unused_column}
+
+    See Also
+    --------
+    Pairs.from_frame, Pairs.from_long : The same for a data frame.
+
+    Examples
+    --------
     >>> from io import StringIO
-    >>> read(StringIO("Pump;Motor\\n16,5+;12\\n7,25;9*\\n"), x="pump", y="motor")
+    >>> import bivlife as bl
+    >>> bl.read(StringIO("Pump;Motor\\n16,5+;12\\n7,25;9*\\n"), x="pump", y="motor")
     <Pairs: 2 pairs; x 1 failed, 1 censored; y 1 failed, 1 censored>
     """
     return read_table(**locals()).pairs

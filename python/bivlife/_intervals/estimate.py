@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple, TypedDict, get_args
 
 import numpy as np
 
+from bivlife._docs import documented
 from bivlife._errors import BivlifeWarning
 from bivlife._parallel import positive_integer
 from bivlife._spelling import choice
@@ -31,8 +32,26 @@ _CHOICES = {
 Report = Callable[[BivlifeWarning], None]
 
 
+@documented
 class Estimate(NamedTuple):
-    """A value, its standard error, and the ends of its confidence interval."""
+    """A value, its standard error, and the ends of its interval, as a named tuple.
+
+    Attributes
+    ----------
+    value : float or ndarray
+        The estimate.
+    se : float or ndarray
+        Its standard error.
+    lower, upper : float or ndarray
+        The ends. Of a one-sided interval, the other is the end of the quantity's range.
+
+    Examples
+    --------
+    {a_fit}
+    >>> value, se, lower, upper = fit.series_reliability(0.3, side="lower")
+    >>> round(value, 2), round(lower, 2), upper
+    (0.68, 0.61, 1.0)
+    """
 
     value: Values
     se: Values

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from bivlife._data.censoring import Censoring, Plans, plans_of, require_scheme, stream_keys
 from bivlife._data.pairs import Pairs, require_pairs
+from bivlife._docs import documented
 from bivlife._kernels import expectations
 from bivlife._kernels.codes import Life, Topic
 from bivlife._model.information import natural_information
@@ -26,7 +27,18 @@ from bivlife._types import Flags, Floats, FrozenMapping, Immutable, Seed, Values
 
 
 class Distribution(Immutable, ABC):
-    """The joint law of two lifetimes X and Y. Parameters and arguments broadcast."""
+    """The joint law of two lifetimes X and Y: the base of every family.
+
+    Build one from a family's parameters, or take `fit.distribution`. It is immutable, and each
+    parameter is an attribute. Parameters and arguments broadcast, and scalars give a float.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> law = bl.Clayton(2, 100, 2, 100, theta=[0, 1, 8])
+    >>> law.series.sf(50).round(3)
+    array([0.607, 0.638, 0.72 ])
+    """
 
     _points: Points
     # With two margins, the one on which the kernel is written, and whether it takes joins="cdf".
@@ -72,28 +84,130 @@ class Distribution(Immutable, ABC):
         """Whether a copula joins the `"survival"` functions or the `"cdf"`s."""
         return self._points.model.joins
 
+    @documented
     def logpdf(self, x: ArrayLike, y: ArrayLike) -> Values:
-        """The log of `pdf`."""
+        """The log of `pdf`.
+
+        Parameters
+        ----------
+        {two_times}
+
+        Returns
+        -------
+        float or ndarray
+            The log density at (x, y).
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> round(bl.Independent(1, 1, 1, 1).logpdf(2, 3), 6)
+        -5.0
+        """
         return self._ask(Topic.JOINT_DENSITY, x, y)
 
+    @documented
     def pdf(self, x: ArrayLike, y: ArrayLike) -> Values:
-        """The joint density; where both can fail at once, at x = y the density of that time."""
+        """The joint density; where both can fail at once, at x = y the density of that time.
+
+        Parameters
+        ----------
+        {two_times}
+
+        Returns
+        -------
+        float or ndarray
+            The density at (x, y).
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> round(bl.Clayton(2, 1, 2, 1, theta=1).pdf(1, 1), 4)
+        0.6769
+        """
         return unwrap(np.exp(self.logpdf(x, y)))
 
+    @documented
     def logsf(self, x: ArrayLike, y: ArrayLike) -> Values:
-        """log P(X > x, Y > y)."""
+        """The log of `sf`, which stays right where that underflows.
+
+        Parameters
+        ----------
+        {two_times}
+
+        Returns
+        -------
+        float or ndarray
+            log P(X > x, Y > y).
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> round(bl.Gumbel(2, 1, 2, 1, theta=2).logsf(30, 40), 2)
+        -1835.76
+        """
         return self._ask(Topic.JOINT_SURVIVAL, x, y, tail=1)
 
+    @documented
     def sf(self, x: ArrayLike, y: ArrayLike) -> Values:
-        """P(X > x, Y > y)."""
+        """The joint survival function.
+
+        Parameters
+        ----------
+        {two_times}
+
+        Returns
+        -------
+        float or ndarray
+            P(X > x, Y > y).
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> bl.Clayton(2, 100, 2, 100, theta=1).sf(50, [0, 50]).round(4)
+        array([0.7788, 0.6377])
+        """
         return unwrap(np.exp(self.logsf(x, y)))
 
+    @documented
     def logcdf(self, x: ArrayLike, y: ArrayLike) -> Values:
-        """log P(X <= x, Y <= y)."""
+        """The log of `cdf`, which stays right where that underflows.
+
+        Parameters
+        ----------
+        {two_times}
+
+        Returns
+        -------
+        float or ndarray
+            log P(X <= x, Y <= y).
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> round(bl.Independent(1, 1, 1, 1).logcdf(1e-200, 1e-200), 2)
+        -921.03
+        """
         return self._ask(Topic.JOINT_FAILURE, x, y, tail=1)
 
+    @documented
     def cdf(self, x: ArrayLike, y: ArrayLike) -> Values:
-        """P(X <= x, Y <= y), the chance of a claim under a warranty with these limits."""
+        """The joint distribution function: the chance of a claim under a warranty of these limits.
+
+        Parameters
+        ----------
+        {two_times}
+
+        Returns
+        -------
+        float or ndarray
+            P(X <= x, Y <= y).
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> round(bl.Downton(2, 10, 2, 200, rho=0.5).cdf(3, 60), 4)
+        0.0136
+        """
         return unwrap(np.exp(self.logcdf(x, y)))
 
     @property
@@ -117,13 +231,48 @@ class Distribution(Immutable, ABC):
         return Derived(self._points, "parallel", Life.PARALLEL)
 
     def given_x(self, x: ArrayLike) -> Lifetime:
-        """The law of Y, given that X failed at `x`."""
+        """The law of Y, given that X failed at `x`.
+
+        Parameters
+        ----------
+        x : array_like
+            A finite time, 0 or more.
+
+        Returns
+        -------
+        Lifetime
+            Of Y, counted from age 0. For what is left of it, see `remaining`.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> bl.Clayton(2, 100, 2, 100, theta=2).given_x([20, 150]).mean().round(1)
+        array([ 52.6, 137.7])
+        """
         return Derived(self._points, "given_x", Life.Y_GIVEN_X, x)
 
     def given_y(self, y: ArrayLike) -> Lifetime:
-        """The law of X, given that Y failed at `y`."""
+        """The law of X, given that Y failed at `y`.
+
+        Parameters
+        ----------
+        y : array_like
+            A finite time, 0 or more.
+
+        Returns
+        -------
+        Lifetime
+            Of X, counted from age 0. For what is left of it, see `remaining`.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> round(bl.Clayton(2, 100, 2, 100, theta=2).given_y(20).sf(50), 3)
+        0.495
+        """
         return Derived(self._points, "given_y", Life.Y_GIVEN_X, y, asked=self._points.mirrored())
 
+    @documented
     def remaining(self, data: Pairs, system: Part) -> Lifetime:
         """The further life of each row's system, given all that the row records.
 
@@ -132,12 +281,10 @@ class Distribution(Immutable, ABC):
 
         Parameters
         ----------
-        data
+        data : Pairs
             The units: a censored time is an age at which that component was known to work. Weights
             and ages at entry make no difference.
-        system
-            `"x"` or `"y"` for one component, `"series"` for the first failure of the two, or
-            `"parallel"` for the last.
+        {part}
 
         Returns
         -------
@@ -154,21 +301,50 @@ class Distribution(Immutable, ABC):
         --------
         A pump whose twin has failed is at more risk than one whose twin still runs.
 
-        >>> from bivlife import Clayton
-        >>> pumps = Pairs([3, 5], [5, 5], x_event=[1, 0], y_event=[0, 0])
-        >>> Clayton(2, 10, 2, 10, 2).remaining(pumps, "y").sf(1).round(3)
+        >>> import bivlife as bl
+        >>> pumps = bl.Pairs([3, 5], [5, 5], x_event=[1, 0], y_event=[0, 0])
+        >>> bl.Clayton(2, 10, 2, 10, 2).remaining(pumps, "y").sf(1).round(3)
         array([0.742, 0.922])
         """
         return Remaining(self._points, data, system)
 
     def stress_strength(self) -> Values:
-        """P(X < Y), the chance that X fails first."""
+        """The chance that X fails first, or that a stress X is below a strength Y.
+
+        Returns
+        -------
+        float or ndarray
+            P(X < Y).
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> round(bl.Independent(1, 1, 1, 3).stress_strength(), 6)
+        0.75
+        """
         if self._points.model.evenly_matched:
             return unwrap(np.where(self._points.known, 0.5, np.nan))
         return unwrap(np.exp(self._ask(Topic.X_FIRST, tail=1)))
 
     def moment(self, i: ArrayLike, j: ArrayLike) -> Values:
-        """E[X^i Y^j], for orders of 0 or more; `inf` if it does not exist."""
+        """A product moment.
+
+        Parameters
+        ----------
+        i, j : array_like
+            The orders: real numbers, 0 or more.
+
+        Returns
+        -------
+        float or ndarray
+            E[X^i Y^j]; `inf` if it does not exist.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> round(bl.Downton(1, 1, 1, 1, rho=0.5).moment(1, 1), 6)
+        1.5
+        """
         i, j = as_floats(i), as_floats(j)
         if not np.all((i >= 0) & (j >= 0) & np.isfinite(i + j)):
             raise ValueError(f"The orders i and j must be finite and 0 or more, not {i} and {j}.")
@@ -176,7 +352,19 @@ class Distribution(Immutable, ABC):
             return unwrap(np.exp(self._log_moment(i, j)))
 
     def correlation(self) -> Values:
-        """Pearson's correlation of X and Y; NaN if either has no finite variance."""
+        """Pearson's correlation of X and Y.
+
+        Returns
+        -------
+        float or ndarray
+            NaN if either has no finite variance.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> round(bl.MarshallOlkin(1, 2, 1).correlation(), 6)
+        0.25
+        """
         orders = ((1, 0), (0, 1), (1, 1), (2, 0), (0, 2))
         x, y, xy, xx, yy = (self._log_moment(as_floats(i), as_floats(j)) for i, j in orders)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
@@ -187,23 +375,68 @@ class Distribution(Immutable, ABC):
             found = size * rest / np.sqrt(np.expm1(-x_lead) * np.expm1(-y_lead))
         return unwrap(np.where(np.isinf(xx + yy), np.nan, found))
 
+    @documented
     def kendall_tau(self) -> Values:
-        """Kendall's rank correlation of X and Y."""
+        """Kendall's rank correlation of X and Y.
+
+        Returns
+        -------
+        {tau}
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> round(bl.LoadSharing(shape=1, scale=1, load=3).kendall_tau(), 4)
+        0.4
+        """
         return self._ask(Topic.KENDALL_TAU)
 
     def loglik_terms(self, data: Pairs) -> Floats:
-        """Each row's log-likelihood, before its weight."""
+        """Each row's log-likelihood, before its weight.
+
+        Parameters
+        ----------
+        data : Pairs
+            Of any kind. The parameters broadcast against its rows.
+
+        Returns
+        -------
+        ndarray
+            The log of each row's density or probability, given its survival to any late entry.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> data = bl.Pairs([1, 2], [3, 4], y_event=[1, 0])
+        >>> bl.Independent(1, 1, 1, 1).loglik_terms(data).round(6)
+        array([-4., -6.])
+        """
         require_pairs(data)
         return self._points.terms(data)
 
     def expected_information(self, censoring: Censoring | None = None) -> Floats:
-        """Fisher's information in one pair, over all parameters in order, on the last two axes.
+        """Fisher's information in one pair.
 
-        Limits that differ by unit give the mean over those units. At the end of a parameter's
-        range it is the limit from inside, which may be `inf`.
+        Parameters
+        ----------
+        censoring : Censoring, optional
+            The scheme, if any. Limits that differ by unit give the mean over those units.
+
+        Returns
+        -------
+        ndarray
+            A matrix over all parameters in order, on the last two axes. At the end of a parameter's
+            range it is the limit from inside, which may be `inf`.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> bl.MarshallOlkin(1, 2, 1).expected_information(bl.TypeI(0.5, 0.5)).diagonal().round(3)
+        array([0.266, 0.122, 0.28 , 2.677])
         """
         return natural_information(self._points, plans_of(censoring))
 
+    @documented
     def sample(
         self,
         size: int | tuple[int, ...],
@@ -212,9 +445,26 @@ class Distribution(Immutable, ABC):
         *,
         workers: int = 1,
     ) -> Pairs:
-        """Draw n pairs, or (m, n) for m samples of n. `rng` is a seed or a NumPy Generator.
+        """Draw random pairs. A seed gives the same lifetimes under any censoring.
 
-        A seed gives the same lifetimes with any censoring and any number of `workers`.
+        Parameters
+        ----------
+        size : int or (int, int)
+            n pairs, or (m, n) for m samples of n. The parameters broadcast to it.
+        {censoring}
+        {rng}
+        {workers}
+
+        Returns
+        -------
+        Pairs
+            Of the shape `size`.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> bl.Clayton(2, 100, 2, 100, theta=1).sample(50, bl.TypeI(120, 120), rng=1)
+        <Pairs: 50 pairs; x 40 failed, 10 censored; y 40 failed, 10 censored>
         """
         require_scheme(censoring)
         sizes = size if isinstance(size, tuple | list) else (size,)

@@ -75,7 +75,7 @@ class Remaining(Lifetime):
         return found
 
     def sf(self, t: ArrayLike) -> Values:
-        """The reliability P(T > t). It needs no digits beyond those of 1, and so is quickest."""
+        # It needs no digits beyond those of 1, and so is quickest.
         points, t = self._points, as_floats(t)
         require_broadcast(t.shape, self._data)
         shape = np.broadcast_shapes(t.shape, points.shape, self._data.shape)

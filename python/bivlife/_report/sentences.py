@@ -37,7 +37,8 @@ class Answer(NamedTuple):
 def sentence(answer: Answer, names: tuple[str, str] = ("x", "y")) -> str:
     """`answer` in words, with the two components called by `names`.
 
-    >>> life = Estimate(12.34, 1.2, 10.5, math.inf)
+    >>> from bivlife._report.sentences import Answer, Estimate, sentence
+    >>> life = Estimate(12.34, 1.2, 10.5, float("inf"))
     >>> sentence(Answer("mean_life", ("series",), life, 0.9, "lower"))
     'The mean life of the series system is 12.3; with 90% confidence it is at least 10.5.'
     """

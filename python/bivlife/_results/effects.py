@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from bivlife._docs import documented
 from bivlife._errors import warn
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals import intervals
@@ -23,11 +24,25 @@ from bivlife._types import Floats, FrozenMapping, Values, unwrap
 Component = Literal["x", "y"]
 
 
+@documented
 class Coefficient(NamedTuple):
-    """A regression's coefficient, with its standard error and the ends of its interval.
+    """A regression's coefficient, as a named tuple.
 
-    `time_ratio` is exp(value), the factor by which one more unit of the term stretches life; NaN
-    for a term of the dependence. `pvalue` is that of the two-sided test that the coefficient is 0.
+    Attributes
+    ----------
+    value, se, lower, upper : float or ndarray
+        As in `Estimate`.
+    time_ratio : float or ndarray
+        exp(value), the factor by which one more unit of the term stretches life; NaN for a term of
+        the dependence.
+    pvalue : float or ndarray
+        That of the two-sided test that the coefficient is 0.
+
+    Examples
+    --------
+    {a_regression}
+    >>> round(fit.coefficients()["both:supplier[B]"].time_ratio, 2)
+    0.74
     """
 
     value: Values

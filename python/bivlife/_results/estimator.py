@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from bivlife._data.censoring import Censoring, require_scheme
 from bivlife._data.pairs import Pairs, require_pairs
+from bivlife._docs import documented
 from bivlife._errors import (
     DataError,
     ExtrapolationWarning,
@@ -43,11 +44,47 @@ class Fitter(Immutable):
     def _model_for(self, data: Pairs) -> Model:
         raise NotImplementedError
 
+    @documented
     def fit(self, data: Pairs, censoring: Censoring | None = None, *, workers: int = 1) -> Fit:
-        """Fit one sample, or raise FitError if its likelihood has no maximum.
+        """Fit one sample by maximum likelihood.
 
-        `censoring` names the scheme, for expected information and the parametric bootstrap.
-        `workers` threads share a very large sample, and do not change the result.
+        Parameters
+        ----------
+        data : Pairs
+            One sample of any kind: right-censored, intervals or claims.
+        {named_scheme}
+        workers : int, default 1
+            Threads that share a very large sample, or -1 for one a processor. They do not change
+            the result.
+
+        Returns
+        -------
+        Fit
+            The estimates, and the answers that follow from them.
+
+        Raises
+        ------
+        FitError
+            If the likelihood has no maximum, or none was found. The message says what to try.
+        DataError
+            For a batch; or in a regression, for covariates that do not suit the terms.
+
+        Warns
+        -----
+        TiesWarning
+            For many joint failures under a family that has none.
+        ExtrapolationWarning
+            If only first failures were seen, or a component is estimated to last for ever.
+        RangeWarning
+            If a parameter is beyond the range of a float in the data's units.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> data = bl.datasets.load("series_random_censoring")
+        >>> fit = bl.MarshallOlkinEstimator(shape=2).fit(data)
+        >>> round(fit.params["rate3"], 2), fit.status
+        (1.27, 'converged')
         """
         require_pairs(data)
         require_scheme(censoring)
@@ -60,6 +97,7 @@ class Fitter(Immutable):
             raise FitError(fitted.message)
         return Fit(with_warnings(fitted))
 
+    @documented
     def fit_many(
         self,
         data: Pairs,
@@ -69,10 +107,47 @@ class Fitter(Immutable):
         *,
         censoring: Censoring | None = None,
     ) -> Fits:
-        """Fit each row of (m, n) data, or each group of rows that share a label in `groups`.
+        """Fit many samples at once: each row of (m, n) data, or each group of rows.
 
-        The work is shared among `workers` threads (-1 for one a processor) or sent to `executor`;
-        neither changes the result. A sample without a maximum gets NaN and a status that says so.
+        It ignores `optimizer`. It always runs the compiled Newton loop, and turns to SciPy only for
+        a sample that this cannot finish.
+
+        Parameters
+        ----------
+        data : Pairs
+            A batch of shape (m, n), or with `groups` one long sample.
+        groups : array_like, optional
+            A label for each row. Rows with one label are one sample.
+        {workers}
+        {executor}
+        {named_scheme}
+
+        Returns
+        -------
+        Fits
+            Arrays over the samples. One without a maximum gets NaN and a status that says so, and
+            raises nothing.
+
+        Warns
+        -----
+        TiesWarning, RangeWarning
+            As in `fit`.
+
+        Notes
+        -----
+        The result does not depend on how the work is shared, if every worker has the same
+        `instruction_set`. Different ones round differently, and so can disagree on a sample without
+        a clear maximum. To rule that out on a mixed cluster, give every worker the same value of
+        the environment variable BIVLIFE_SIMD.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import bivlife as bl
+        >>> batch = bl.Clayton(2, 100, 2, 100, theta=2).sample((200, 100), rng=1)
+        >>> fits = bl.ClaytonEstimator().fit_many(batch)
+        >>> print(len(fits), np.median(fits.params["theta"]).round(1))
+        200 2.0
         """
         require_pairs(data)
         require_scheme(censoring)
@@ -82,25 +157,30 @@ class Fitter(Immutable):
         return Fits(with_warnings(Fitted(solution, data, censoring, samples)))
 
 
+@documented
 class Estimator(Fitter):
-    """Maximum likelihood for one family.
+    """Maximum likelihood for one family: the base of `ClaytonEstimator` and the others.
 
     Parameters
     ----------
-    optimizer
-        A method of `scipy.optimize.minimize`, or `"newton"` for the compiled loop, which answers
-        soonest.
-    margins
-        For a family with two margins: `"weibull"`, `"lognormal"`, `"loglogistic"`, or one for each
-        component.
-    joins
-        For Clayton, Gumbel and Joe, `"cdf"` moves the dependence to the other tail.
-    shared
-        `"shape"`, `"scale"` or both, to make each one parameter for two like components. In a model
-        of rates, `"scale"` makes those of X equal those of Y. `params` still lists both of a pair;
-        `se`, `cov` and `confint` list the first.
-    **fixed
-        Parameters to hold at a known value, such as `shape=2`.
+    {optimizer}
+    {margins}
+    {joins}
+    {shared}
+    **fixed : float
+        Parameters to hold at a known value, such as `shape=2`. None leaves one free.
+
+    Attributes
+    ----------
+    family : type
+        The `Distribution` that it fits.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> estimator = bl.ClaytonEstimator(margins="lognormal", shared="shape", theta=1)
+    >>> estimator.family.__name__, estimator.margins, estimator.fixed
+    ('Clayton', ('lognormal', 'lognormal'), {'theta': 1.0})
     """
 
     family: ClassVar[type[Distribution]]

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bivlife._data.pairs import Pairs
+from bivlife._docs import documented
 from bivlife._intervals.estimate import UNKNOWN, WALD_TYPE, Estimate, Method, Options, Request
 from bivlife._model.naming import in_words
 from bivlife._model.regression import RegressionModel
@@ -34,16 +35,45 @@ class Intervals(NamedTuple):
     request: Request | None = None  # In full, for the further intervals of a regression.
 
 
+@documented
 class Fit(Results):
-    """A model fitted to one sample; `print` it for a summary. See `Results` for its intervals."""
+    """A model fitted to one sample, as an estimator's `fit` gives it.
+
+    It has the estimates, and answers questions with intervals. `print` it for a summary.
+
+    Examples
+    --------
+    {a_fit}
+    >>> round(fit.params["rate3"], 2), round(fit.se["rate3"], 2)
+    (1.27, 0.41)
+    >>> round(fit.series_reliability(0.3, side="lower").lower, 2)
+    0.61
+    """
 
     @property
     def message(self) -> str:
         """The status in words, with a next step if there is no maximum."""
         return self._fitted.message
 
+    @documented
     def summary(self, level: float = 0.95, **options: Unpack[Options]) -> str:
-        """The counts, the estimates with their intervals, and the log-likelihood, as text."""
+        """The counts, the estimates with their intervals, and the log-likelihood.
+
+        Parameters
+        ----------
+        {interval}
+
+        Returns
+        -------
+        str
+            With the defaults, the text that `print` shows.
+
+        Examples
+        --------
+        {a_fit}
+        >>> fit.summary(level=0.9).splitlines()[0]
+        'MarshallOlkin model, by maximum likelihood'
+        """
         if math.isnan(self.loglik):
             return summarise(self, level)
         return summarise(self, level, _intervals_for(self, level, options))
@@ -66,44 +96,102 @@ class Fit(Results):
         """
         return cox_snell(self._fitted)
 
+    @documented
     def to_json(self, *, data: bool = True) -> str:
         """The fit as standard JSON, which every later release of bivlife reads.
 
-        With `data=False` the text is small and reveals no rows; the fit then keeps its estimates
-        and Wald-type intervals, which are its default, but not what needs the data.
+        Parameters
+        ----------
+        data : bool, default True
+            Whether to keep the rows. Without them the text is small and reveals none; the fit then
+            keeps its estimates and Wald-type intervals, which become its default, but not what
+            needs the data.
+
+        Returns
+        -------
+        str
+            The text for `from_json`.
+
+        Examples
+        --------
+        {a_fit}
+        >>> len(fit.to_json(data=False)) < len(fit.to_json())
+        True
         """
         from bivlife._results import saving
 
         return saving.to_json(self, data)
 
     @classmethod
+    @documented
     def from_json(cls, text: str | bytes) -> Self:
-        """The fit that `to_json` saved, or DataError if the text is damaged or too new."""
+        """Load a saved fit. It runs no code from the text.
+
+        Parameters
+        ----------
+        text : str or bytes
+            What `to_json` gave.
+
+        Returns
+        -------
+        Fit
+            The fit that was saved.
+
+        Raises
+        ------
+        DataError
+            If the text is damaged, or from a later version of the format.
+
+        Examples
+        --------
+        {a_fit}
+        >>> bl.Fit.from_json(fit.to_json()).params == fit.params
+        True
+        """
         from bivlife._results import saving
 
         return cls(saving.from_json(text))
 
+    @documented
     def goodness_of_fit(self, replicates: int = 999, rng: Seed = None) -> Significance:
-        """Test whether the data can have come from this family; a small p-value says not.
+        """Test whether the data can have come from this family.
 
-        Three things are measured on the data, and on `replicates` samples that are drawn from the
-        fit, censored and rounded as the data was, and fitted again: the distance between
-        Dabrowska's estimate and the fitted survival on the margins; the same inside, less what the
-        margins explain; and, under a family that has no joint failures, their number. The statistic
-        is the largest excess over what is usual in those samples, in standard deviations.
+        Three things are measured on the data, and on samples that are drawn from the fit, censored
+        and rounded as the data was, and fitted again: the distance between Dabrowska's estimate and
+        the fitted survival on the margins; the same inside, less what the margins explain; and,
+        under a family that has no joint failures, their number. The censoring is the fit's scheme,
+        or else is estimated from the data.
 
-        The censoring is the fit's scheme, or else is estimated from the data. The data must be
-        right-censored or rounded, without late entry.
+        Parameters
+        ----------
+        replicates : int, default 999
+            The number of those samples, at least 19.
+        {rng}
 
-        >>> from bivlife import DowntonEstimator, MarshallOlkin
-        >>> data = MarshallOlkin(1, 1, 0.1).sample(30, rng=5)
-        >>> DowntonEstimator().fit(data).goodness_of_fit(rng=1).pvalue < 0.05
+        Returns
+        -------
+        Significance
+            The statistic is the largest excess over what is usual in those samples, in standard
+            deviations. A small p-value speaks against the family.
+
+        Raises
+        ------
+        DataError
+            Unless the data is right-censored or rounded, without late entry, and has failures of
+            both components that are not competing risks.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> data = bl.MarshallOlkin(1, 1, 0.1).sample(30, rng=5)
+        >>> bl.DowntonEstimator().fit(data).goodness_of_fit(rng=1).pvalue < 0.05
         True
         """
         from bivlife._results.goodness import goodness_of_fit
 
         return goodness_of_fit(self._fitted, replicates, rng)
 
+    @documented
     def forecast(
         self,
         x_limit: ArrayLike,
@@ -120,23 +208,48 @@ class Fit(Results):
 
         Parameters
         ----------
-        x_limit, y_limit
+        x_limit, y_limit : array_like
             The limits of the warranty. Like every limit here, one for all cohorts or one for each.
-        beyond
+        beyond : (array_like, array_like), optional
             Count only claims outside this pair of limits. With the present warranty here and a
             longer one as the limits, the forecast is the price of the extension.
-        units
+        units : array_like, optional
             The number of units without a claim so far, in each cohort. Without it, the fleet is the
             cohorts of the fitted claims data.
-        reached
+        reached : (array_like, array_like), optional
             The pair of limits within which those `units` have had no claim. Otherwise they are new.
-        cost
+        cost : float, default 1
             The cost of one claim.
+        {interval}
+
+        Returns
+        -------
+        Forecast
+            The chance of a claim, and their number and cost with prediction intervals.
+
+        Raises
+        ------
+        DataError
+            Without `units`, unless the fitted data is claims.
+
+        Warns
+        -----
+        ExtrapolationWarning
+            For limits beyond those of claims data, where it leaves the chance poorly determined.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> data = bl.Clayton(2, 10, 2, 200, theta=2).sample(500, rng=1)
+        >>> claims = bl.ClaytonEstimator().fit(data).forecast(3, 60, units=1000).claims
+        >>> round(claims.value, -1), round(claims.upper, -1)
+        (20.0, 30.0)
         """
         request = request_for(self, level, options)
         fleet = fleet_of(self._fitted, x_limit, y_limit, units, reached, beyond)
         return forecast(self._fitted, fleet, cost, request)
 
+    @documented
     def remaining_reliability(
         self,
         t: ArrayLike,
@@ -153,14 +266,12 @@ class Fit(Results):
 
         Parameters
         ----------
-        t
+        t : array_like
             The further time: one, one for each row, or of shape (k, 1) for k in every row.
-        system
-            `"x"`, `"y"`, `"series"` or `"parallel"`, as in `Distribution.remaining`.
-        data
+        {part}
+        data : Pairs, optional
             The units, with their present ages as censored times. By default, the fitted data.
-        level, **options
-            The interval: see `Results`.
+        {interval}
 
         Returns
         -------
@@ -174,15 +285,17 @@ class Fit(Results):
 
         Examples
         --------
-        >>> from bivlife import Clayton, ClaytonEstimator, TypeI
-        >>> fit = ClaytonEstimator().fit(Clayton(2, 10, 2, 10, 2).sample(200, TypeI(8, 8), rng=1))
-        >>> pumps = Pairs([3, 5], [5, 5], x_event=[1, 0], y_event=[0, 0])
+        >>> import bivlife as bl
+        >>> data = bl.Clayton(2, 10, 2, 10, 2).sample(200, bl.TypeI(8, 8), rng=1)
+        >>> fit = bl.ClaytonEstimator().fit(data)
+        >>> pumps = bl.Pairs([3, 5], [5, 5], x_event=[1, 0], y_event=[0, 0])
         >>> fit.remaining_reliability(1, "parallel", pumps).lower.round(2)
         array([0.69, 0.98])
         """
         units = InService.of(self._fitted, system, data)
         return remaining_reliability(units, _times(t, "t"), request_for(self, level, options))
 
+    @documented
     def forecast_failures(
         self,
         t: ArrayLike,
@@ -198,17 +311,15 @@ class Fit(Results):
 
         Parameters
         ----------
-        t
+        t : array_like
             One horizon, or several.
-        system
-            `"x"`, `"y"`, `"series"` or `"parallel"`, as in `Distribution.remaining`.
-        data
+        {part}
+        data : Pairs, optional
             The fleet, with its present ages as censored times, and weights that count units. By
             default, the fitted data. Leave out any rows of units that have been withdrawn.
-        cost
+        cost : float, optional
             The cost of one failure. Without it, the forecast's cost is NaN.
-        level, **options
-            The interval: see `Results`.
+        {interval}
 
         Returns
         -------
@@ -223,9 +334,9 @@ class Fit(Results):
 
         Examples
         --------
-        >>> from bivlife import Clayton, ClaytonEstimator, TypeI
-        >>> fit = ClaytonEstimator().fit(Clayton(2, 10, 2, 10, 2).sample(200, TypeI(8, 8), rng=1))
-        >>> fit.forecast_failures([1, 2], "parallel").claims.upper
+        >>> import bivlife as bl
+        >>> data = bl.Clayton(2, 10, 2, 10, 2).sample(200, bl.TypeI(8, 8), rng=1)
+        >>> bl.ClaytonEstimator().fit(data).forecast_failures([1, 2], "parallel").claims.upper
         array([29., 53.])
         """
         units = InService.of(self._fitted, system, data)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bivlife._data.frames import make_frame
+from bivlife._docs import documented
 from bivlife._fitting.solution import STATUSES
 from bivlife._model.naming import in_words
 from bivlife._results.fit import Fit
@@ -17,10 +18,19 @@ from bivlife._text import table
 
 
 class Fits(Results):
-    """One model fitted to m samples. It has the names of `Fit`, with arrays of m for values.
+    """One model fitted to m samples by `fit_many`: the answers of a `Fit`, as arrays of m.
 
-    A sample without a maximum has NaN, and `fits[i].message` says why. Arguments broadcast against
-    the m samples, so times of shape (k, 1) give estimates of shape (k, m).
+    A sample without a maximum has NaN. `fits[i]` is one sample's `Fit`, whose `message` says why.
+    Arguments broadcast against the m samples, so times of shape (k, 1) give estimates of shape (k,
+    m).
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> batch = bl.Clayton(2, 100, 2, 100, theta=2).sample((5, 100), rng=1)
+    >>> fits = bl.ClaytonEstimator().fit_many(batch)
+    >>> fits.series_reliability([[20], [50]]).lower.shape
+    (2, 5)
     """
 
     @property
@@ -49,8 +59,28 @@ class Fits(Results):
     def __iter__(self) -> Iterator[Fit]:
         return map(self.__getitem__, range(len(self)))
 
+    @documented
     def to_frame(self, backend: str | None = None) -> Any:
-        """One row a sample, in `"pandas"`, `"polars"` or `"pyarrow"` (the first installed)."""
+        """The fits as a data frame.
+
+        Parameters
+        ----------
+        {backend}
+
+        Returns
+        -------
+        data frame
+            One row a sample: any group, its size and status, the parameters, their standard errors,
+            the log-likelihood, AIC and BIC.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> batch = bl.LoadSharing(2, 100, 3).sample((5, 100), rng=1)
+        >>> frame = bl.LoadSharingEstimator().fit_many(batch).to_frame("pyarrow")
+        >>> frame.num_rows, frame.column_names[:6]
+        (5, ['n', 'status', 'shape', 'scale', 'load', 'shape_se'])
+        """
         columns: dict[str, Any] = {} if self.groups is None else {"group": self.groups}
         columns |= {"n": self._fitted.units, "status": self.status, **self.params}
         columns |= {f"{name}_se": se for name, se in self.se.items()}
@@ -59,7 +89,20 @@ class Fits(Results):
         )
 
     def summary(self) -> str:
-        """The statuses, and the quartiles of each estimate over the samples, as text."""
+        """The statuses, and the quartiles of each estimate over the samples.
+
+        Returns
+        -------
+        str
+            The text that `print` shows.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> batch = bl.LoadSharing(2, 100, 3).sample((5, 100), rng=1)
+        >>> bl.LoadSharingEstimator().fit_many(batch).summary().splitlines()[0]
+        'LoadSharing on 5 samples; 5 converged'
+        """
         found, rows = ~np.isnan(self.loglik), [["", "lower quartile", "median", "upper quartile"]]
         for name in self._fitted.model.free_names if found.any() else ():
             quartiles = np.quantile(self.params[name][found], [0.25, 0.5, 0.75])

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from bivlife._data.columns import non_negative, reject
 from bivlife._data.pairs import Pairs
+from bivlife._docs import documented
 from bivlife._errors import DataError, ExtrapolationWarning, FitError, warn
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals import intervals
@@ -28,12 +29,28 @@ _VAGUE = 0.28
 _MOST_COHORTS, _STEP = 2000, 0.01
 
 
+@documented
 class Forecast(NamedTuple):
-    """Further first claims, or failures of systems in service, among `units` units.
+    """Further first claims, or failures of systems in service, as a named tuple.
 
-    `claims` and `cost` have prediction intervals, which hold both the uncertainty of the fit and
-    the luck of the fleet. `probability`, the mean chance of a claim, has a confidence interval.
-    For several horizons, each of the three holds arrays.
+    A prediction interval holds both the uncertainty of the fit and the luck of the fleet. For
+    several horizons, each `Estimate` holds arrays.
+
+    Attributes
+    ----------
+    units : float
+        The number of units that can still claim or fail.
+    probability : Estimate
+        The mean chance that one does, with a confidence interval.
+    claims, cost : Estimate
+        The number that do and its cost, with prediction intervals.
+
+    Examples
+    --------
+    {a_fit}
+    >>> units, probability, claims, cost = fit.forecast(0.3, 0.3, units=1000, cost=50)
+    >>> units, round(claims.value), round(cost.value, -2)
+    (1000.0, 122, 6100.0)
     """
 
     units: float

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bivlife._docs import documented
 from bivlife._errors import IntervalWarning, warn
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals.profile import highest, inflation
@@ -17,8 +18,24 @@ from bivlife._text import brief
 from bivlife._types import Floats, Values, unwrap
 
 
+@documented
 class Significance(NamedTuple):
-    """A test's statistic, and the chance of one as large if its hypothesis holds."""
+    """The outcome of a test, as a named tuple.
+
+    Attributes
+    ----------
+    statistic : float or ndarray
+        For a likelihood-ratio test, twice the difference of the log-likelihoods.
+    pvalue : float or ndarray
+        The chance of a statistic as large, if the hypothesis holds.
+
+    Examples
+    --------
+    {a_fit}
+    >>> statistic, pvalue = fit.test_symmetry()
+    >>> round(statistic, 2), round(pvalue, 2)
+    (0.07, 0.8)
+    """
 
     statistic: Values
     pvalue: Values

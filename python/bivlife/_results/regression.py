@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from bivlife._data.pairs import Pairs
+from bivlife._docs import documented
 from bivlife._errors import DataError
 from bivlife._model.model import Model
 from bivlife._model.regression import RegressionModel, require_channels
@@ -14,6 +15,7 @@ from bivlife._terms.terms import Written
 from bivlife._types import FrozenMapping
 
 
+@documented
 class Regression(Fitter):
     """A family whose lives are stretched by covariates: an accelerated failure time model.
 
@@ -22,33 +24,35 @@ class Regression(Fitter):
 
     Parameters
     ----------
-    estimator
+    estimator : Estimator
         The family, with its margins, held and shared parameters, and optimizer.
-    both
+    both : str or sequence of str, optional
         Terms that act on both components alike, joined by `+`, with `:` and `*` for interactions;
         or a list of them. Text, categories and `C(column)` are factors, whose baseline is the first
         level. The functions are `log`, `sqrt`, `inverse` and `arrhenius`, which takes degrees
         Celsius and has its coefficient in eV. Where no covariate has a term's name, `load` means
         `load_x` for X and `load_y` for Y.
-    x, y
+    x, y : str or sequence of str, optional
         Terms that act on one component: on its scale, or on its own rates as a time.
-    dependence
+    dependence : str or sequence of str, optional
         Terms that add to log theta (Clayton), log(theta - 1) (Gumbel, Joe), theta (Frank), atanh
         rho (Gaussian), logit rho (Downton), log rate3 (Marshall-Olkin), the logs of the rates after
         a failure (Freund) or log load (load sharing).
-    fixed
+    fixed : mapping of str to float, optional
         Coefficients to hold at a known value, by name: `{"both:arrhenius(temp_c)": 0.7}`.
+
+    Attributes
+    ----------
+    optimizer : str
+        That of `estimator`.
 
     Examples
     --------
-    >>> import numpy as np
-    >>> import bivlife as bl
-    >>> load = np.repeat([1.0, 2.0, 4.0], 400)
-    >>> pairs = bl.Clayton(2, 1000 / load, 2, 1000 / load, 1).sample(1200, rng=1)
-    >>> data = bl.Pairs(pairs.x, pairs.y, covariates={"load": load})
-    >>> fit = bl.Regression(bl.ClaytonEstimator(), both="log(load)").fit(data)
-    >>> round(fit.params["both:log(load)"], 1)
-    -1.0
+    {a_regression}
+    >>> round(fit.params["both:arrhenius(temp_c)"], 2)
+    0.66
+    >>> round(fit.at(temp_c=90, supplier="A").b_life("parallel").value, -1)
+    1060.0
     """
 
     estimator: Estimator
@@ -81,7 +85,7 @@ class Regression(Fitter):
 
     @property
     def terms(self) -> Mapping[str, str]:
-        """Those of each argument that has any, written out."""
+        """The terms of each of `both`, `x`, `y` and `dependence` that has any, written out."""
         return FrozenMapping(self._terms.written)
 
     def _model_for(self, data: Pairs) -> Model:

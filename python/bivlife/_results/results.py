@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from bivlife._data.censoring import Censoring
 from bivlife._data.pairs import Pairs
+from bivlife._docs import documented
 from bivlife._errors import warn
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals import intervals
@@ -64,33 +65,7 @@ def _about(system: System, topic: Topic) -> Question:
 
 
 class Results(Immutable):
-    """Maximum-likelihood estimates, and intervals for them and for what follows from them.
-
-    Every interval takes these keywords:
-
-    level
-        The confidence, 0.95 unless given.
-    method
-        `"auto"`, the default, holds the values that a likelihood-ratio test accepts, corrected so
-        that each side holds its level in few data and on a boundary. `"calibrated"` corrects it by
-        simulation instead. `"profile"` does not correct it, and `"adjusted"` only widens it for
-        small samples. `"transformed"` is Wald's interval on a log or logit scale, and `"wald"` the
-        symmetric one. `"bootstrap"` gives bias-corrected percentiles of refitted samples.
-    information
-        For the standard error: `"observed"`, `"expected"` under the fit's `censoring`, or
-        `"sandwich"`, which is robust by pair to a wrong model. Given without a method, it chooses
-        `"transformed"`; so does a fit that was saved without its data.
-    side
-        `"two-sided"`, or `"lower"` or `"upper"` for a bound.
-    resample
-        What the bootstrap draws from: `"model"` or `"pairs"`. By default the model, if the data has
-        no weights and is complete or right-censored under a scheme given to `fit`.
-    replicates, rng
-        The number of samples that `"calibrated"` or `"bootstrap"` draws, 2,000 unless given, and
-        their seed or Generator.
-    workers
-        Threads for `"calibrated"`, which do not change the result; -1 for one a processor.
-    """
+    """Maximum-likelihood estimates, and intervals for them and for what follows from them."""
 
     _fitted: Fitted
 
@@ -148,11 +123,12 @@ class Results(Immutable):
 
     @property
     def aic(self) -> Values:
+        """Akaike's criterion: twice the number of free parameters, less twice `loglik`."""
         return 2 * len(self._fitted.model.free_names) - 2 * self.loglik
 
     @property
     def bic(self) -> Values:
-        """With the number of pairs, weights counted, as the sample size."""
+        """The Bayesian criterion, with the number of pairs, weights counted, as the sample size."""
         with np.errstate(divide="ignore"):
             penalty = np.log(self._fitted.units) * len(self._fitted.model.free_names)
         return unwrap(penalty - 2 * self.loglik)
@@ -162,12 +138,54 @@ class Results(Immutable):
         """`"converged"`, `"boundary"`, `"no_maximum"` or `"failed"`."""
         return self._fitted.solution.status
 
+    @documented
     def confint(self, level: float = 0.95, **options: Unpack[Options]) -> Mapping[str, Estimate]:
-        """An interval for each free parameter, by name."""
+        """An interval for each free parameter.
+
+        Parameters
+        ----------
+        {interval}
+
+        Returns
+        -------
+        mapping of str to Estimate
+            By name. Of a shared pair it lists the first.
+
+        Warns
+        -----
+        {doubt}
+
+        Examples
+        --------
+        {a_fit}
+        >>> rate3 = fit.confint()["rate3"]
+        >>> round(rate3.lower, 1), round(rate3.upper, 1)
+        (0.6, 2.2)
+        """
         return parameter_intervals(self._fitted, request_for(self, level, options))
 
+    @documented
     def profile(self, name: str, values: ArrayLike) -> Values:
-        """The greatest log-likelihood with the parameter `name` held at each of `values`."""
+        """The profile log-likelihood of one parameter.
+
+        Parameters
+        ----------
+        name : str
+            A free parameter.
+        values : array_like
+            The values at which to hold it.
+
+        Returns
+        -------
+        float or ndarray
+            The greatest log-likelihood over the other parameters, at each value.
+
+        Examples
+        --------
+        {a_fit}
+        >>> (fit.profile("rate3", [0.5, 2]) - fit.loglik).round(2)
+        array([-2.77, -1.2 ])
+        """
         model = self._fitted.model
         if name not in model.free_names:
             free = ", ".join(model.free_names)
@@ -178,15 +196,16 @@ class Results(Immutable):
         held[..., model.names.index(name)] = working
         return unwrap(highest(self._fitted, held))
 
+    @documented
     def at(self, table: Any = None, /, **values: Any) -> Self:
         """The same fit of a regression, whose answers are for these values of its covariates.
 
         Parameters
         ----------
-        table
-            A frame, a mapping of columns or a `Pairs`. Answers then have a value for each row; in a
-            batch, a row of values for each.
-        **values
+        table : data frame, mapping or Pairs, optional
+            Columns of covariates. Answers then have a value for each row; in a batch, a row of
+            values for each.
+        **values : array_like
             Covariates by name, before those of the table. Arrays broadcast against each other and
             against a question's own arguments. `load=1` stands for `load_x` and `load_y`.
 
@@ -207,42 +226,69 @@ class Results(Immutable):
 
         Examples
         --------
-        >>> import numpy as np
-        >>> import bivlife as bl
-        >>> load = np.repeat([1.0, 2.0, 4.0], 400)
-        >>> pairs = bl.Clayton(2, 1000 / load, 2, 1000 / load, 1).sample(1200, rng=1)
-        >>> data = bl.Pairs(pairs.x, pairs.y, covariates={"load": load})
-        >>> fit = bl.Regression(bl.ClaytonEstimator(), both="log(load)").fit(data)
-        >>> fit.at(load=[1, 2]).parallel_reliability(500).value.round(1)
-        array([0.9, 0.5])
+        {a_regression}
+        >>> fit.at(temp_c=[80, 100], supplier="A").parallel_reliability(1000).value.round(2)
+        array([0.99, 0.62])
         """
         return type(self)(conditions.at(self._fitted, table, values))
 
+    @documented
     def coefficients(
         self, level: float = 0.95, **options: Unpack[Options]
     ) -> Mapping[str, Coefficient]:
         """Each free coefficient of a regression, with its interval, time ratio and p-value.
 
+        Parameters
+        ----------
+        {interval}
+
         Returns
         -------
-        Mapping of str to Coefficient
-            Empty for a fit without terms.
+        mapping of str to Coefficient
+            By name; empty for a fit without terms.
+
+        Warns
+        -----
+        {doubt}
+
+        Examples
+        --------
+        {a_regression}
+        >>> energy = fit.coefficients()["both:arrhenius(temp_c)"]
+        >>> round(energy.lower, 2), round(energy.upper, 2)
+        (0.59, 0.74)
         """
         return effects.coefficients(self._fitted, request_for(self, level, options))
 
+    @documented
     def hazard_ratios(
         self, level: float = 0.95, **options: Unpack[Options]
     ) -> Mapping[str, Estimate]:
         """The factor exp(-shape * coefficient) by which one more unit of a term raises the hazard.
+
+        Parameters
+        ----------
+        {interval}
 
         Returns
         -------
         Mapping of str to Estimate
             For the terms that act on Weibull lives, by the coefficient's name. Where X and Y have
             shapes of their own, a term of `both` has two, whose names end in `" (x)"` and `" (y)"`.
+
+        Warns
+        -----
+        {doubt}
+
+        Examples
+        --------
+        {a_regression}
+        >>> round(fit.hazard_ratios()["both:supplier[B] (x)"].value, 1)
+        1.8
         """
         return effects.hazard_ratios(self._fitted, request_for(self, level, options))
 
+    @documented
     def acceleration_factor(
         self,
         use: Any,
@@ -256,15 +302,33 @@ class Results(Immutable):
 
         Parameters
         ----------
-        use, test
-            Mappings of covariates, or tables, as `at` takes them.
-        component
-            `"x"` or `"y"`. It is needed if the change stretches the two lives by different factors.
+        use, test : mapping or data frame
+            The covariates, as `at` takes them.
+        component : {"x", "y"}, optional
+            It is needed if the change stretches the two lives by different factors.
+        {interval}
 
         Returns
         -------
         Estimate
             The ratio of the two scales of time. Terms of the dependence play no part in it.
+
+        Raises
+        ------
+        ValueError
+            For a fit without terms, or without a `component` that is needed.
+
+        Warns
+        -----
+        ExtrapolationWarning
+            For a value outside the range of the data.
+
+        Examples
+        --------
+        {a_regression}
+        >>> use, test = {"temp_c": 80, "supplier": "A"}, {"temp_c": 100, "supplier": "A"}
+        >>> round(fit.acceleration_factor(use, test).value, 1)
+        3.2
         """
         request = request_for(self, level, options)
         ends = (conditions.conditions_of(self._fitted, each, {}) for each in (use, test))
@@ -272,42 +336,170 @@ class Results(Immutable):
             self._fitted, next(ends) - next(ends), component, request
         )
 
+    @documented
     def test_independence(self) -> Significance:
-        """The likelihood-ratio test that X and Y are independent."""
+        """The likelihood-ratio test that X and Y are independent.
+
+        Where independence is the end of a parameter's range, the p-value allows for that.
+
+        Returns
+        -------
+        Significance
+            A small p-value speaks for dependence.
+
+        Raises
+        ------
+        ValueError
+            If the model assumes independence, or a held parameter rules it out.
+
+        Examples
+        --------
+        {a_fit}
+        >>> fit.test_independence().pvalue < 0.001
+        True
+        """
         return hypotheses.independence(self._fitted)
 
+    @documented
     def test_symmetry(self) -> Significance:
         """The likelihood-ratio test that X and Y are alike: their parameters are equal.
 
         The p-value has the small-sample correction of `method="adjusted"`.
+
+        Returns
+        -------
+        Significance
+            A small p-value says that they differ.
+
+        Raises
+        ------
+        ValueError
+            If the model assumes that they are alike, or rules it out.
+
+        Examples
+        --------
+        {a_fit}
+        >>> round(fit.test_symmetry().pvalue, 2)
+        0.8
         """
         return hypotheses.symmetry(self._fitted)
 
+    @documented
     def series_reliability(
         self, t: ArrayLike, level: float = 0.95, **options: Unpack[Options]
     ) -> Estimate:
-        """The chance that both components outlive `t`."""
+        """The chance that both components outlive `t`.
+
+        Parameters
+        ----------
+        {times}
+        {interval}
+
+        Returns
+        -------
+        Estimate
+            Of P(X > t, Y > t). For several times, the intervals hold at each singly.
+
+        Warns
+        -----
+        {doubt}
+
+        Examples
+        --------
+        {a_fit}
+        >>> found = fit.series_reliability(0.3)
+        >>> round(found.lower, 2), round(found.value, 2), round(found.upper, 2)
+        (0.6, 0.68, 0.77)
+        """
         return self._answer(reliability("series", t), level, options)
 
+    @documented
     def parallel_reliability(
         self, t: ArrayLike, level: float = 0.95, **options: Unpack[Options]
     ) -> Estimate:
-        """The chance that at least one component outlives `t`."""
+        """The chance that at least one component outlives `t`.
+
+        Parameters
+        ----------
+        {times}
+        {interval}
+
+        Returns
+        -------
+        Estimate
+            Of P(max(X, Y) > t). For several times, the intervals hold at each singly.
+
+        Warns
+        -----
+        {doubt}
+
+        Examples
+        --------
+        {a_fit}
+        >>> fit.parallel_reliability([0.1, 0.3], side="lower").lower.round(2)
+        array([0.98, 0.82])
+        """
         return self._answer(reliability("parallel", t), level, options)
 
+    @documented
     def hazard(
         self, t: ArrayLike, system: System, level: float = 0.95, **options: Unpack[Options]
     ) -> Estimate:
-        """The rate at which `"series"` or `"parallel"` systems that still work at `t` fail."""
+        """The rate at which systems that still work at `t` fail.
+
+        Parameters
+        ----------
+        {times}
+        {system}
+        {interval}
+
+        Returns
+        -------
+        Estimate
+            In failures per unit of time.
+
+        Warns
+        -----
+        {doubt}
+
+        Examples
+        --------
+        {a_fit}
+        >>> round(fit.hazard(0.3, "series").value, 2)
+        2.55
+        """
         quantity = Named(_about(system, Topic.HAZARD), POSITIVE, (_times(t, "t"),))
         return self._answer(quantity, level, options)
 
+    @documented
     def mean_life(
         self, system: System, level: float = 0.95, **options: Unpack[Options]
     ) -> Estimate:
-        """The mean life of the `"series"` or the `"parallel"` system."""
+        """The mean life of a system.
+
+        Parameters
+        ----------
+        {system}
+        {interval}
+
+        Returns
+        -------
+        Estimate
+            The value or its upper end is `inf` where the mean does not, or may not, exist.
+
+        Warns
+        -----
+        {doubt}
+
+        Examples
+        --------
+        {a_fit}
+        >>> round(fit.mean_life("parallel").value, 2)
+        0.64
+        """
         return self._answer(Named(_about(system, Topic.MEAN), POSITIVE), level, options)
 
+    @documented
     def b_life(
         self,
         system: System,
@@ -315,16 +507,62 @@ class Results(Immutable):
         level: float = 0.95,
         **options: Unpack[Options],
     ) -> Estimate:
-        """The time by which `percent` of `"series"` or `"parallel"` systems fail: B10 for 10."""
+        """The time by which a given percentage of systems fail.
+
+        Parameters
+        ----------
+        {system}
+        percent : array_like, default 10
+            Between 0 and 100: 10 for the B10 life, 50 for the median.
+        {interval}
+
+        Returns
+        -------
+        Estimate
+            In the data's unit of time.
+
+        Warns
+        -----
+        {doubt}
+
+        Examples
+        --------
+        {a_fit}
+        >>> round(fit.b_life("parallel", 10, side="lower").lower, 2)
+        0.22
+        """
         question, share = _about(system, Topic.QUANTILE), shares_of(percent)
         return self._answer(Named(question, POSITIVE, (share,)), level, options)
 
+    @documented
     def stress_strength(self, level: float = 0.95, **options: Unpack[Options]) -> Estimate:
-        """P(X < Y), the chance that X fails first."""
+        """The chance that X fails first, or that a stress X is below a strength Y.
+
+        Parameters
+        ----------
+        {interval}
+
+        Returns
+        -------
+        Estimate
+            Of P(X < Y).
+
+        Warns
+        -----
+        {doubt}
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> data = bl.Clayton(2, 100, 2, 300, theta=1).sample(500, rng=1)
+        >>> round(bl.ClaytonEstimator().fit(data).stress_strength(side="lower").lower, 2)
+        0.93
+        """
         if self._fitted.model.evenly_matched:
             return self.estimate(lambda d: d.stress_strength(), level, bounds=(0, 1), **options)
         return self._answer(Named(Question(Topic.X_FIRST), PROBABILITY), level, options)
 
+    @documented
     def warranty_probability(
         self,
         x_limit: ArrayLike,
@@ -332,13 +570,38 @@ class Results(Immutable):
         level: float = 0.95,
         **options: Unpack[Options],
     ) -> Estimate:
-        """The chance of a failure within both limits, P(X <= x_limit, Y <= y_limit)."""
+        """The chance of a failure within both limits of a two-dimensional warranty.
+
+        Parameters
+        ----------
+        x_limit, y_limit : array_like
+            The limits of age and of usage; `inf` for none.
+        {interval}
+
+        Returns
+        -------
+        Estimate
+            Of P(X <= x_limit, Y <= y_limit).
+
+        Warns
+        -----
+        ExtrapolationWarning
+            For limits beyond those of claims data, where it leaves the chance poorly determined.
+        {doubt}
+
+        Examples
+        --------
+        {a_fit}
+        >>> round(fit.warranty_probability(0.3, 0.5).value, 2)
+        0.16
+        """
         limits = _times(x_limit, "x_limit"), _times(y_limit, "y_limit")
         quantity = Named(Question(Topic.JOINT_FAILURE), PROBABILITY, limits)
         chance = self._answer(quantity, level, options)
         warn_of_extrapolation(self._fitted.given, *limits, chance)
         return chance
 
+    @documented
     def estimate(
         self,
         function: Function,
@@ -347,10 +610,33 @@ class Results(Immutable):
         bounds: tuple[float, float] | None = None,
         **options: Unpack[Options],
     ) -> Estimate:
-        """Any smooth `function` of the distribution, such as `lambda d: d.parallel.mean()`.
+        """Any smooth function of the distribution, with its interval.
 
-        `bounds` is the range of its values, such as (0, 1) or (0, inf). Without it, the range is
-        found by trying the function on widely different members of the family.
+        Parameters
+        ----------
+        function : callable
+            It takes a `Distribution`, whose parameters may be arrays, and gives a value for each of
+            its members.
+        bounds : (float, float), optional
+            The range of its values, such as (0, 1) or (0, inf). Without it, the range is found by
+            trying the function on widely different members of the family.
+        {interval}
+
+        Returns
+        -------
+        Estimate
+            Of `function(fit.distribution)`.
+
+        Warns
+        -----
+        {doubt}
+
+        Examples
+        --------
+        {a_fit}
+        >>> tau = fit.estimate(lambda d: d.kendall_tau(), bounds=(0, 1))
+        >>> round(tau.lower, 2), round(tau.upper, 2)
+        (0.14, 0.51)
         """
         request, fitted = request_for(self, level, options), self._fitted
         require_function(function, "function")
@@ -404,15 +690,38 @@ def parameter_intervals(
 
 
 def likelihood_ratio_test(restricted: Results, full: Results) -> Significance:
-    """Test the fit `restricted` against `full`, a fit to the same data that contains it.
+    """Test a fit against another, to the same data, that contains it.
 
-    `restricted` is of the same family with more parameters fixed or shared or with fewer terms, or
-    is the independent model that the family of `full` reduces to. Batches of fits give arrays.
+    Parameters
+    ----------
+    restricted : Fit or Fits
+        Of the same family with more parameters fixed or shared or with fewer terms, or of the
+        independent model that the family of `full` reduces to.
+    full : Fit or Fits
+        The wider model.
 
-    >>> from bivlife import MarshallOlkinEstimator, datasets
-    >>> data = datasets.load("series_random_censoring")
-    >>> exponential, weibull = (MarshallOlkinEstimator(shape=s).fit(data) for s in (1, None))
-    >>> likelihood_ratio_test(exponential, weibull).pvalue < 0.001
+    Returns
+    -------
+    Significance
+        A small p-value speaks against `restricted`. It allows for a parameter that is held at the
+        end of its range. Batches of fits give arrays.
+
+    Raises
+    ------
+    ValueError
+        If the data differ, or the models are not nested. For those, use `compare`.
+
+    Warns
+    -----
+    IntervalWarning
+        If `restricted` has the higher likelihood. The result is then NaN.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> data = bl.datasets.load("series_random_censoring")
+    >>> exponential, weibull = (bl.MarshallOlkinEstimator(shape=s).fit(data) for s in (1, None))
+    >>> bl.likelihood_ratio_test(exponential, weibull).pvalue < 0.001
     True
     """
     for name, given in (("restricted", restricted), ("full", full)):

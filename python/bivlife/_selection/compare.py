@@ -11,6 +11,7 @@ import numpy as np
 from bivlife._data.pairs import Pairs, require_pairs
 from bivlife._data.rounding import Digits, Step, precisions
 from bivlife._data.step import joint_failures, recording_precision
+from bivlife._docs import documented
 from bivlife._errors import BivlifeWarning, DataError, warn
 from bivlife._fitting.fitted import Fitted
 from bivlife._fitting.single import solve
@@ -28,6 +29,7 @@ from bivlife._terms.terms import Terms, Written
 from bivlife._types import FrozenMapping
 
 
+@documented
 def compare(
     data: Pairs,
     models: Models = None,
@@ -45,28 +47,42 @@ def compare(
 ) -> Comparison:
     """Fit several models to one sample, and rank them by AIC.
 
+    A joint failure has a density in one dimension under some models and in two under others. So
+    with any in the data only probabilities compare, and the precision of the times is inferred from
+    them unless `step` or `digits` gives it.
+
     Parameters
     ----------
-    models
-        Names such as `"marshall-olkin"`, or estimators such as `MarshallOlkinEstimator(shape=1)`;
-        a mapping gives them names of your own. By default eight families, with Weibull margins and
-        all parameters free. `"all"` is every family with each of its margins and joins.
-        A `Regression` keeps its own terms, so that different terms can be ranked.
-    both, x, y, dependence, fixed
-        Terms and held coefficients for every other model, as in `Regression`. A family that cannot
-        take them is listed with its reason.
-    at
+    data : Pairs
+        One sample of any kind.
+    models : "all", sequence or mapping, optional
+        Names such as `"marshall-olkin"`, or estimators such as `MarshallOlkinEstimator(shape=1)`; a
+        mapping gives them names of your own. By default eight families, with Weibull margins and
+        all parameters free. `"all"` is every family with each of its margins and joins. A
+        `Regression` keeps its own terms, so that different terms can be ranked.
+    both, x, y, dependence : str or sequence of str, optional
+        Terms for every other model, as in `Regression`. A family that cannot take them is listed
+        with its reason.
+    fixed : mapping of str to float, optional
+        Coefficients of those terms to hold, by name.
+    at : mapping or data frame, optional
         One value of each covariate, as a mapping or a row of a table. The targets, Kendall's tau
         and each candidate's `fit` are under these conditions.
-    targets
+    targets : mapping of str to callable, optional
         Functions of the distribution by name. Each model answers them, with an interval at `level`.
-    step, digits
-        The precision of the recorded times, as for `Pairs.rounded`. A joint failure has a density
-        in one dimension under some models and in two under others, so with any in the data only
-        probabilities compare, and the precision is inferred from the times unless it is given.
+    {precision}
+    {level}
 
-    >>> from bivlife import datasets
-    >>> ranking = compare(datasets.load("series_random_censoring"))
+    Returns
+    -------
+    Comparison
+        Each model's `Candidate`, best first. One that cannot be fitted has a reason, and raises
+        nothing.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> ranking = bl.compare(bl.datasets.load("series_random_censoring"))
     >>> next(iter(ranking)), ranking.step
     ('marshall-olkin', 0.0001)
     """

@@ -14,6 +14,7 @@ import numpy as np
 from bivlife._data.frames import frame_of_rows
 from bivlife._data.pairs import Pairs
 from bivlife._data.rounding import Digits, Step
+from bivlife._docs import documented
 from bivlife._errors import FitError
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals.estimate import UNKNOWN, Estimate, estimate_columns
@@ -33,11 +34,33 @@ _PLAUSIBLE = 4  # How far above the best AIC a model's answers still count.
 
 @dataclass(frozen=True)
 class Candidate:
-    """One model in a comparison. Without a `fit`, it has a `reason`, and NaN for every figure.
+    """One model in a `Comparison`. Without a `fit`, it has a `reason`, and NaN for every figure.
 
-    `delta_aic` is its AIC less the best, and `weight` is Akaike's: exp(-delta_aic / 2) as a share
-    of the sum over the models. `targets` holds its answer to each question, by name. A
-    `kendall_tau` that depends on covariates is NaN unless their values were given.
+    Attributes
+    ----------
+    name : str
+        Its key in the comparison.
+    targets : mapping of str to Estimate
+        Its answer to each question, by name.
+    fit : Fit or None
+        Its fit.
+    reason : str or None
+        Why it has no fit.
+    loglik, aic, bic : float
+        Those of the fit.
+    delta_aic : float
+        Its AIC less the best.
+    weight : float
+        Akaike's: exp(-delta_aic / 2) as a share of the sum over the models.
+    kendall_tau : float
+        NaN if it depends on covariates whose values were not given.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> shocks = bl.compare(bl.datasets.load("series_random_censoring"))["marshall-olkin"]
+    >>> shocks.delta_aic, round(shocks.weight, 2), round(shocks.kendall_tau, 2)
+    (0.0, 1.0, 0.31)
     """
 
     name: str
@@ -53,10 +76,27 @@ class Candidate:
 
 
 class Comparison(Immutable, FrozenMapping[Candidate]):
-    """Each model's `Candidate` by name, from the lowest AIC to those that could not be fitted.
+    """What `compare` found: a mapping of each model's name to its `Candidate`.
 
-    `data` is the sample as given. `step` and `digits` are the precision to which its failure times
-    were taken, as in `Pairs.rounded`; both are None if they were taken as they are.
+    It runs from the lowest AIC to the models that could not be fitted, and prints as a table.
+
+    Attributes
+    ----------
+    data : Pairs
+        The sample as given.
+    step, digits : number, pair of numbers or None
+        The precision to which its failure times were taken, as in `Pairs.rounded`. Both are None if
+        they were taken as they are.
+    level : float
+        The confidence of the targets' intervals.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> data = bl.Clayton(2, 100, 2, 100, theta=3).sample(200, rng=1)
+    >>> ranking = bl.compare(data, ["independent", "gumbel", "clayton"])
+    >>> list(ranking), round(ranking.best.params["theta"])
+    (['clayton', 'gumbel', 'independent'], 3)
     """
 
     data: Pairs
@@ -84,8 +124,26 @@ class Comparison(Immutable, FrozenMapping[Candidate]):
             raise FitError(f"No model could be fitted.\n{self._reasons()}")
         return fit
 
+    @documented
     def to_frame(self, backend: str | None = None) -> Any:
-        """One row a model, in `"pandas"`, `"polars"` or `"pyarrow"` (the first installed)."""
+        """The comparison as a data frame.
+
+        Parameters
+        ----------
+        {backend}
+
+        Returns
+        -------
+        data frame
+            One row a model, with the figures of its `Candidate`. A target takes four columns.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> ranking = bl.compare(bl.datasets.load("series_random_censoring"))
+        >>> ranking.to_frame("pyarrow").column_names[:4]
+        ['model', 'loglik', 'aic', 'delta_aic']
+        """
         return frame_of_rows([flattened(_record(each)) for each in self.values()], backend)
 
     def __repr__(self) -> str:

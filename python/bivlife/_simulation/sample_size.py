@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bivlife._data.censoring import Censoring, plans_of
+from bivlife._docs import documented
 from bivlife._intervals.estimate import Link, Request
 from bivlife._intervals.function import Function, UserFunction
 from bivlife._intervals.quantity import ParameterValue, Quantity
@@ -20,6 +21,7 @@ from bivlife._results.regression import refuse_regression
 from bivlife._types import Floats, Values, as_floats, unwrap
 
 
+@documented
 def sample_size(
     truth: Distribution,
     target: str | Function,
@@ -37,21 +39,34 @@ def sample_size(
 
     Parameters
     ----------
-    truth
+    truth : Distribution
         The distribution to plan for, such as `fit.distribution` from a pilot study.
-    target
+    target : str or callable
         A parameter's name, or a function of the distribution.
-    width
+    width : array_like
         From the lower end to the upper. It broadcasts against the target and the parameters.
-    censoring
+    censoring : Censoring, optional
         The planned scheme. Limits that differ by unit stand for the mix of units.
-    estimator
+    estimator : Estimator, optional
         One that holds or shares parameters as the truth has them; by default all are estimated.
-    level, method
-        The interval, as for `Fit.confint`.
+    {level}
+    method : {"transformed", "wald"}, default "transformed"
+        Wald's interval on a log or logit scale, or the symmetric one.
 
-    >>> from bivlife import MarshallOlkin
-    >>> sample_size(MarshallOlkin(1, 2, 1), lambda d: d.series.sf(0.05), width=0.1)
+    Returns
+    -------
+    int or ndarray
+        The number of pairs.
+
+    Raises
+    ------
+    ValueError
+        If no number of pairs determines the parameters, or the target is at the end of its range.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> bl.sample_size(bl.MarshallOlkin(1, 2, 1), lambda d: d.series.sf(0.05), width=0.1)
     121
     """
     if not isinstance(truth, Distribution):

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 
 from bivlife._data.censoring import Censoring, TypeI, require_scheme, stream_keys
+from bivlife._docs import documented
 from bivlife._errors import BivlifeWarning, IntervalWarning, warn
 from bivlife._families import ESTIMATORS
 from bivlife._fitting.batch import Samples, solve_many
@@ -124,6 +125,7 @@ def _progress_bar(total: int, wanted: bool | None) -> Iterator[Callable[[int], o
         yield bar.update
 
 
+@documented
 def simulate(
     truth: Distribution,
     n: int,
@@ -142,26 +144,52 @@ def simulate(
 ) -> Study:
     """The bias, MSE, coverage and interval width of an estimator on samples from `truth`.
 
+    The samples are those of `truth.sample((replicates, n), censoring, rng)`, and are fitted as by
+    `fit_many`.
+
     Parameters
     ----------
-    truth, n, replicates, censoring
-        The samples are those of `truth.sample((replicates, n), censoring, rng)`.
-    estimator
+    truth : Distribution
+        The true law, with scalar parameters.
+    n : int
+        The number of pairs in a sample.
+    replicates : int
+        The number of samples.
+    estimator : Estimator, optional
         By default that of the truth's family, with every parameter free.
-    targets
+    {censoring}
+    targets : mapping of str to callable, optional
         Functions of the distribution by name, studied beside the parameters. They are called with
         arrays of parameters.
-    workers, executor
-        Threads, or any `concurrent.futures.Executor`; neither changes the result.
-    level, **options
-        The interval, as for `Fit.confint`; but without a method it is `"transformed"`.
-    bootstrap_replicates
+    {rng}
+    {workers}
+    {executor}
+    {level}
+    bootstrap_replicates : int, default 2000
         The `replicates` of each bootstrap or calibrated interval, drawn from `rng` too.
-    progress
+    progress : bool, optional
         Whether to show a bar; by default on a terminal and in a notebook.
+    method : str, default "transformed"
+        The kind of interval, as for `Fit.confint`, whose own default is "auto".
+    {information}
+    {side}
+    {resample}
 
-    >>> from bivlife import LoadSharing
-    >>> study = simulate(LoadSharing(2, 1, 3), n=200, replicates=2000, rng=1)
+    Returns
+    -------
+    Study
+        The `Performance` of each target, and of each free parameter if the estimator's model is the
+        truth's.
+
+    Warns
+    -----
+    IntervalWarning
+        If some samples' intervals are in doubt.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> study = bl.simulate(bl.LoadSharing(2, 1, 3), n=200, replicates=2000, rng=1)
     >>> 0.93 < study["load"].coverage < 0.97
     True
     """

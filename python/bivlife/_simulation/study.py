@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from bivlife._data.frames import frame_of_rows
+from bivlife._docs import documented
 from bivlife._intervals.estimate import Estimate
 from bivlife._text import table
 from bivlife._types import Floats, FrozenMapping
@@ -26,10 +27,29 @@ def replicate_sums(estimate: Estimate, truth: float) -> Floats:
 
 @dataclass(frozen=True)
 class Performance:
-    """How an estimate fared. Each `_se` is the Monte Carlo error of the figure before it.
+    """How an estimate fared in a `Study`.
 
-    Bias and MSE are over the `estimates` replicates that had a maximum, coverage and width over the
-    `intervals` that had an interval too: Wald's gives none for a parameter on its boundary.
+    Attributes
+    ----------
+    truth : float
+        The true value.
+    bias, mse : float
+        The mean error and the mean squared error, over the `estimates`.
+    coverage, width : float
+        The share of the `intervals` that held the truth, and their mean width.
+    bias_se, mse_se, coverage_se, width_se : float
+        The Monte Carlo error of each.
+    estimates : int
+        The number of replicates that had a maximum.
+    intervals : int
+        The number that had an interval too: Wald's gives none for a parameter on its boundary.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> load = bl.simulate(bl.LoadSharing(2, 1, 3), n=50, replicates=200, rng=1)["load"]
+    >>> load.truth, load.estimates, round(load.bias, 1)
+    (3.0, 200, -0.1)
     """
 
     truth: float
@@ -56,7 +76,17 @@ class Performance:
 
 
 class Study(FrozenMapping[Performance]):
-    """The `Performance` of each parameter and target, by name."""
+    """What `simulate` found: a mapping of each parameter and target to its `Performance`.
+
+    It prints as a table.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> study = bl.simulate(bl.LoadSharing(2, 1, 3), n=50, replicates=200, rng=1)
+    >>> list(study), study.replicates
+    (['shape', 'scale', 'load'], 200)
+    """
 
     def __init__(
         self, results: Mapping[str, Performance], counts: Mapping[str, int], title: str
@@ -71,10 +101,29 @@ class Study(FrozenMapping[Performance]):
 
     @property
     def replicates(self) -> int:
+        """The number of samples that were drawn."""
         return sum(self._counts.values())
 
+    @documented
     def to_frame(self, backend: str | None = None) -> Any:
-        """One row a name, in `"pandas"`, `"polars"` or `"pyarrow"`; the first installed if None."""
+        """The study as a data frame.
+
+        Parameters
+        ----------
+        {backend}
+
+        Returns
+        -------
+        data frame
+            One row a parameter or target, with its name and the figures of its `Performance`.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> study = bl.simulate(bl.LoadSharing(2, 1, 3), n=50, replicates=200, rng=1)
+        >>> study.to_frame("pyarrow").column_names[:4]
+        ['name', 'truth', 'bias', 'bias_se']
+        """
         rows = [{"name": name, **asdict(result)} for name, result in self.items()]
         return frame_of_rows(rows, backend)
 

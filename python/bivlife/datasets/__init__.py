@@ -26,9 +26,23 @@ NAMES = ("parallel_type1", "series_random_censoring", "stress_strength_type1", "
 
 
 def load(name: str) -> Pairs:
-    """The bundled sample called `name`.
+    """Load a bundled sample. All are simulated; `help(bivlife.datasets)` gives their sources.
 
-    >>> load("parallel_type1")
+    Parameters
+    ----------
+    name : str
+        One of `NAMES`: "parallel_type1", "series_random_censoring", "stress_strength_type1" or
+        "pump_life_test".
+
+    Returns
+    -------
+    Pairs
+        The sample, with its flags and any covariates.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> bl.datasets.load("parallel_type1")
     <Pairs: 30 pairs; x 25 failed, 5 censored; y 28 failed, 2 censored>
     """
     stem = name.removesuffix(".csv")

@@ -8,13 +8,26 @@ from numpy.typing import ArrayLike
 from bivlife._data.joint_survival import joint_survival
 from bivlife._data.pairs import Pairs
 from bivlife._data.round_off import merged
+from bivlife._docs import documented
 from bivlife._errors import DataError
 from bivlife._types import Floats, Immutable, Values, as_floats, unwrap
 from bivlife.nonparametric._kaplan_meier import require_one_sample
 
 
 class Dabrowska(Immutable):
-    """A step surface, which changes at the failure times `x_times` and `y_times`."""
+    """The step surface that `dabrowska` gives.
+
+    Attributes
+    ----------
+    x_times, y_times : ndarray
+        The distinct failure times of each component, at which it changes.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> bl.nonparametric.dabrowska(bl.Pairs([1, 2, 2], [2, 1, 4])).x_times
+    array([1., 2.])
+    """
 
     x_times: Floats
     y_times: Floats
@@ -28,11 +41,28 @@ class Dabrowska(Immutable):
         self._set(_data=data)
         self._set(x_times=np.unique(data.x[data.x_event]), y_times=np.unique(data.y[data.y_event]))
 
+    @documented
     def sf(self, x: ArrayLike, y: ArrayLike) -> Values:
         """The estimate of P(X > x, Y > y); the arguments broadcast.
 
         A call takes time in proportion to the product of the numbers of failure times up to its
         largest x and y, however many points it has: ask for them all at once.
+
+        Parameters
+        ----------
+        {two_times}
+
+        Returns
+        -------
+        float or ndarray
+            The estimate at each point.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> surface = bl.nonparametric.dabrowska(bl.Pairs([1, 2, 3, 4], [2, 1, 4, 3]))
+        >>> round(surface.sf(2.5, 2.5), 6)
+        0.5
         """
         x, y = np.broadcast_arrays(as_floats(x), as_floats(y))
         found = joint_survival(self._data, self.x_times, self.y_times, x.ravel(), y.ravel())
@@ -43,13 +73,32 @@ class Dabrowska(Immutable):
 
 
 def dabrowska(data: Pairs) -> Dabrowska:
-    """The Kaplan-Meier estimate on the plane, for right-censored pairs with or without weights.
+    """Dabrowska's estimate of joint survival: the Kaplan-Meier estimate on the plane.
 
     Its margins are Kaplan-Meier's, and without censoring it is the share of pairs beyond (x, y).
     Under censoring it need not fall everywhere, and where no pair is at risk any more it only
     carries on from where some were.
 
-    >>> dabrowska(Pairs([1, 2, 3, 4], [2, 1, 4, 3])).sf(1.5, [0, 2.5, 3.5])
+    Parameters
+    ----------
+    data : Pairs
+        One complete or right-censored sample, with or without weights.
+
+    Returns
+    -------
+    Dabrowska
+        A surface with `sf(x, y)`.
+
+    Raises
+    ------
+    DataError
+        For a batch, intervals, claims or late entry.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> data = bl.Pairs([1, 2, 3, 4], [2, 1, 4, 3])
+    >>> bl.nonparametric.dabrowska(data).sf(1.5, [0, 2.5, 3.5])
     array([0.75, 0.5 , 0.25])
     """
     require_one_sample(data, "dabrowska")

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bivlife._data.pairs import Pairs, require_pairs
+from bivlife._docs import documented
 from bivlife._errors import CensoringWarning, DataError, warn
 from bivlife._intervals.estimate import Estimate, Request
 from bivlife._types import Flags, Floats, as_floats, unwrap
@@ -16,15 +17,40 @@ from bivlife.nonparametric._kaplan_meier import first_failure_seen
 Method = Literal["wilson", "wald"]
 
 
+@documented
 def series_reliability(
     data: Pairs, t: ArrayLike, level: float = 0.95, *, method: Method = "wilson"
 ) -> Estimate:
-    """The share of units with both recorded times above `t`, with a binomial interval.
+    """The share of units with both recorded times above `t`, as in Cho (2004).
 
-    A unit censored before `t` counts as failed, which gives a CensoringWarning. The interval is
-    Wilson's, or with `method="wald"` the symmetric one. `t` broadcasts against a batch's samples.
+    Parameters
+    ----------
+    data : Pairs
+        Complete or right-censored: one sample or a batch.
+    t : array_like
+        The mission time. It broadcasts against a batch's samples.
+    {level}
+    {binomial}
 
-    >>> series_reliability(Pairs([1, 2, 3, 4], [4, 3, 2, 5]), 1.5).value
+    Returns
+    -------
+    Estimate
+        The share, with a binomial interval.
+
+    Raises
+    ------
+    DataError
+        For intervals, claims or late entry.
+
+    Warns
+    -----
+    CensoringWarning
+        If a unit is censored before `t`: it counts as failed. Use `kaplan_meier` then.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> bl.nonparametric.series_reliability(bl.Pairs([1, 2, 3, 4], [4, 3, 2, 5]), 1.5).value
     0.75
     """
     _require_whole_lives(data, "series_reliability")
@@ -39,13 +65,36 @@ def series_reliability(
     return estimate
 
 
+@documented
 def stress_strength(data: Pairs, level: float = 0.95, *, method: Method = "wilson") -> Estimate:
-    """The share of units with x < y as recorded, with a binomial interval.
+    """The share of units with x < y as recorded, as in Cho and Cha (2004).
 
-    Where censoring hides which failed first, it gives a CensoringWarning. The interval is
-    Wilson's, or with `method="wald"` the symmetric one.
+    Parameters
+    ----------
+    data : Pairs
+        Complete or right-censored: one sample or a batch.
+    {level}
+    {binomial}
 
-    >>> stress_strength(Pairs([1, 2, 3, 4], [4, 3, 2, 5])).value
+    Returns
+    -------
+    Estimate
+        The share, with a binomial interval.
+
+    Raises
+    ------
+    DataError
+        For intervals, claims or late entry.
+
+    Warns
+    -----
+    CensoringWarning
+        Where censoring hides which component failed first.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> bl.nonparametric.stress_strength(bl.Pairs([1, 2, 3, 4], [4, 3, 2, 5])).value
     0.75
     """
     _require_whole_lives(data, "stress_strength")

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from bivlife._data.pairs import Pairs, require_pairs
 from bivlife._data.round_off import merged
+from bivlife._docs import documented
 from bivlife._errors import CensoringWarning, DataError, warn
 from bivlife._intervals.estimate import Estimate, Request
 from bivlife._types import Flags, Floats, Immutable, Values, as_floats, unwrap
@@ -26,9 +27,20 @@ class _Tail:
 
 
 class KaplanMeier(Immutable):
-    """A reliability curve that steps down at `times`, the distinct failure times.
+    """The reliability curve that `kaplan_meier` gives.
 
-    Past the last time that a unit was watched the curve is NaN, unless it has reached 0.
+    Past the last time that a unit was watched it is NaN, unless it has reached 0.
+
+    Attributes
+    ----------
+    times : ndarray
+        The distinct failure times, at which it steps down.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> bl.nonparametric.kaplan_meier(bl.datasets.load("parallel_type1"), "y")
+    <KaplanMeier of y: 28 failure times, watched up to 9.5>
     """
 
     times: Floats
@@ -58,18 +70,55 @@ class KaplanMeier(Immutable):
                 _greenwood=np.append(0, (hazard / (at_risk * (1 - hazard))).cumsum()),
             )
 
+    @documented
     def sf(self, t: ArrayLike) -> Values:
-        """The estimate of P(T > t)."""
+        """The estimate of P(T > t).
+
+        Parameters
+        ----------
+        {times}
+
+        Returns
+        -------
+        float or ndarray
+            The curve at `t`, after any step there.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> curve = bl.nonparametric.kaplan_meier(bl.Pairs([1, 2, 3, 4], [5, 5, 5, 5]), "x")
+        >>> curve.sf([0.5, 2, 9])
+        array([1. , 0.5, 0. ])
+        """
         t = as_floats(t)
         value = np.exp(self._log_sf[np.searchsorted(self.times, t, side="right")])
         return unwrap(np.where((t <= self._end) | ((t > 0) & (value == 0)), value, np.nan))
 
+    @documented
     def reliability(self, t: ArrayLike, level: float = 0.95) -> Estimate:
         """P(T > t) with Greenwood's standard error, and an interval on the log(-log) scale.
 
         Before the first failure the lower end is the binomial bound for the fewest units watched
         so far, or that at the first failure if it is higher. After an age at which no unit was
         watched it is 0. Once the curve is 0, the upper end stays what it was before.
+
+        Parameters
+        ----------
+        {times}
+        {level}
+
+        Returns
+        -------
+        Estimate
+            The curve at `t`, with a two-sided pointwise interval.
+
+        Examples
+        --------
+        >>> import bivlife as bl
+        >>> data = bl.datasets.load("series_random_censoring")
+        >>> found = bl.nonparametric.kaplan_meier(data, "series").reliability(0.3)
+        >>> round(found.lower, 3), round(found.value, 3), round(found.upper, 3)
+        (0.416, 0.618, 0.767)
         """
         z, t = Request(level).normal_quantile, as_floats(t)
         value, step = as_floats(self.sf(t)), np.searchsorted(self.times, t, side="right")
@@ -118,12 +167,38 @@ def first_failure_seen(data: Pairs) -> Flags:
 
 
 def kaplan_meier(data: Pairs, of: Literal["x", "y", "series"]) -> KaplanMeier:
-    """The product-limit estimate for `"x"`, `"y"` or the `"series"` life min(X, Y).
+    """The product-limit estimate of one component's reliability, or of the series system's.
 
     It allows for censoring, weights and late entry. If every unit entered late, the curve is
     conditional on survival to the earliest entry.
 
-    >>> curve = kaplan_meier(Pairs([1, 2, 3, 4], [5, 5, 5, 5], x_event=[1, 0, 1, 0]), "x")
+    Parameters
+    ----------
+    data : Pairs
+        One complete or right-censored sample.
+    of : {"x", "y", "series"}
+        The life: X, Y or min(X, Y).
+
+    Returns
+    -------
+    KaplanMeier
+        A curve with `times`, `sf(t)` and `reliability(t)`.
+
+    Raises
+    ------
+    DataError
+        For a batch, intervals or claims.
+
+    Warns
+    -----
+    CensoringWarning
+        For a component whose partner entered late, which biases its curve under dependence.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> data = bl.Pairs([1, 2, 3, 4], [5, 5, 5, 5], x_event=[1, 0, 1, 0])
+    >>> curve = bl.nonparametric.kaplan_meier(data, "x")
     >>> curve.times, curve.sf(curve.times)
     (array([1., 3.]), array([0.75 , 0.375]))
     """

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
+from bivlife._docs import documented
 from bivlife._intervals import intervals
 from bivlife._intervals.estimate import (
     POSITIVE,
@@ -54,6 +55,7 @@ _GRID = 120
 _MOST_ROWS, _KNOTS = 20_000, 16
 
 
+@documented
 def reliability(
     fit: Fit,
     of: Of = "series",
@@ -66,8 +68,24 @@ def reliability(
 ) -> Axes:
     """The fitted reliability with its pointwise band, against Kaplan-Meier where that applies.
 
-    `of` is `"series"`, `"parallel"`, `"x"` or `"y"`. Time runs to `until`, by default to the end
-    of the data. `level` and `options` choose the band, as in `Fit.series_reliability`.
+    Parameters
+    ----------
+    {one_law}
+    {of}
+    {until}
+    {names}
+    {ax}
+    {interval}
+
+    Returns
+    -------
+    {axes}
+
+    Examples
+    --------
+    {a_fit}
+    >>> bl.plot.reliability(fit, "parallel", level=0.9).get_title("left")
+    'Reliability of the parallel system'
     """
     curve = _Curve(fit, of, level, names, options, until)
     band = curve.band(Topic.SURVIVAL, PROBABILITY)
@@ -88,6 +106,7 @@ def reliability(
     return curve.finish(ax, "Reliability")
 
 
+@documented
 def hazard(
     fit: Fit,
     of: Of = "series",
@@ -100,7 +119,24 @@ def hazard(
 ) -> Axes:
     """The fitted hazard with its pointwise band, against Kaplan-Meier's average over a few spans.
 
-    The arguments are those of `reliability`.
+    Parameters
+    ----------
+    {one_law}
+    {of}
+    {until}
+    {names}
+    {ax}
+    {interval}
+
+    Returns
+    -------
+    {axes}
+
+    Examples
+    --------
+    {a_fit}
+    >>> bl.plot.hazard(fit, "series", until=0.8).get_title("left")
+    'Hazard of the series system'
     """
     curve = _Curve(fit, of, level, names, options, until)
     band = curve.band(Topic.HAZARD, POSITIVE)
@@ -119,6 +155,7 @@ def hazard(
     return curve.finish(ax, "Hazard", "Failures per unit of time")
 
 
+@documented
 def probability(
     fit: Fit,
     of: Of = "x",
@@ -131,13 +168,34 @@ def probability(
     """A probability plot on the paper of the fit's margin, where that margin is a straight line.
 
     A system takes the paper of its margins if they are of one kind, and Weibull's otherwise. Each
-    point is the middle of a step of Kaplan-Meier. The arguments are those of `reliability`.
+    point is the middle of a step of Kaplan-Meier. The fit has a pointwise band.
+
+    Parameters
+    ----------
+    {one_law}
+    {of}
+    {names}
+    {ax}
+    {interval}
+
+    Returns
+    -------
+    {axes}
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> data = bl.Gaussian(2, 100, 2, 100, 0.5, margins="lognormal").sample(50, rng=1)
+    >>> fit = bl.GaussianEstimator(margins="lognormal").fit(data)
+    >>> bl.plot.probability(fit, "x").get_title("left")
+    'Lognormal plot of x'
     """
     curve = _Curve(fit, of, level, names, options, log=True)
     x, y = fitted_of(fit).model.margins or ("weibull", "weibull")
     return _on_paper(curve, {"x": x, "y": y}.get(of, x if x == y else "weibull"), ax)
 
 
+@documented
 def weibull(
     fit: Fit,
     of: Of = "x",
@@ -147,7 +205,26 @@ def weibull(
     ax: Axes | None = None,
     **options: Unpack[Options],
 ) -> Axes:
-    """As `probability`, but always on Weibull paper, where a Weibull life has slope `shape`."""
+    """As `probability`, but always on Weibull paper, where a Weibull life has slope `shape`.
+
+    Parameters
+    ----------
+    {one_law}
+    {of}
+    {names}
+    {ax}
+    {interval}
+
+    Returns
+    -------
+    {axes}
+
+    Examples
+    --------
+    {a_fit}
+    >>> bl.plot.weibull(fit, "y", names=("Pump", "Motor")).get_title("left")
+    'Weibull plot of Motor'
+    """
     return _on_paper(_Curve(fit, of, level, names, options, log=True), "weibull", ax)
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
+from bivlife._docs import documented
 from bivlife._intervals.estimate import UNKNOWN, Estimate, Options
 from bivlife._results.effects import free_coefficients
 from bivlife._results.fit import Fit
@@ -37,6 +38,7 @@ _FURTHEST = 30  # The log of the greatest time ratio that the axis shows.
 _INCHES_A_ROW = 0.42
 
 
+@documented
 def forest(
     fit: Fit, level: float = 0.95, *, ax: Axes | None = None, **options: Unpack[Options]
 ) -> Axes:
@@ -46,16 +48,14 @@ def forest(
 
     Parameters
     ----------
-    fit
+    fit : Fit
         A regression.
-    level, **options
-        The intervals, as in `Fit.coefficients`.
-    ax
-        The axes to draw on.
+    {ax}
+    {interval}
 
     Returns
     -------
-    matplotlib.axes.Axes
+    {axes}
 
     Raises
     ------
@@ -64,11 +64,8 @@ def forest(
 
     Examples
     --------
-    >>> import bivlife as bl
-    >>> from matplotlib.figure import Figure
-    >>> model = bl.Regression(bl.ClaytonEstimator(), both="arrhenius(temp_c) + supplier")
-    >>> fit = model.fit(bl.datasets.load("pump_life_test"))
-    >>> bl.plot.forest(fit, ax=Figure().add_subplot()).get_xscale()
+    {a_regression}
+    >>> bl.plot.forest(fit).get_xscale()
     'log'
     """
     require_terms(fit, "forest")

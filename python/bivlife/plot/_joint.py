@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, Unpack
 import numpy as np
 
 from bivlife._data.pairs import Pairs
+from bivlife._docs import documented
 from bivlife._intervals.estimate import Estimate, Options
 from bivlife._results.fit import Fit
 from bivlife._text import percent, rounded
@@ -35,10 +36,27 @@ _STEP_GRID = 200
 _MOST_ROWS = 2000
 
 
+@documented
 def joint_survival(fit: Fit, *, names: Names = ("x", "y"), ax: Axes | None = None) -> Axes:
     """Contours of the fitted P(X > x, Y > y), against those of Dabrowska's estimate.
 
     The estimate needs right-censored data without late entry, and ends where no pair is at risk.
+
+    Parameters
+    ----------
+    {one_law}
+    {names}
+    {ax}
+
+    Returns
+    -------
+    {axes}
+
+    Examples
+    --------
+    {a_fit}
+    >>> bl.plot.joint_survival(fit).get_title("left")
+    'Chance that both survive'
     """
     fit, data, *_ = scene = Scene.of(fit)
     names, spans = checked_names(names), (_span(scene, "x"), _span(scene, "y"))
@@ -115,6 +133,7 @@ class Mark(NamedTuple):
     level: float
 
 
+@documented
 def warranty(
     fit: Fit,
     x_limit: float | None = None,
@@ -127,8 +146,25 @@ def warranty(
 ) -> Axes:
     """Contours of P(X <= x_limit, Y <= y_limit), the chance of a claim, over both limits.
 
-    Limits, if given, are marked with their estimate and its interval, for which `level` and
-    `options` are as in `Fit.warranty_probability`. One of them may be `inf`.
+    Parameters
+    ----------
+    {one_law}
+    x_limit, y_limit : float, optional
+        Limits to mark with their estimate and its interval. Give both or neither; one of them may
+        be `inf`.
+    {names}
+    {ax}
+    {interval}
+
+    Returns
+    -------
+    {axes}
+
+    Examples
+    --------
+    {a_fit}
+    >>> bl.plot.warranty(fit, 0.3, 0.5, names=("Age", "Usage")).get_xlabel()
+    'Limit on Age'
     """
     fit, names = Scene.of(fit).fit, checked_names(names)
     if x_limit is None and y_limit is None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 import numpy as np
 
 from bivlife._data.pairs import Pairs
+from bivlife._docs import documented
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals import intervals
 from bivlife._intervals.estimate import POSITIVE, Options
@@ -71,6 +72,7 @@ _SCALES = {
 }
 
 
+@documented
 def life_stress(
     fit: Fit,
     covariate: str,
@@ -87,25 +89,23 @@ def life_stress(
 
     Parameters
     ----------
-    fit
+    fit : Fit
         A regression. The conditions of `fit.at`, if any, serve as `at`.
-    covariate
+    covariate : str
         One that a term uses as a number. `"load"` moves `load_x` and `load_y` together.
-    of
-        `"series"`, `"parallel"`, `"x"` or `"y"`.
-    percent
+    {of}
+    percent : float or sequence of float, default (10, 50)
         The B-lives to draw: 10 for the time by which 10% fail.
-    level, **options
-        The pointwise bands, as in `Fit.b_life`.
-    at
-        A value for each other covariate. Rows with other values are drawn where the fit would
-        have them at these. A value of `covariate` itself is a use condition, which is marked.
-    names, ax
-        What to call the components, and the axes to draw on.
+    at : mapping, optional
+        A value for each other covariate. Rows with other values are drawn where the fit would have
+        them at these. A value of `covariate` itself is a use condition, which is marked.
+    {names}
+    {ax}
+    {interval}
 
     Returns
     -------
-    matplotlib.axes.Axes
+    {axes}
 
     Raises
     ------
@@ -116,12 +116,9 @@ def life_stress(
 
     Examples
     --------
-    >>> import bivlife as bl
-    >>> from matplotlib.figure import Figure
-    >>> model = bl.Regression(bl.ClaytonEstimator(), both="arrhenius(temp_c) + supplier")
-    >>> fit = model.fit(bl.datasets.load("pump_life_test"))
-    >>> use, ax = {"temp_c": 50, "supplier": "B"}, Figure().add_subplot()
-    >>> bl.plot.life_stress(fit, "temp_c", "parallel", at=use, ax=ax).get_xlabel()
+    {a_regression}
+    >>> use = {"temp_c": 50, "supplier": "B"}
+    >>> bl.plot.life_stress(fit, "temp_c", "parallel", at=use).get_xlabel()
     'temp_c (Arrhenius scale)'
     """
     model, fitted = require_terms(fit, "life_stress"), fitted_of(fit)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bivlife._data.pairs import Pairs
+from bivlife._docs import documented
 from bivlife._errors import DataError
 from bivlife._model.distribution import Distribution, points_of
 from bivlife._results.fit import Fit
@@ -36,6 +37,7 @@ _CELLS = 400
 _SHARES = (0.5, 0.8, 0.95)
 
 
+@documented
 def pairs(
     fit: Fit | Pairs,
     *,
@@ -43,10 +45,30 @@ def pairs(
     names: Names = ("x", "y"),
     ax: Axes | None = None,
 ) -> Axes:
-    """The pairs over contours of the fitted density; given `Pairs`, the pairs alone.
+    """The pairs over contours of the fitted density.
 
-    A triangle points the way that a censored life went on. `log` forces logarithmic or linear
-    axes; otherwise an axis is logarithmic if most of its times would crowd at one end.
+    A triangle points the way that a censored life went on.
+
+    Parameters
+    ----------
+    fit : Fit or Pairs
+        The fit to draw, or one sample to draw alone. Of a regression, `fit.at(...)` with one value
+        of each covariate.
+    log : bool, optional
+        Logarithmic or linear axes. By default an axis is logarithmic if most of its times would
+        crowd at one end.
+    {names}
+    {ax}
+
+    Returns
+    -------
+    {axes}
+
+    Examples
+    --------
+    {a_fit}
+    >>> bl.plot.pairs(fit, names=("Pump", "Motor")).get_title("left")
+    'Pairs and fitted density'
     """
     names = checked_names(names)
     if isinstance(fit, Pairs):

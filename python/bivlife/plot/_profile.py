@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from bivlife._docs import documented
 from bivlife._errors import DataError
 from bivlife._intervals import intervals
 from bivlife._intervals.estimate import Estimate, Link, Request
@@ -25,10 +26,30 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@documented
 def profile(fit: Fit, name: str, level: float = 0.95, *, ax: Axes | None = None) -> Axes:
     """The greatest log-likelihood at each value of the parameter `name`, less the maximum.
 
     The values above the dashed line are the interval of `method="profile"` at `level`.
+
+    Parameters
+    ----------
+    fit : Fit
+        With or without terms.
+    name : str
+        A free parameter or coefficient.
+    {level}
+    {ax}
+
+    Returns
+    -------
+    {axes}
+
+    Examples
+    --------
+    {a_fit}
+    >>> bl.plot.profile(fit, "rate3").get_title("left")
+    'Profile likelihood of rate3'
     """
     require_fit(fit)
     request, fitted = Request(level, method="profile"), fitted_of(fit)

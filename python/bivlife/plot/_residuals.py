@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from bivlife._docs import documented
 from bivlife._errors import DataError
 from bivlife._results.fit import Fit
 from bivlife._results.residuals import since_entry
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 _MARKS: dict[Of, tuple[str, str]] = {"x": ("o", VERMILION), "y": ("^", GREEN)}
 
 
+@documented
 def residuals(
     fit: Fit, *, log: bool = False, names: Names = ("x", "y"), ax: Axes | None = None
 ) -> Axes:
@@ -39,16 +41,16 @@ def residuals(
 
     Parameters
     ----------
-    fit
+    fit : Fit
         With or without terms. Every row is used, whatever conditions `at` has set.
-    log
+    log : bool, default False
         Logarithmic axes, which show the early failures.
-    names, ax
-        What to call the components, and the axes to draw on.
+    {names}
+    {ax}
 
     Returns
     -------
-    matplotlib.axes.Axes
+    {axes}
 
     Raises
     ------
@@ -57,10 +59,8 @@ def residuals(
 
     Examples
     --------
-    >>> import bivlife as bl
-    >>> from matplotlib.figure import Figure
-    >>> fit = bl.ClaytonEstimator().fit(bl.Clayton(2, 9, 2, 9, 1).sample(50, rng=1))
-    >>> bl.plot.residuals(fit, ax=Figure().add_subplot()).get_title("left")
+    {a_regression}
+    >>> bl.plot.residuals(fit).get_title("left")
     'Cox-Snell residuals'
     """
     require_fit(fit)

@@ -12,7 +12,7 @@ from bivlife._types import Floats, Values, as_floats, unwrap
 
 
 class Margin(Lifetime):
-    """A life with a shape and a scale."""
+    """A `Lifetime` with a `shape` and a `scale`, as a margin and some series systems are."""
 
     title: ClassVar[str]  # Its name inside a sentence.
     symmetric: ClassVar[bool] = True  # Whether -z has the law of z.
@@ -24,6 +24,7 @@ class Margin(Lifetime):
 
     @property
     def scale(self) -> Values:
+        """The age by which 63% fail for a Weibull life, and the median for the others."""
         return unwrap(np.exp(self._log_scale))
 
     @abstractmethod

@@ -7,7 +7,21 @@ from bivlife._types import Floats, Values, as_floats
 
 
 class Loglogistic(Margin):
-    """P(T > t) = 1 / (1 + (t / scale)^shape). The scale is the median."""
+    """A log-logistic life, whose scale is the median.
+
+        P(T > t) = 1 / (1 + (t / scale)^shape)
+
+    Attributes
+    ----------
+    shape : float or ndarray
+        The life has a mean only if it is above 1, and a variance only above 2.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> bl.Clayton(2, 100, 3, 150, theta=1, margins="loglogistic").marginal_y
+    Loglogistic(shape=3, scale=150)
+    """
 
     title = "log-logistic"
 

@@ -7,7 +7,21 @@ from bivlife._types import Floats, Values, as_floats, unwrap
 
 
 class Lognormal(Margin):
-    """log T is normal, with the mean log(scale) and the standard deviation 1 / shape."""
+    """A lognormal life: log T has the mean log(scale) and the standard deviation 1 / shape.
+
+        P(T > t) = 1 - Phi(shape log(t / scale))
+
+    Attributes
+    ----------
+    shape : float or ndarray
+        The inverse of `sigma`.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> bl.Clayton(2, 100, 3, 150, theta=1, margins="lognormal").marginal_x.sigma
+    0.5
+    """
 
     title = "lognormal"
 

@@ -7,7 +7,21 @@ from bivlife._types import Floats, Values, as_floats
 
 
 class Weibull(Margin):
-    """P(T > t) = exp(-(t / scale)^shape)."""
+    """A Weibull life.
+
+        P(T > t) = exp(-(t / scale)^shape)
+
+    Attributes
+    ----------
+    shape : float or ndarray
+        The hazard rises for a shape above 1, and falls below.
+
+    Examples
+    --------
+    >>> import bivlife as bl
+    >>> bl.Clayton(2, 100, 3, 150, theta=1).marginal_x
+    Weibull(shape=2, scale=100)
+    """
 
     title = "Weibull"
     symmetric = False
