@@ -70,9 +70,9 @@ def test_no_modules_import_each_other_in_a_circle():
                 inner = f"{node.module}.{alias.name}"
                 graph[module] |= {inner if inner in paths else node.module} & paths.keys()
     # The command asks the package for its version, and Pairs has methods that take a censoring
-    # scheme or a table, which are built on it.
+    # scheme, which is built on it.
     del graph["bivlife"]
-    graph["bivlife._data.pairs"] -= {"bivlife._data.censoring", "bivlife._tables.table"}
+    graph["bivlife._data.pairs"] -= {"bivlife._data.censoring"}
     TopologicalSorter(graph).prepare()
 
 

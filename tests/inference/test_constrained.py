@@ -9,7 +9,8 @@ from bivlife._intervals.profile import constrained_maxima
 from bivlife._kernels.codes import Life, Topic
 from bivlife._model.distribution import points_of
 from bivlife._model.points import Question
-from bivlife._results.results import fitted_of, reliability
+from bivlife._results.answers import reliability
+from bivlife._results.results import fitted_of
 from cases import kernel_jet
 
 ROOTS = np.array([-2.5, -0.3, 1.0, 2.5])

@@ -14,7 +14,7 @@ import bivlife as bl
 from bivlife._report.page import bullets, join_sections, sections
 from bivlife._report.page import page as whole_page
 from bivlife._report.sentences import Answer, sentence
-from bivlife._results.fit import Intervals, summarise
+from bivlife._results.summary import Intervals, summarise
 from bivlife._text import rounded
 from cases import few_failures
 

@@ -23,9 +23,10 @@ from bivlife._intervals.estimate import Estimate
 from bivlife._model.remaining import LIVES
 from bivlife._report.figures import in_html
 from bivlife._report.page import bullets, join_sections, page, paragraphs
-from bivlife._results.fit import Fit, Intervals, estimates_in_html, summarise
+from bivlife._results.fit import Fit
 from bivlife._results.forecast import Forecast
 from bivlife._results.results import fitted_of
+from bivlife._results.summary import Intervals, estimates_in_html, summarise
 from bivlife._tables.table import Table
 from bivlife._text import table, table_in_html
 from bivlife.plot._service import draw_failures, draw_risks

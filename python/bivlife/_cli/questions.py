@@ -21,7 +21,7 @@ from bivlife._intervals.estimate import (
     Resample,
     Side,
 )
-from bivlife._results.results import Results
+from bivlife._results.answers import Answers
 
 
 def add_intervals(parser: Parser, method: Method = Request.method) -> Group:
@@ -188,7 +188,7 @@ class Question(NamedTuple):
     def of(self, distribution: Any) -> Any:
         return _KINDS[self.method].function(distribution, *self.arguments)
 
-    def put_to(self, results: Results, interval: Interval) -> Estimate:
+    def put_to(self, results: Answers, interval: Interval) -> Estimate:
         results = results.at(**dict(self.at)) if self.at else results
         estimate: Estimate = getattr(results, self.method)(*self.arguments, **interval.keywords)
         return estimate

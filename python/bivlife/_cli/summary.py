@@ -12,7 +12,7 @@ from bivlife._cli.source import name_of
 from bivlife._intervals.estimate import Estimate
 from bivlife._report.page import bullets, join_sections, page, paragraphs, sections
 from bivlife._report.sentences import sentence
-from bivlife._results.fit import Intervals, summarise
+from bivlife._results.summary import Intervals, summarise
 from bivlife._selection.comparison import precision_in_words
 from bivlife._text import WIDTH, percent, rounded, table_in_html
 

@@ -15,6 +15,7 @@ from bivlife._docs import documented
 from bivlife._kernels import expectations
 from bivlife._kernels.codes import Life, Topic
 from bivlife._model.information import natural_information
+from bivlife._model.joint import JointFunctions
 from bivlife._model.lifetime import Derived, Lifetime
 from bivlife._model.model import MODELS, Margins, Model, model_of
 from bivlife._model.parameters import Parameter
@@ -23,10 +24,10 @@ from bivlife._model.remaining import Part, Remaining
 from bivlife._model.sampling import draw_pairs
 from bivlife._parallel import pool, positive_integer
 from bivlife._text import brief
-from bivlife._types import Flags, Floats, FrozenMapping, Immutable, Seed, Values, as_floats, unwrap
+from bivlife._types import Flags, Floats, FrozenMapping, Seed, Values, as_floats, unwrap
 
 
-class Distribution(Immutable, ABC):
+class Distribution(JointFunctions, ABC):
     """The joint law of two lifetimes X and Y: the base of every family.
 
     Build one from a family's parameters, or take `fit.distribution`. It is immutable, and each
@@ -40,7 +41,6 @@ class Distribution(Immutable, ABC):
     array([0.607, 0.638, 0.72 ])
     """
 
-    _points: Points
     # With two margins, the one on which the kernel is written, and whether it takes joins="cdf".
     _native_margin: ClassVar[str | None] = None
     _reversible: ClassVar[bool] = False
@@ -66,9 +66,6 @@ class Distribution(Immutable, ABC):
         made._set(_points=points)
         return made
 
-    def _ask(self, topic: Topic, *times: ArrayLike, tail: int = 0) -> Values:
-        return unwrap(self._points.ask(Question(topic), *map(as_floats, times), tail=tail))
-
     @property
     def params(self) -> Mapping[str, Values]:
         """The parameters by name, in order."""
@@ -83,132 +80,6 @@ class Distribution(Immutable, ABC):
     def joins(self) -> str:
         """Whether a copula joins the `"survival"` functions or the `"cdf"`s."""
         return self._points.model.joins
-
-    @documented
-    def logpdf(self, x: ArrayLike, y: ArrayLike) -> Values:
-        """The log of `pdf`.
-
-        Parameters
-        ----------
-        {two_times}
-
-        Returns
-        -------
-        float or ndarray
-            The log density at (x, y).
-
-        Examples
-        --------
-        >>> import bivlife as bl
-        >>> round(bl.Independent(1, 1, 1, 1).logpdf(2, 3), 6)
-        -5.0
-        """
-        return self._ask(Topic.JOINT_DENSITY, x, y)
-
-    @documented
-    def pdf(self, x: ArrayLike, y: ArrayLike) -> Values:
-        """The joint density; where both can fail at once, at x = y the density of that time.
-
-        Parameters
-        ----------
-        {two_times}
-
-        Returns
-        -------
-        float or ndarray
-            The density at (x, y).
-
-        Examples
-        --------
-        >>> import bivlife as bl
-        >>> round(bl.Clayton(2, 1, 2, 1, theta=1).pdf(1, 1), 4)
-        0.6769
-        """
-        return unwrap(np.exp(self.logpdf(x, y)))
-
-    @documented
-    def logsf(self, x: ArrayLike, y: ArrayLike) -> Values:
-        """The log of `sf`, which stays right where that underflows.
-
-        Parameters
-        ----------
-        {two_times}
-
-        Returns
-        -------
-        float or ndarray
-            log P(X > x, Y > y).
-
-        Examples
-        --------
-        >>> import bivlife as bl
-        >>> round(bl.Gumbel(2, 1, 2, 1, theta=2).logsf(30, 40), 2)
-        -1835.76
-        """
-        return self._ask(Topic.JOINT_SURVIVAL, x, y, tail=1)
-
-    @documented
-    def sf(self, x: ArrayLike, y: ArrayLike) -> Values:
-        """The joint survival function.
-
-        Parameters
-        ----------
-        {two_times}
-
-        Returns
-        -------
-        float or ndarray
-            P(X > x, Y > y).
-
-        Examples
-        --------
-        >>> import bivlife as bl
-        >>> bl.Clayton(2, 100, 2, 100, theta=1).sf(50, [0, 50]).round(4)
-        array([0.7788, 0.6377])
-        """
-        return unwrap(np.exp(self.logsf(x, y)))
-
-    @documented
-    def logcdf(self, x: ArrayLike, y: ArrayLike) -> Values:
-        """The log of `cdf`, which stays right where that underflows.
-
-        Parameters
-        ----------
-        {two_times}
-
-        Returns
-        -------
-        float or ndarray
-            log P(X <= x, Y <= y).
-
-        Examples
-        --------
-        >>> import bivlife as bl
-        >>> round(bl.Independent(1, 1, 1, 1).logcdf(1e-200, 1e-200), 2)
-        -921.03
-        """
-        return self._ask(Topic.JOINT_FAILURE, x, y, tail=1)
-
-    @documented
-    def cdf(self, x: ArrayLike, y: ArrayLike) -> Values:
-        """The joint distribution function: the chance of a claim under a warranty of these limits.
-
-        Parameters
-        ----------
-        {two_times}
-
-        Returns
-        -------
-        float or ndarray
-            P(X <= x, Y <= y).
-
-        Examples
-        --------
-        >>> import bivlife as bl
-        >>> round(bl.Downton(2, 10, 2, 200, rho=0.5).cdf(3, 60), 4)
-        0.0136
-        """
-        return unwrap(np.exp(self.logcdf(x, y)))
 
     @property
     def marginal_x(self) -> Lifetime:

@@ -11,7 +11,8 @@ import numpy as np
 from bivlife._data.pairs import Pairs
 from bivlife._report.figures import figures_in_html
 from bivlife._report.sentences import Answer, sentence
-from bivlife._results.fit import Fit, Intervals, estimates_in_html
+from bivlife._results.fit import Fit
+from bivlife._results.summary import Intervals, estimates_in_html
 from bivlife._selection.comparison import Comparison
 from bivlife._text import percent, rounded, table_in_html
 from bivlife._types import Flags

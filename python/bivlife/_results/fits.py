@@ -12,12 +12,12 @@ from bivlife._data.frames import make_frame
 from bivlife._docs import documented
 from bivlife._fitting.solution import STATUSES
 from bivlife._model.naming import in_words
+from bivlife._results.answers import Answers
 from bivlife._results.fit import Fit
-from bivlife._results.results import Results
 from bivlife._text import table
 
 
-class Fits(Results):
+class Fits(Answers):
     """One model fitted to m samples by `fit_many`: the answers of a `Fit`, as arrays of m.
 
     A sample without a maximum has NaN. `fits[i]` is one sample's `Fit`, whose `message` says why.

@@ -17,8 +17,9 @@ from bivlife._kernels.codes import Topic
 from bivlife._model.points import Question
 from bivlife._model.regression import RegressionModel
 from bivlife._results import conditions
+from bivlife._results.answers import shares_of
 from bivlife._results.fit import Fit
-from bivlife._results.results import fitted_of, request_for, shares_of
+from bivlife._results.results import fitted_of, request_for
 from bivlife._terms import Design
 from bivlife._terms.functions import ZERO_CELSIUS
 from bivlife._text import percent as as_percent
