@@ -193,7 +193,7 @@ class TypeI(Censoring):
 class RandomCensoring(Censoring):
     """Each component is watched for a random time C of its own, with a Weibull law.
 
-    As in Cho (2004):
+    As in Cho (2004)::
 
         P(C > t) = exp(-rate t^shape)
 

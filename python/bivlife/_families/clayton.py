@@ -15,7 +15,7 @@ _THETA = Domain(0, np.inf, np.log1p, np.expm1, np.exp, includes_lower=True)
 class Clayton(Copula, kernel="clayton"):
     """Two components that share a gamma frailty, which ties their late failures most.
 
-    With u = -log P(X > x) and v = -log P(Y > y), the cumulative hazards of the margins:
+    With u = -log P(X > x) and v = -log P(Y > y), the cumulative hazards of the margins::
 
         P(X > x, Y > y) = (exp(theta u) + exp(theta v) - 1)^(-1 / theta)
 

@@ -28,7 +28,7 @@ class Downton(WithRho, kernel="downton"):
     """Two components that fail after the same random number of shocks: shared wear.
 
     The margins' cumulative hazards u = -log P(X > x) and v = -log P(Y > y) have this density, where
-    k = 1 / (1 - rho) and I0 is the modified Bessel function:
+    k = 1 / (1 - rho) and I0 is the modified Bessel function::
 
         k exp(-k (u + v)) I0(2 k sqrt(rho u v))
 

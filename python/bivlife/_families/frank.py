@@ -23,7 +23,7 @@ _THETA = Domain(
 class Frank(Copula, kernel="frank"):
     """Dependence of either sign, spread evenly over early and late failures.
 
-    With a = P(X > x) and b = P(Y > y):
+    With a = P(X > x) and b = P(Y > y)::
 
         P(X > x, Y > y) = -log(1 + expm1(-theta a) expm1(-theta b) / expm1(-theta)) / theta
 
@@ -60,7 +60,7 @@ class Frank(Copula, kernel="frank"):
     def kendall_tau(self) -> Values:
         """Kendall's rank correlation of X and Y.
 
-        With Debye's first function D, or near 0 by its series:
+        With Debye's first function D, or near 0 by its series::
 
             tau = 1 - 4 (1 - D(theta)) / theta
 

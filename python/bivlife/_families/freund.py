@@ -23,7 +23,7 @@ def _rate_after(own: str, other: str, before: str) -> Parameter:
 class Freund(Distribution, kernel="freund"):
     """Two unlike components; when one fails, the other's hazard jumps to a new level.
 
-    On the clock t^shape all four hazards are constant. The density of (X^shape, Y^shape) is
+    On the clock t^shape all four hazards are constant. The density of (X^shape, Y^shape) is::
 
         rate1 rate2_after exp(-(rate1 + rate2) x - rate2_after (y - x))   for x <= y
         rate2 rate1_after exp(-(rate1 + rate2) y - rate1_after (x - y))   for x > y

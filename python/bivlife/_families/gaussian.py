@@ -16,7 +16,7 @@ class Gaussian(WithRho, kernel="gaussian"):
     """Dependence of either sign, between lives that are normal on their own probability paper.
 
     With the normal scores a and b, for which Phi(a) = P(X <= x) and Phi(b) = P(Y <= y), and the
-    standard bivariate normal distribution function Phi2:
+    standard bivariate normal distribution function Phi2::
 
         P(X <= x, Y <= y) = Phi2(a, b; rho)
 

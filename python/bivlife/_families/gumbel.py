@@ -13,7 +13,7 @@ from bivlife._types import Floats, Values, as_floats, unwrap
 class Gumbel(Copula, kernel="gumbel"):
     """Two components that share a positive stable frailty, which ties their early failures most.
 
-    With u = -log P(X > x) and v = -log P(Y > y), the cumulative hazards of the margins:
+    With u = -log P(X > x) and v = -log P(Y > y), the cumulative hazards of the margins::
 
         P(X > x, Y > y) = exp(-(u^theta + v^theta)^(1 / theta))
 

@@ -14,6 +14,8 @@ from bivlife._types import Floats, Values, unwrap
 class Independent(TwoMargins, kernel="independent"):
     """Two components that do not affect each other: the baseline for the other models.
 
+    The joint survival is the product of the margins::
+
         P(X > x, Y > y) = P(X > x) P(Y > y)
 
     Parameters

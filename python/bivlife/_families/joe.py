@@ -13,7 +13,7 @@ from bivlife._types import Values, unwrap
 class Joe(Copula, kernel="joe"):
     """Two components whose early failures come together, and whose late ones hardly do.
 
-    With p = P(X <= x)^theta and q = P(Y <= y)^theta:
+    With p = P(X <= x)^theta and q = P(Y <= y)^theta::
 
         P(X > x, Y > y) = 1 - (p + q - p q)^(1 / theta)
 
@@ -45,7 +45,7 @@ class Joe(Copula, kernel="joe"):
     def kendall_tau(self) -> Values:
         """Kendall's rank correlation of X and Y.
 
-        With d = 2 / theta - 1 and the digamma function psi, or near d = 0 by its series:
+        With d = 2 / theta - 1 and the digamma function psi, or near d = 0 by its series::
 
             tau = 1 - (1 + d) (psi(2 + d) - psi(2)) / d
 

@@ -20,7 +20,7 @@ class LoadSharing(Distribution, kernel="load_sharing"):
     """Two like components; when one fails, the other ages `load` times as fast.
 
     Each has the cumulative hazard H(t) = (t / scale)^shape and the hazard h. After a first failure
-    at u, the survivor's age at time t is a = u + load (t - u). The density is
+    at u, the survivor's age at time t is a = u + load (t - u). The density is::
 
         h(u) exp(-H(u)) load h(a) exp(-H(a))
 

@@ -20,7 +20,7 @@ _CAUSES = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [0, 1, 1]], floa
 class MarshallOlkin(Distribution, kernel="marshall_olkin"):
     """Three independent shocks: one kills X, one kills Y, and a common one kills both at once.
 
-    It is the only family here in which X = Y has a positive chance:
+    It is the only family here in which X = Y has a positive chance::
 
         P(X > x, Y > y) = exp(-rate1 x^shape - rate2 y^shape - rate3 max(x, y)^shape)
 

@@ -167,6 +167,8 @@ class Fit(Answers):
         DataError
             Unless the data is right-censored or rounded, without late entry, and has failures of
             both components that are not competing risks.
+        ValueError
+            For a regression. Plot its residuals instead.
 
         Examples
         --------

@@ -9,6 +9,8 @@ from bivlife._types import Floats, Values, as_floats
 class Loglogistic(Margin):
     """A log-logistic life, whose scale is the median.
 
+    Its reliability is::
+
         P(T > t) = 1 / (1 + (t / scale)^shape)
 
     Attributes

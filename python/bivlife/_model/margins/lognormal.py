@@ -9,6 +9,8 @@ from bivlife._types import Floats, Values, as_floats, unwrap
 class Lognormal(Margin):
     """A lognormal life: log T has the mean log(scale) and the standard deviation 1 / shape.
 
+    With the standard normal distribution function Phi::
+
         P(T > t) = 1 - Phi(shape log(t / scale))
 
     Attributes

@@ -9,6 +9,8 @@ from bivlife._types import Floats, Values, as_floats
 class Weibull(Margin):
     """A Weibull life.
 
+    Its reliability is::
+
         P(T > t) = exp(-(t / scale)^shape)
 
     Attributes
