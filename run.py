@@ -4,6 +4,7 @@
     python run.py test [...]   the tests; further arguments go to pytest
     python run.py lanes [...]  the numerical tests at AVX-512's eight lanes, on any processor
     python run.py lint         ruff, cython-lint and mypy
+    python run.py docs         the manual as a site, in build/site
     python run.py benchmark    the speed ratios; further arguments go to pytest
     python run.py wheel        the sdist in dist/ and, from it, a manylinux wheel in wheelhouse/
 
@@ -98,6 +99,16 @@ def lint(arguments):
     python("-m", "mypy")
 
 
+def docs(arguments):
+    install("[docs]")
+    # Afresh, or a link to a heading that has gone would pass in a page that has not changed.
+    site = ROOT / "build" / "site"
+    shutil.rmtree(site, ignore_errors=True)
+    strictly = ["--fail-on-warning", "--fresh-env", "--quiet", "--doctree-dir=build/doctrees"]
+    python("-m", "sphinx", *strictly, "--conf-dir=docs/site", "docs", site, *arguments)
+    print(f"Open {(site / 'index.html').as_uri()}")
+
+
 def benchmark(arguments):
     install("[benchmark]")
     one_thread = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
@@ -113,7 +124,8 @@ def wheel(arguments):
 
 
 if __name__ == "__main__":
-    commands = {each.__name__: each for each in (example, test, lanes, lint, benchmark, wheel)}
+    every = example, test, lanes, lint, docs, benchmark, wheel
+    commands = {each.__name__: each for each in every}
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         sys.exit(__doc__)
     commands[sys.argv[1]](sys.argv[2:])
