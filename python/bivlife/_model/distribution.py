@@ -78,7 +78,7 @@ class Distribution(JointFunctions, ABC):
 
     @property
     def joins(self) -> str:
-        """Whether a copula joins the `"survival"` functions or the `"cdf"`s."""
+        """What a copula joins: `"survival"` or `"cdf"`."""
         return self._points.model.joins
 
     @property

@@ -209,7 +209,7 @@ class Estimator(Fitter):
 
     @property
     def joins(self) -> str:
-        """Whether a copula joins the `"survival"` functions or the `"cdf"`s."""
+        """What a copula joins: `"survival"` or `"cdf"`."""
         return self._model.joins
 
     @property
