@@ -15,7 +15,13 @@ PEER = Path(__file__).parents[2] / "benchmarks" / "peer.py"
 @pytest.mark.filterwarnings("ignore::bivlife.TiesWarning")
 @pytest.mark.parametrize(
     ("model", "form"),
-    [("Clayton", {}), ("Gumbel", {}), ("Frank", {}), ("Joe", {"margins": "lognormal"})],
+    [
+        ("Clayton", {}),
+        ("Clayton", {"joins": "cdf"}),
+        ("Gumbel", {}),
+        ("Frank", {}),
+        ("Joe", {"margins": "lognormal"}),
+    ],
     ids=str,
 )
 def test_agrees_with_surpyval(model, form):
