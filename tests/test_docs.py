@@ -1,7 +1,7 @@
 """Every example in the docstrings, the manual and examples/ runs, and prints what it shows.
 
 A page's `pycon` and `console` blocks run in order, in an empty folder that holds the bundled
-samples. `...` in their output stands for anything.
+samples, and with nothing imported. `...` in their output stands for anything.
 """
 
 import doctest
@@ -15,7 +15,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 from matplotlib import pyplot
 
@@ -50,7 +49,7 @@ def check_console(block):
 @pytest.mark.usefixtures("folder")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page):
-    text, names = page.read_text(encoding="utf-8"), {"bl": bl, "np": np}
+    text, names = page.read_text(encoding="utf-8"), {}
     for language, block in BLOCK.findall(text):
         if language == "console":
             check_console(block)
