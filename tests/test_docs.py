@@ -1,7 +1,7 @@
 """Every example in the docstrings, the manual and examples/ runs, and prints what it shows.
 
-A page's `pycon` and `console` blocks run in order, in an empty folder that holds the bundled
-samples, and with nothing imported. `...` in their output stands for anything.
+A page's `pycon` and `console` blocks run in order, in an empty folder and with nothing imported, as
+they would if pasted. `...` in their output stands for anything.
 """
 
 import doctest
@@ -10,7 +10,6 @@ import os
 import pkgutil
 import re
 import runpy
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -28,8 +27,6 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    for sample in Path(bl.datasets.__file__).parent.glob("*.csv"):
-        shutil.copy(sample, tmp_path)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "Agg")
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)

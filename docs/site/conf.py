@@ -21,6 +21,7 @@ myst_fence_as_directive = ["math"]
 smartquotes = False
 
 default_role = "py:obj"
+add_module_names = False
 autosummary_generate = False
 autodoc_member_order = "groupwise"
 autodoc_typehints = "none"

@@ -12,6 +12,17 @@ from sphinx.environment import BuildEnvironment
 from sphinx.util.nodes import make_refnode
 
 import bivlife as bl
+from bivlife._data.counts import FailureCounts
+from bivlife._data.covariates import Covariates
+from bivlife._model.margins import LAWS, Margin
+from bivlife._selection.comparison import Candidate
+from bivlife._simulation.study import Performance
+from bivlife.nonparametric._dabrowska import Dabrowska
+from bivlife.nonparametric._kaplan_meier import KaplanMeier
+
+# Users get these from a call, and never import them.
+RETURNED = [Covariates, FailureCounts, Margin, *LAWS.values()]
+RETURNED += [Candidate, Performance, KaplanMeier, Dabrowska]
 
 # A name goes under the first title that has its base class, or a part of its module's name.
 SECTIONS = {
@@ -26,15 +37,19 @@ SECTIONS = {
 }
 
 
-def public_names() -> Iterator[tuple[str, object]]:
-    """Each class and function, by its name after `bivlife.`."""
+def documented() -> Iterator[tuple[str, str, object]]:
+    """Each class and function, after its title and its full name."""
     for module in (bl, bl.datasets, bl.nonparametric, bl.plot):
         for name in sorted(module.__all__):
             if callable(value := getattr(module, name)):
-                yield f"{module.__name__}.{name}".removeprefix("bivlife."), value
+                path = f"{module.__name__}.{name}"
+                yield path.removeprefix("bivlife."), path, value
+    for kind in RETURNED:
+        yield kind.__name__, f"{kind.__module__}.{kind.__name__}", kind
 
 
-PUBLIC = dict(public_names())
+PATHS = {title: path for title, path, _ in documented()}
+PUBLIC = {title: value for title, _, value in documented()}
 
 
 def section_of(value: object) -> str:
@@ -55,7 +70,7 @@ def visible_bases(kind: type) -> list[type]:
 
 
 def page_of(name: str, value: object) -> str:
-    module, _, short = f"bivlife.{name}".rpartition(".")
+    module, _, short = PATHS[name].rpartition(".")
     head = f"{name}\n{'=' * len(name)}\n\n.. currentmodule:: {module}\n\n"
     if not inspect.isclass(value):
         return f"{head}.. autofunction:: {short}\n"
@@ -66,12 +81,15 @@ def page_of(name: str, value: object) -> str:
 
 
 def write_pages(app: Sphinx) -> None:
-    pages = {f"bivlife.{name}": page_of(name, value) for name, value in PUBLIC.items()}
+    pages = {PATHS[name]: page_of(name, value) for name, value in PUBLIC.items()}
     index = "API reference\n=============\n\n.. currentmodule:: bivlife\n"
     for title in SECTIONS:
         index += f"\n{title}\n{'-' * len(title)}\n\n.. autosummary::\n"
         index += "   :toctree:\n   :signatures: none\n\n"
-        index += "".join(f"   {name}\n" for name in PUBLIC if section_of(PUBLIC[name]) == title)
+        for name, value in PUBLIC.items():
+            if section_of(value) == title:
+                shorten = "~" * (value in RETURNED)
+                index += f"   {shorten}{PATHS[name].removeprefix('bivlife.')}\n"
     folder = Path(app.srcdir) / "reference"
     folder.mkdir(exist_ok=True)
     for old in folder.glob("*.rst"):
@@ -84,7 +102,7 @@ def show_public_base(
     app: Sphinx, name: str, kind: type, options: object, bases: list[object]
 ) -> None:
     base = visible_bases(kind)[0]
-    bases[:] = [f":class:`~bivlife.{base.__name__}`" if base in PUBLIC.values() else base]
+    bases[:] = [f":class:`~{PATHS[base.__name__]}`" if base in PUBLIC.values() else base]
 
 
 def link_summary(app: Sphinx, tree: nodes.document) -> None:
@@ -105,7 +123,8 @@ def find_in_package(
     if link.get("refdomain") != "py":
         return None
     name = re.sub(r"^fit\.", "Fit.", link["reftarget"].removeprefix("bl."))
-    found = env.domains.python_domain.objects.get(f"bivlife.{name}")
+    first, dot, rest = name.partition(".")
+    found = env.domains.python_domain.objects.get(PATHS.get(first, f"bivlife.{first}") + dot + rest)
     page = link.get("refdoc", "api")
     return found and make_refnode(app.builder, page, found.docname, found.node_id, text)
 
