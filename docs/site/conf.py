@@ -26,6 +26,8 @@ autosummary_generate = False
 autodoc_member_order = "groupwise"
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
+numpydoc_xref_param_type = True
+numpydoc_xref_ignore = "all"
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from docutils import nodes
+from numpydoc.xref import DEFAULT_LINKS
 from sphinx.addnodes import pending_xref
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
@@ -17,6 +18,7 @@ from bivlife._data.covariates import Covariates
 from bivlife._model.margins import LAWS, Margin
 from bivlife._selection.comparison import Candidate
 from bivlife._simulation.study import Performance
+from bivlife._types import FrozenMapping
 from bivlife.nonparametric._dabrowska import Dabrowska
 from bivlife.nonparametric._kaplan_meier import KaplanMeier
 
@@ -50,6 +52,9 @@ def documented() -> Iterator[tuple[str, str, object]]:
 
 PATHS = {title: path for title, path, _ in documented()}
 PUBLIC = {title: value for title, _, value in documented()}
+# The types to link. numpydoc's own lead to other projects' sites, whose indexes are a download.
+TYPE_LINKS = {name: f"``{name}``" for name in DEFAULT_LINKS}
+TYPE_LINKS |= {title: f":obj:`~{path}`" for title, path in PATHS.items() if title[0].isupper()}
 
 
 def section_of(value: object) -> str:
@@ -74,10 +79,13 @@ def page_of(name: str, value: object) -> str:
     head = f"{name}\n{'=' * len(name)}\n\n.. currentmodule:: {module}\n\n"
     if not inspect.isclass(value):
         return f"{head}.. autofunction:: {short}\n"
+    if issubclass(value, tuple):  # Its own docstring describes the fields.
+        return f"{head}.. autoclass:: {short}\n"
     bases = visible_bases(value)
+    elsewhere = {each.__name__ for base in (*bases, FrozenMapping) for each in base.__mro__}
     page = f"{head}.. autoclass:: {short}\n   :members:\n"
-    page += f"   :inherited-members: {', '.join(base.__name__ for base in bases)}\n"
-    return page + "   :show-inheritance:\n" * (bases[0] not in (object, tuple))
+    page += f"   :inherited-members: {', '.join(sorted(elsewhere))}\n"
+    return page + "   :show-inheritance:\n" * (bases[0] not in (object, dict))
 
 
 def write_pages(app: Sphinx) -> None:
@@ -103,6 +111,14 @@ def show_public_base(
 ) -> None:
     base = visible_bases(kind)[0]
     bases[:] = [f":class:`~{PATHS[base.__name__]}`" if base in PUBLIC.values() else base]
+
+
+def hide_constructor(
+    app: Sphinx, what: str, name: str, value: object, options: object, signature: str, _: str
+) -> tuple[str, None] | None:
+    """A class that documents no parameters, such as `Fit`, is not for users to call."""
+    hidden = signature and inspect.isclass(value) and "Parameters\n" not in value.__doc__
+    return ("", None) if hidden else None
 
 
 def link_summary(app: Sphinx, tree: nodes.document) -> None:
@@ -131,7 +147,9 @@ def find_in_package(
 
 def setup(app: Sphinx) -> None:
     app.setup_extension("sphinx.ext.autosummary")
+    app.config.numpydoc_xref_aliases = TYPE_LINKS
     app.connect("builder-inited", write_pages)
     app.connect("autodoc-process-bases", show_public_base)
+    app.connect("autodoc-process-signature", hide_constructor, priority=100)
     app.connect("doctree-read", link_summary)
     app.connect("missing-reference", find_in_package)
