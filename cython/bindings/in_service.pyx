@@ -1,16 +1,25 @@
-"""What Python calls for the reliabilities of a whole fleet. Its other questions go to `answers`."""
+"""What Python calls for the reliabilities of a whole fleet, and for their mean under a regression.
+
+Its other questions go to `answers`.
+"""
 
 import numpy as np
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 
-from .arrays cimport columns_of, doubles, family_of, indices, points_of, writable
+from .arrays cimport columns_of, doubles, family_of, indices, points_of, question_of, writable
+from .cholesky cimport jet_length
 from .codes cimport Life
+from .design cimport Design
 from .point cimport JET_SIZE, LOG_ZERO
 from .quadrature cimport NODES
+from .question cimport Question
+from .regressed cimport Regressed, attach, regressed_space
+from .regressed_fleet cimport log_odds_of_fleet
 from .remaining cimport SORTED_ROWS, Units, gather_units, log_remaining, sort_rows
 from .sample cimport Columns
+from .structure cimport design_of
 from .terms cimport Law
 
 cdef enum:
@@ -63,5 +72,43 @@ def log_reliabilities(capsule, int life, points, which, pairs, log_t):
             while first < end:
                 answer_rows(&law, &job, first, min(end - first, <Py_ssize_t>SORTED_ROWS))
                 first += SORTED_ROWS
+        PyErr_CheckSignals()
+    return result
+
+
+def mean_chances(
+    structure, working, centres, frames, which, question, conditions, arguments, int order
+):
+    """For each row of two `arguments`, a regression's answer to NEW_CLAIM, up to this order.
+
+    The estimates are as in `Rows`, and `conditions` has a row for each unit or cohort.
+    """
+    cdef Design design = design_of(structure)
+    cdef Question asked = question_of(question)
+    cdef Py_ssize_t count = len(arguments), frame = 2 * design.coefficients, sample, i
+    cdef const double* unknowns = doubles(working, centres.size * design.size)
+    cdef const double* units = doubles(centres, 1)
+    cdef const double* standards = doubles(frames, centres.size * frame)
+    cdef const double* given = doubles(arguments, 2 * count)
+    cdef const double* rows = doubles(
+        conditions, (asked.row_count or asked.cohort_count) * design.columns
+    )
+    cdef Py_ssize_t* samples = indices(which, count)
+    cdef int variables = design.family.size if order else 0
+    cdef Regressed regressed
+    jet, space = np.empty(jet_length(design.size)), np.empty(regressed_space(&design))
+    result = np.empty((count, (1, 1 + design.size, len(jet))[order]))
+    cdef double* out = writable(jet, 0)
+    attach(&regressed, &design, writable(space, 0))
+    asked.hessian = order == 2
+    for i in range(count):
+        sample = 0 if samples == NULL else samples[i]
+        regressed.centre, regressed.frame = units[sample], standards + sample * frame
+        with nogil:
+            log_odds_of_fleet(
+                &regressed, &asked, given[2 * i], given[2 * i + 1], rows,
+                unknowns + sample * design.size, variables, out,
+            )
+        result[i] = jet[:result.shape[1]]
         PyErr_CheckSignals()
     return result

@@ -9,7 +9,7 @@ from libc.string cimport memcmp, memcpy
 
 from .arrays cimport columns_of, doubles, indices, question_of, writable
 from .cholesky cimport jet_length
-from .codes cimport EFFECT, LOG_RATE, MEAN, PARAMETER
+from .codes cimport EFFECT, LOG_RATE, MEAN, NEW_CLAIM, PARAMETER
 from .constrained cimport search_length, set_deviations, step_space, trial_of
 from .extremes cimport advance, begin, retarget
 from .modified_root cimport modified_root, root_space
@@ -186,13 +186,14 @@ cdef class Profiles:
         """Search for the ends at these signed `roots`, or go on with those under way.
 
         Without a `question` and its arguments, they only begin: `advance` takes them on.
+        `conditions` has a row for each search; for NEW_CLAIM, one for each of its units or cohorts.
         """
         cdef Py_ssize_t count = len(which), length = search_length(self.box.size), i = 0, end
         cdef Py_ssize_t* samples = self.checked(which)
         cdef const double* wanted = doubles(roots, count)
         cdef const double* firsts = doubles(first, count)
         cdef const double* seconds = doubles(second, count)
-        cdef const double* rows = doubles(conditions, count * self.conditions)
+        cdef Py_ssize_t stride = self.conditions, wanted_rows = count
         cdef double* table = writable(searches, count * length)
         cdef bint named = question is not None
         cdef Question asked
@@ -200,6 +201,9 @@ cdef class Profiles:
         if named:
             asked = question_of(question)
             asked.hessian = True
+            if asked.topic == NEW_CLAIM:
+                stride, wanted_rows = 0, asked.row_count or asked.cohort_count
+        cdef const double* rows = doubles(conditions, wanted_rows * self.conditions)
         while i < count:
             PyErr_CheckSignals()
             end = min(i + self.chunk, count)
@@ -220,7 +224,7 @@ cdef class Profiles:
                         self.follow(
                             search, &asked, 1 if firsts == NULL else firsts[i],
                             1 if seconds == NULL else seconds[i],
-                            rows if rows == NULL else rows + i * self.conditions,
+                            rows if rows == NULL else rows + i * stride,
                         )
                     elif search.steps == 0:
                         set_deviations(search, &self.box, self.top())

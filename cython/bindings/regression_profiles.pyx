@@ -3,12 +3,14 @@
 import numpy as np
 
 from .arrays cimport writable
+from .codes cimport NEW_CLAIM
 from .design cimport Design
 from .newton cimport Objective, covariance_of
 from .products cimport Products, products_in
 from .profiles cimport Profiles
 from .question cimport Question
-from .regressed cimport answer_under, sum_score_products
+from .regressed cimport Regressed, answer_under, sum_score_products
+from .regressed_fleet cimport log_odds_of_fleet
 from .regression_search cimport (
     Problem, frame_of, load_sample, objective_for, problem_space, regression_record, set_up,
 )
@@ -47,7 +49,12 @@ cdef class RegressionProfiles(Profiles):
         self, Question* question, double first, double second, const double* conditions,
         const double* working, double* jet,
     ) noexcept nogil:
-        answer_under(&self.problem.regressed, question, first, second, conditions, working, jet)
+        cdef Regressed* regressed = &self.problem.regressed
+        cdef int order = self.design.family.size
+        if question.topic == NEW_CLAIM:
+            log_odds_of_fleet(regressed, question, first, second, conditions, working, order, jet)
+        else:
+            answer_under(regressed, question, first, second, conditions, working, jet)
 
     cdef void write_products(
         self, const double* first, const double* second, double* products

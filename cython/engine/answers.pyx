@@ -125,7 +125,6 @@ cdef void answer_alone(
     cdef double log_given[NODES]
     cdef Lifetime life = Lifetime(law, <Life>question.subject, &log_given[0], NULL)
     cdef Units units
-    cdef Py_ssize_t begin = 0, end = 0
     cdef int node
     if question.topic == MEAN:
         for node in range(NODES):
@@ -138,11 +137,9 @@ cdef void answer_alone(
     elif question.topic == X_FIRST:
         log_odds_x_first(law, found)
     elif question.topic == NEW_CLAIM and question.row_count:
-        log_odds_of_failure(law, life.life, &question.rows, question.row_count, first, found)
+        log_odds_of_failure(law, question, first, found)
     elif question.topic == NEW_CLAIM:
-        if 0 <= first <= second <= question.cohort_count:
-            begin, end = <Py_ssize_t>first, <Py_ssize_t>second
-        log_odds_of_claim(law, question.cohorts + begin, end - begin, found)
+        log_odds_of_claim(law, question, first, second, found)
     elif question.topic == MOMENT:
         found.value = log_moment(law, first, second)
     elif question.topic == KENDALL_TAU:

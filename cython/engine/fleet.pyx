@@ -11,12 +11,9 @@ from libc.string cimport memcpy
 from .point cimport JET_SIZE, LOG_ZERO, add_total
 from .quadrature cimport NODES, LogSum, add_nodes, add_term, clear, take_log
 from .regions cimport region_term
-from .remaining cimport SORTED_ROWS, Units, gather_units, log_remaining, sort_rows
+from .remaining cimport Units, gather_units, log_remaining, sort_rows
 from .sample cimport Region, Span
 from .tails cimport negate, odds_to_chance
-
-# The least mean chance of failure that may be taken as 1 less that of survival.
-cdef double LEAST_CHANCE = 1e-5
 
 
 cdef void add_rectangle(
@@ -63,30 +60,71 @@ cdef void log_ratio(Law* law, LogSum* parts, Total* log_odds) noexcept nogil:
     add_total(log_odds, -1, &against)
 
 
-cdef void log_odds_of_claim(
-    Law* law, Cohort* cohorts, Py_ssize_t count, Total* log_odds
-) noexcept nogil:
-    """Of the mean chance over the cohorts' units."""
-    cdef LogSum fleet[2]
+cdef void chances_of_cohort(Law* law, Cohort* cohort, Total* chances) noexcept nogil:
+    """The logs of those of a claim that counts and of none, given no claim so far."""
     cdef LogSum parts[2]
     cdef LogSum whole
-    cdef Total terms[2]
     cdef Total unclaimed
-    cdef Py_ssize_t row
+    cdef int k
+    split_cohort(law, cohort, parts)
+    clear(&whole)
+    for k in range(2):
+        take_log(&parts[k], law.order, &chances[k])
+        add_term(&whole, 1, &chances[k], law.order)
+    take_log(&whole, law.order, &unclaimed)
+    for k in range(2):
+        add_total(&chances[k], -1, &unclaimed)
+
+
+cdef Py_ssize_t cohorts_between(
+    Question* question, double first, double end, Py_ssize_t* begin
+) noexcept nogil:
+    """Their number, which is 0 unless the question has them all."""
+    cdef bint valid = 0 <= first <= end <= question.cohort_count
+    begin[0] = <Py_ssize_t>first if valid else 0
+    return <Py_ssize_t>end - begin[0] if valid else 0
+
+
+cdef void log_odds_of_claim(
+    Law* law, Question* question, double first, double end, Total* log_odds
+) noexcept nogil:
+    """Of the mean chance over these cohorts' units."""
+    cdef LogSum fleet[2]
+    cdef Total chances[2]
+    cdef Py_ssize_t begin, row, count = cohorts_between(question, first, end, &begin)
     cdef int k
     clear(&fleet[0])
     clear(&fleet[1])
-    for row in range(count):
-        split_cohort(law, &cohorts[row], parts)
-        clear(&whole)
+    for row in range(begin, begin + count):
+        chances_of_cohort(law, &question.cohorts[row], chances)
         for k in range(2):
-            take_log(&parts[k], law.order, &terms[k])
-            add_term(&whole, 1, &terms[k], law.order)
-        take_log(&whole, law.order, &unclaimed)
-        for k in range(2):
-            add_total(&terms[k], -1, &unclaimed)
-            add_term(&fleet[k], cohorts[row].units, &terms[k], law.order)
+            add_term(&fleet[k], question.cohorts[row].units, &chances[k], law.order)
     log_ratio(law, fleet, log_odds)
+
+
+cdef void begin_walk(Walk* walk, Question* question, double t) noexcept nogil:
+    cdef int node
+    walk.question, walk.life, walk.block = question, <Life>question.subject, walk.rows
+    walk.unsorted = walk.left = walk.size = 0
+    for node in range(NODES):
+        walk.log_t[node] = log(t) if t > 0 else LOG_ZERO
+
+
+cdef bint next_units(Walk* walk) noexcept nogil:
+    """False when there are no more."""
+    cdef Question* question = walk.question
+    cdef int count, node
+    walk.block, walk.left = walk.block + walk.size, walk.left - walk.size
+    while walk.left == 0 and walk.unsorted < question.row_count:
+        count = min(question.row_count - walk.unsorted, <Py_ssize_t>SORTED_ROWS)
+        walk.left = sort_rows(walk.life, &question.rows, walk.unsorted, count, walk.rows)
+        walk.block, walk.unsorted = &walk.rows[0], walk.unsorted + count
+    walk.size = min(walk.left, <int>NODES)
+    for node in range(NODES):
+        walk.weights[node] = node < walk.size
+        if node < walk.size and question.rows.weight != NULL:
+            walk.weights[node] = question.rows.weight[walk.block[node]]
+    return walk.size > 0
 
 
 cdef void add_units(
@@ -112,44 +150,29 @@ cdef void add_units(
 
 
 cdef void split_units(
-    Law* law, Life life, Columns* columns, Py_ssize_t count, double t, bint rough, LogSum* parts
+    Law* law, Question* question, double t, bint rough, LogSum* parts
 ) noexcept nogil:
-    cdef double weights[NODES]
-    cdef double log_t[NODES]
-    cdef Py_ssize_t rows[SORTED_ROWS + 1]
-    cdef Py_ssize_t first = 0
     cdef Units units
-    cdef int working, at, size, node
+    cdef Walk walk
     clear(&parts[0])
     clear(&parts[1])
-    for node in range(NODES):
-        log_t[node] = log(t) if t > 0 else LOG_ZERO
-    while first < count:
-        working = sort_rows(life, columns, first, min(count - first, <Py_ssize_t>SORTED_ROWS), rows)
-        at = 0
-        while at < working:
-            size = min(working - at, <int>NODES)
-            for node in range(NODES):
-                weights[node] = node < size
-                if node < size and columns.weight != NULL:
-                    weights[node] = columns.weight[rows[at + node]]
-            gather_units(law, life, columns, &rows[at], size, &units)
-            units.rough = rough
-            add_units(law, &units, log_t, weights, size, parts)
-            at += NODES
-        first += SORTED_ROWS
+    begin_walk(&walk, question, t)
+    while next_units(&walk):
+        gather_units(law, walk.life, &question.rows, walk.block, walk.size, &units)
+        units.rough = rough
+        add_units(law, &units, walk.log_t, walk.weights, walk.size, parts)
 
 
 cdef void log_odds_of_failure(
-    Law* law, Life life, Columns* rows, Py_ssize_t count, double t, Total* log_odds
+    Law* law, Question* question, double t, Total* log_odds
 ) noexcept nogil:
     """Of the mean chance that a unit's system, if it works, fails within a further time."""
     cdef LogSum parts[2]
     cdef Total lasting
-    split_units(law, life, rows, count, t, True, parts)
+    split_units(law, question, t, True, parts)
     cdef double units = parts[0].sums.value
     take_log(&parts[1], law.order, &lasting)
     add_term(&parts[0], -1, &lasting, law.order)
     if not parts[0].sums.value > LEAST_CHANCE * units:
-        split_units(law, life, rows, count, t, False, parts)
+        split_units(law, question, t, False, parts)
     log_ratio(law, parts, log_odds)

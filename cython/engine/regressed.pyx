@@ -11,7 +11,6 @@ from .answers cimport answer_at
 from .blocks cimport (
     REGIONS, Block, add_products, block_at, collapse, columns_in, entries_in, lane_sums,
 )
-from .cholesky cimport jet_length
 from .codes cimport EFFECT, NONE_FAILED, ON_BOTH, ON_X, ON_Y
 from .design cimport aligned, standardised, unknown_of
 from .effects cimport (
@@ -207,10 +206,6 @@ cdef void multiply_out(
             i += 1
 
 
-cdef inline Py_ssize_t sum_count(Design* design) noexcept nogil:
-    return jet_length(design.family.size + design.columns)
-
-
 cdef void collect(Design* design, double* sums, double* jet) noexcept nogil:
     """Columns with one coefficient add up, and so do a coordinate and its followers."""
     cdef int width = design.family.size + design.columns, i, j, own, other
@@ -317,6 +312,25 @@ cdef void effect_of(
         jet[1 + shape] = hessian[packed(shape, shape)] = jet[0]
 
 
+cdef void place_rows(
+    Regressed* regressed, const double* conditions, const Py_ssize_t* rows, int count,
+    const double* working,
+) noexcept nogil:
+    """After `set_base`: the columns and points of these rows of values in the user's units."""
+    cdef Design* design = regressed.design
+    cdef double* values
+    cdef int column, node
+    for column in range(design.columns):
+        values = regressed.columns + design.place[column] * NODES
+        memset(values, 0, NODES * sizeof(double))
+        for node in range(count):
+            values[node] = standardised(
+                design, regressed.frame, column, conditions[rows[node] * design.columns + column]
+            )
+    sum_effects(regressed.effects[0], working + design.family.size, regressed.columns)
+    place_points(regressed.effects[0])
+
+
 cdef void answer_under(
     Regressed* regressed, Question* question, double first, double second,
     const double* conditions, const double* working, double* jet,
@@ -327,19 +341,13 @@ cdef void answer_under(
     cdef double weight[NODES]
     cdef Law law = law_at(design.family, effects.points, design.family.size)
     cdef Total total
-    cdef int column
+    cdef Py_ssize_t row = 0
     if question.topic == EFFECT:
         effect_of(regressed, question.subject, conditions, working, jet)
         return
     memset(weight, 0, sizeof(weight))
-    memset(regressed.columns, 0, design.columns * NODES * sizeof(double))
-    for column in range(design.columns):
-        regressed.columns[design.place[column] * NODES] = standardised(
-            design, regressed.frame, column, conditions[column]
-        )
     set_base(effects, working, regressed.centre)
-    sum_effects(effects, working + design.family.size, regressed.columns)
-    place_points(effects)
+    place_rows(regressed, conditions, &row, 1, working)
     answer_at(&law, question, first, second, &total)
     write_node(effects.jets, 0, law.order, &total)
     weight[0] = 1

@@ -139,3 +139,27 @@ def test_mistakes(run, options, code, message):
     write("gone.csv", "x,y\n1,2\n")
     write("old.csv", "x,y\n1+,2+\n1e13,2+\n")
     assert message in run(f"forecast {options}", code).err
+
+
+def test_terms_give_each_unit_its_own_law(run):
+    ages, load = np.linspace(2, 9, 120), np.tile([1.0, 2, 3], 40)
+    seen = bl.Clayton(2, 12 / load, 2, 14 / load, 2).sample(120, bl.TypeI(ages, ages), rng=1)
+    table = {"load": load, "site": np.tile(["A", "B"], 60)}
+    columns = seen.x, seen.y, seen.x_event, seen.y_event
+    lines = (",".join(map(str, row)) + "\n" for row in zip(*columns, *table.values(), strict=True))
+    write("log.csv", "x,y,x_event,y_event,load,site\n" + "".join(lines))
+    line = "forecast log.csv --horizon 1 --json"
+    found = run(f"{line} --model clayton --both log(load) --y-terms site --save fit.json").json
+    data = bl.Pairs(*columns, covariates=table)
+    fit = bl.Regression(bl.ClaytonEstimator(), both="log(load)", y="site").fit(data)
+    wanted = fit.forecast_failures(1, "parallel").claims
+    assert_allclose(list(found["forecasts"][0]["claims"].values()), wanted, rtol=1e-6)
+    assert run(f"{line} --fit fit.json").json["units"] == found["units"]
+
+    write("new.csv", "id,x,y,load,site\nlight,1+,1+,1,B\nheavy,1+,1+,2.5,B\n")
+    units = run("forecast new.csv --horizon 1 --fit fit.json --json").json["units"]
+    assert [unit["id"] for unit in units] == ["heavy", "light"]
+    law = fit.at(load=[2.5, 1], site="B").distribution
+    life = law.remaining(bl.Pairs([1], [1], [0], [0]), "parallel")
+    assert_allclose([unit["risks"][0]["value"] for unit in units], life.cdf(1), rtol=1e-6)
+    assert_allclose([unit["median_life"] for unit in units], life.ppf(0.5), rtol=1e-6)

@@ -139,17 +139,3 @@ def test_mistakes(fit):
         fit.remaining_reliability([1, 2], "x")
     with pytest.raises(bl.DataError, match=r"all but impossible.*row 1"):
         fit.forecast_failures(1, "x", bl.Pairs([1, 1], [1, 1e9], [0, 0], [0, 0]))
-
-
-def test_a_regression_gives_each_row_the_law_of_its_own_covariates(fit):
-    load = np.linspace(0, 1, len(fit.data))
-    data = bl.Pairs(
-        fit.data.x, fit.data.y, fit.data.x_event, fit.data.y_event, covariates={"load": load}
-    )
-    found = bl.Regression(bl.IndependentEstimator(), x="load").fit(data)
-    scale = found.params["scale1"] * np.exp(found.params["x:load"] * load)
-    now, later = (((data.x + t) / scale) ** found.params["shape1"] for t in (0, 0.2))
-    life = found.at(data.covariates).distribution.remaining(data, "x")
-    assert_allclose(life.sf(0.2), np.exp(now - later) * ~data.x_event)
-    with pytest.raises(ValueError, match="no intervals for units in service"):
-        found.forecast_failures(0.2, "x")

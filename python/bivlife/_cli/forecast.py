@@ -17,9 +17,11 @@ from bivlife._cli.console import Exit, Notes, printable
 from bivlife._cli.models import Plan
 from bivlife._cli.output import Output, Record
 from bivlife._cli.ranking import Ranking, note_doubts
+from bivlife._cli.terms import Effects, add_terms
 from bivlife._data.pairs import Pairs
 from bivlife._files.source import load
 from bivlife._intervals.estimate import Estimate
+from bivlife._model.regression import RegressionModel
 from bivlife._model.remaining import LIVES
 from bivlife._report.figures import in_html
 from bivlife._report.page import bullets, join_sections, page, paragraphs
@@ -27,6 +29,7 @@ from bivlife._results.fit import Fit
 from bivlife._results.forecast import Forecast
 from bivlife._results.results import fitted_of
 from bivlife._results.summary import Intervals, estimates_in_html, summarise
+from bivlife._spelling import terms_option
 from bivlife._tables.table import Table
 from bivlife._text import table, table_in_html
 from bivlife.plot._service import draw_failures, draw_risks
@@ -36,6 +39,7 @@ bivlife forecast log.csv --horizon 1000
 bivlife forecast log.xlsx --id station --start installed --x duty --y standby \\
     --unit days --as-of 2025-06-30 --horizon 90 --horizon 365 --report fleet.html
 bivlife forecast log.csv --horizon 1000 --system series --cost 450 -o ranked.csv
+bivlife forecast log.csv --horizon 1000 --both 'log(load) + site'
 bivlife forecast today.csv --fit pumps.json --horizon 1000 --side upper
 """
 _SHOWN = 20  # Units in the text, and in a plot.
@@ -69,6 +73,7 @@ def add_forecast(commands: Commands) -> None:
     add(group, "--fit FILE", "apply a fit from --save, in the same unit of time, and fit nothing")
     fit.add_one_model(group)
     models.add_precision(group)
+    add_terms(parser, at=False)
     fit.add_file_options(parser)
     parser.set_defaults(questions=())
 
@@ -85,11 +90,13 @@ class Basis:
 def run_forecast(options: Options) -> Exit:
     output, horizons = Output(options, options.file, options.fit), sorted(set(options.horizon))
     saved, notes = _saved_fit(options), output.notes
-    plan, pairs = Plan.of(options), source.read_pairs(options, notes, identified=True)
+    plan = Plan.of(options)
+    effects = plan.effects if saved is None else _effects_in(saved)
+    pairs = source.read_pairs(options, notes, identified=True, **effects.to_read)
     note_doubts(pairs, options.system, options.unit, notes)
     with source.naming(options.file), pairs.naming_lines():
         if saved is None:
-            (analysis,) = analyse(plan, pairs.pairs, None, notes)
+            (analysis,) = analyse(plan.for_data(pairs.pairs), pairs.pairs, None, notes)
             basis = Basis(analysis.best, analysis, analysis.best.fit.data)
         else:
             basis = _applied(plan, pairs, saved, notes)
@@ -128,8 +135,9 @@ def _saved_fit(options: Options) -> Fit | None:
     """Without its data, it changes the default method."""
     if options.fit is None:
         return None
-    if given := [name for name in _OF_A_MODEL if getattr(options, name)]:
-        raise ValueError(f"--fit applies a saved fit as it is. Leave out --{given[0]}, or --fit.")
+    given = [f"--{name}" for name in _OF_A_MODEL if getattr(options, name)]
+    if given := given or list(map(terms_option, Effects.of(options).terms.written)):
+        raise ValueError(f"--fit applies a saved fit as it is. Leave out {given[0]}, or --fit.")
     if options.fit == options.file == "-":
         raise ValueError("Standard input can give the units or the fit, but not both.")
     try:
@@ -140,6 +148,11 @@ def _saved_fit(options: Options) -> Fit | None:
     if options.method is None and fitted_of(saved).given is None:
         options.method = "transformed"
     return saved
+
+
+def _effects_in(saved: Fit) -> Effects:
+    model = fitted_of(saved).model
+    return Effects(model.design.terms) if isinstance(model, RegressionModel) else Effects()
 
 
 def _applied(plan: Plan, pairs: Table[Pairs], saved: Fit, notes: Notes) -> Basis:

@@ -14,7 +14,6 @@ from bivlife._cli.questions import Interval
 from bivlife._data.pairs import Pairs
 from bivlife._durations import DAY, length_of
 from bivlife._intervals.estimate import Estimate, Request
-from bivlife._model.lifetime import Lifetime
 from bivlife._model.remaining import Part, still_works
 from bivlife._results.fit import Fit
 from bivlife._results.in_service import InService, remaining_risk
@@ -37,17 +36,20 @@ class Ranking:
     most: int | None
 
     @cached_property
+    def _units(self) -> InService:
+        return InService.of(fitted_of(self.fit), self.system, self.data)
+
+    @cached_property
     def rows(self) -> Indices:
         """Equal risks keep the order of the file."""
         working = np.flatnonzero(still_works(self.data, self.system) & (self.data._units > 0))
-        lasting = as_floats(self._life_of(working).logsf(self.horizons[0]))
+        lasting = as_floats(self._units[working].law().logsf(self.horizons[0]))
         return working.take(np.argsort(lasting, kind="stable")[: self.most])
 
     @cached_property
     def risks(self) -> list[Estimate]:
         """By each horizon."""
-        units = InService.of(fitted_of(self.fit), self.system, self.data[self.rows])
-        request = Request(**self.interval.keywords)
+        units, request = self._units[self.rows], Request(**self.interval.keywords)
         return [remaining_risk(units, as_floats(t), request) for t in self.horizons]
 
     @cached_property
@@ -91,11 +93,7 @@ class Ranking:
 
     @cached_property
     def _medians(self) -> Floats:
-        return as_floats(self._life_of(self.rows).ppf(0.5))
-
-    def _life_of(self, rows: Indices) -> Lifetime:
-        life: Lifetime = self.fit.distribution.remaining(self.data[rows], self.system)
-        return life
+        return as_floats(self._units[self.rows].law().ppf(0.5))
 
 
 def _time(time: float) -> str:

@@ -34,7 +34,8 @@ _PURPOSES = {
 _ANY_FLAG = "--both, --x-terms, --y-terms or --dependence"
 
 
-def add_terms(parser: Parser) -> None:
+def add_terms(parser: Parser, *, at: bool = True) -> None:
+    """Without `at`, the command answers under each row's own covariates."""
     group = parser.add_argument_group(
         "covariates",
         "TERMS are columns joined by +, with : and * for interactions. Text and\n"
@@ -49,6 +50,9 @@ def add_terms(parser: Parser) -> None:
             action="append",
             dest=f"{argument}_terms",
         )
+    if not at:
+        parser.set_defaults(at=None)
+        return
     purpose = "answer at these values, one for each covariate; repeat --at for other conditions"
     add(group, "--at NAME=VALUE", purpose, _assignment, action="append", nargs="+")
 

@@ -104,7 +104,7 @@ class Named(Quantity):
         return self.link.inverse(self._linked(points, self.conditions, *self.arguments))
 
     def delta_method(self, points: Points, covariance: Floats) -> Linearised:
-        jets = points.ask_under(self.conditions, self.question, *self.arguments, order=1)
+        jets = self._ask(points, self.conditions, *self.arguments, order=1)
         if points.model.ties:
             jets[..., 1:] = points.model.folded(jets[..., 1:])
         linked, error = jets[..., 0], standard_errors(points, jets, covariance)
@@ -128,9 +128,7 @@ class Named(Quantity):
 
         def search(job: Searches) -> Floats:
             own, arguments = of(job.chosen)
-            job.profiles.search(
-                job.samples, job.roots, job.records, self.question, *arguments, conditions=own
-            )
+            self._search(job, own, *arguments)
             return self._value_of(job.records["end"])
 
         band = None
@@ -138,11 +136,39 @@ class Named(Quantity):
             band = columns[0], flat(np.arange(math.prod(laws)).reshape(laws), shape)
         return Elements(shape, samples, at, search, band)
 
+    def _ask(
+        self, points: Points, conditions: Floats | None, *arguments: Floats, order: int = 0
+    ) -> Floats:
+        return points.ask_under(conditions, self.question, *arguments, order=order)
+
+    def _search(self, job: Searches, conditions: Floats | None, *arguments: Floats) -> None:
+        job.profiles.search(
+            job.samples, job.roots, job.records, self.question, *arguments, conditions=conditions
+        )
+
     def _linked(self, points: Points, conditions: Floats | None, *arguments: Floats) -> Floats:
-        return points.ask_under(conditions, self.question, *arguments)
+        return self._ask(points, conditions, *arguments)
 
     def _value_of(self, answer: Floats) -> Floats:
         return self.link.inverse(answer)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MeanChance(Named):
+    """Over a fleet. Under a regression, `of_each` has the conditions of each unit or cohort."""
+
+    of_each: Floats | None
+
+    def under(self, conditions: Floats) -> Named:
+        return self
+
+    def _ask(
+        self, points: Points, conditions: Floats | None, *arguments: Floats, order: int = 0
+    ) -> Floats:
+        return points.ask_of_fleet(self.of_each, self.question, *arguments, order=order)
+
+    def _search(self, job: Searches, conditions: Floats | None, *arguments: Floats) -> None:
+        super()._search(job, self.of_each, *arguments)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -122,6 +122,12 @@ class Points:
         """As `ask`, up to the gradient in these points' own coordinates."""
         return self.under(conditions).ask(question, *arguments, order=order)
 
+    def ask_of_fleet(
+        self, conditions: Floats | None, question: Question, *arguments: Floats, order: int = 0
+    ) -> Floats:
+        """As `ask` for NEW_CLAIM, with a row of conditions for each of its units or cohorts."""
+        return self.ask(question, *arguments, order=order)
+
     def coordinate(self, name: str) -> Floats:
         return self.working[..., self.model.names.index(name)]
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bivlife._data.pairs import Pairs
+from bivlife._kernels import in_service
 from bivlife._kernels.codes import Topic
 from bivlife._kernels.regression import Rows
 from bivlife._model.points import Points, Question
@@ -105,6 +106,23 @@ class RegressionPoints(Points):
             return jets if order else jets[..., 0]
         found = self.under(conditions).ask(question, *arguments, order=order)
         return self.pulled_back(found, conditions) if order else found
+
+    def ask_of_fleet(
+        self, conditions: Floats | None, question: Question, *arguments: Floats, order: int = 0
+    ) -> Floats:
+        assert conditions is not None
+        shape = np.broadcast_shapes(self.shape, *(each.shape for each in arguments))
+        table = np.zeros((*shape, 2))
+        for index, argument in enumerate(arguments):
+            table[..., index] = argument
+        working, centre, standard = map(
+            np.ascontiguousarray, (self.working, self.centre, self.standard)
+        )
+        found = in_service.mean_chances(
+            *(self.model.structure, working, centre, standard, self.which(shape), question),
+            *(conditions, table.reshape(-1, 2), order),
+        )
+        return found.reshape(shape + found.shape[1:] * (order > 0))
 
     def _effect(self, changes: Floats, shape: int) -> Floats:
         """As effect_of in cython/engine/regressed.pyx, with the gradient alone."""

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from bivlife._errors import DataError, ExtrapolationWarning, warn
+from bivlife._data.pairs import Pairs
+from bivlife._errors import DataError, DataWarning, ExtrapolationWarning, warn
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals.estimate import Report
 from bivlife._model.regression import RegressionModel
@@ -51,6 +52,44 @@ def at(fitted: Fitted, table: Any, values: Mapping[str, Any], report: Report = w
 
 def conditions_of(fitted: Fitted, table: Any, values: Mapping[str, Any]) -> Floats:
     return np.asarray(at(fitted, table, values).conditions)
+
+
+def of_fleet(fitted: Fitted, shape: tuple[int, ...], rows: Pairs | None) -> Floats | None:
+    """Those of each unit or cohort: from the covariates of its row, or else from `at`."""
+    model, chosen = fitted.model, fitted.conditions
+    if not isinstance(model, RegressionModel):
+        return None
+    variables = model.design.variables
+    spellings = {*variables, *(name[:-2] for name in variables if name.endswith(("_x", "_y")))}
+    if rows is not None and (spellings & {*rows.covariates} or not variables):
+        found = model.conditions(rows.covariates)
+        for sentence in model.design.extrapolation(rows.covariates):
+            warn(ExtrapolationWarning(sentence))
+        if chosen is not None and not (_fits(chosen, shape) and (chosen == found).all()):
+            warn(
+                DataWarning(
+                    "These units have covariates of their own, which are used in place of those "
+                    "of at(). To put them under other conditions, give them without covariates."
+                )
+            )
+    elif chosen is None:
+        raise DataError(
+            f"The forecast of a regression needs each unit's {', '.join(variables)}. Give the "
+            f"units with their covariates, or use fit.at({variables[0]}=...)."
+        )
+    elif _fits(chosen, shape):
+        found = chosen
+    else:
+        raise DataError(
+            f"at() gave conditions of shape {chosen.shape[:-1]}, but the fleet has the shape "
+            f"{shape}. Give one set for all its rows or cohorts, or one for each."
+        )
+    return np.ascontiguousarray(np.broadcast_to(found, (*shape, found.shape[-1])))
+
+
+def _fits(conditions: Floats, shape: tuple[int, ...]) -> bool:
+    sizes = zip(conditions.shape[-2::-1], shape[::-1], strict=False)
+    return conditions.ndim <= len(shape) + 1 and all(own in (1, size) for own, size in sizes)
 
 
 def singly(fitted: Fitted, subject: str) -> Fitted:

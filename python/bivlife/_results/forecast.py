@@ -16,10 +16,11 @@ from bivlife._errors import DataError, ExtrapolationWarning, FitError, warn
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals import intervals
 from bivlife._intervals.estimate import PROBABILITY, Estimate, Request
-from bivlife._intervals.quantity import Named
+from bivlife._intervals.quantity import MeanChance, Named
 from bivlife._kernels import functions
 from bivlife._kernels.codes import Topic
 from bivlife._model.points import Question
+from bivlife._results.conditions import of_fleet
 from bivlife._spelling import spelled
 from bivlife._types import Floats, as_floats
 
@@ -66,11 +67,15 @@ class Fleet(NamedTuple):
     limits: Floats
     reached: Floats
     beyond: Floats
+    conditions: Floats | None = None  # Under a regression, a row for each cohort.
 
     def chance(self, first: ArrayLike, end: ArrayLike) -> Named:
         """Of a claim that counts, given none so far: the mean over those cohorts' units."""
-        question = Question(Topic.NEW_CLAIM, cohorts=functions.make_cohorts(*self))
-        return Named(question, PROBABILITY, (as_floats(first), as_floats(end)))
+        cohorts = functions.make_cohorts(self.units, self.limits, self.reached, self.beyond)
+        question, between = Question(Topic.NEW_CLAIM, cohorts=cohorts), (first, end)
+        return MeanChance(
+            question, PROBABILITY, tuple(map(as_floats, between)), of_each=self.conditions
+        )
 
 
 def _limit_pair(pair: tuple[ArrayLike, ArrayLike] | None, name: str) -> dict[str, Floats]:
@@ -92,6 +97,7 @@ def fleet_of(
 ) -> Fleet:
     if not fitted.solution.found:
         raise FitError(fitted.solution.message)
+    cohorts = None
     if units is None:
         if reached is not None:
             raise TypeError("reached needs units, the number without a claim in each cohort.")
@@ -124,7 +130,10 @@ def fleet_of(
     table = np.array([np.broadcast_to(limit, counts.shape) for limit in limits.values()])
     advice = "Give the age that the cohort has reached."
     reject(np.isinf(table[2:4]).all(axis=0), "reached", "is infinite twice", advice, table[2])
-    return Fleet(counts[counts > 0], *table[:, counts > 0].reshape(3, 2, -1))
+    conditions, kept = of_fleet(fitted, counts.shape, cohorts), counts > 0
+    own_limits, own_reached, own_beyond = table[:, kept].reshape(3, 2, -1)
+    conditions = None if conditions is None else conditions[kept]
+    return Fleet(counts[kept], own_limits, own_reached, own_beyond, conditions)
 
 
 def _count_quantile(units: Floats, chances: Floats, bound: float, z: float, share: float) -> float:

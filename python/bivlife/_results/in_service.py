@@ -13,10 +13,9 @@ from bivlife._fitting.fitted import Fitted
 from bivlife._intervals import intervals
 from bivlife._intervals.estimate import PROBABILITY, UNKNOWN, Estimate, Link, Request, Side
 from bivlife._intervals.interpolated import interpolated
-from bivlife._intervals.quantity import Elements, Named, Quantity
+from bivlife._intervals.quantity import Elements, MeanChance, Named, Quantity
 from bivlife._kernels.codes import Topic
 from bivlife._model.points import Points, Question, flat
-from bivlife._model.regression import RegressionModel
 from bivlife._model.remaining import (
     LIVES,
     Part,
@@ -26,9 +25,9 @@ from bivlife._model.remaining import (
     row_numbers,
     still_works,
 )
+from bivlife._results.conditions import of_fleet
 from bivlife._results.forecast import Forecast, predict, require_cost
-from bivlife._spelling import spelled
-from bivlife._types import Floats, Indices, as_floats
+from bivlife._types import Flags, Floats, Indices, as_floats
 
 # With more values than this, the default interval's ends are interpolated.
 MOST_SEARCHED = 1000
@@ -44,22 +43,29 @@ class _OfRows(Named):
 
 @dataclass(frozen=True, eq=False)
 class InService:
-    """Rows under a fit. Its first four methods are all that knows their parameters."""
+    """Rows under a fit. Under a regression, `conditions` has each one's on a last axis."""
 
     fitted: Fitted
     data: Pairs
     system: Part
+    conditions: Floats | None
+
+    def __getitem__(self, rows: Indices | Flags) -> InService:
+        conditions = None if self.conditions is None else self.conditions[rows]
+        return replace(self, data=self.data[rows], conditions=conditions)
 
     def law(self) -> Remaining:
-        return Remaining(self.fitted.points, self.data, self.system)
+        return Remaining(self.fitted.points.under(self.conditions), self.data, self.system)
 
     def reliability(self, t: Floats, rows: Floats, link: Link) -> Quantity:
         """Of the rows with these numbers; with a link of the whole line, its log odds."""
-        return _OfRows(self._question(Topic.SURVIVAL), link, (t, rows))
+        conditions = self._conditions_of(rows.astype(np.intp))
+        return _OfRows(self._question(Topic.SURVIVAL), link, (t, rows), conditions)
 
     def mean_chance(self, t: Floats) -> Quantity:
         """Of a failure within `t`, over the rows' units."""
-        return Named(self._question(Topic.NEW_CLAIM), PROBABILITY, (t,))
+        question = self._question(Topic.NEW_CLAIM)
+        return MeanChance(question, PROBABILITY, (t,), of_each=self.conditions)
 
     def features(self, t: Floats, rows: Indices) -> list[Floats]:
         """Numbers of about one scale, which between them fix these rows' reliabilities."""
@@ -67,7 +73,16 @@ class InService:
         ends = [data.x, data.y]
         if data.kind == "intervals":
             ends += [np.where(data.x_event, data.x_upper, np.where(data.y_event, data.y_upper, 0))]
-        return [np.log(t), *(np.log(end.ravel()[rows] + t) for end in ends)]
+        found = [np.log(t), *(np.log(end.ravel()[rows] + t) for end in ends)]
+        if (conditions := self._conditions_of(rows)) is not None:
+            distinct = {column.tobytes(): column for column in conditions.T if np.ptp(column)}
+            found += [(each - each.min()) / np.ptp(each) for each in distinct.values()]
+        return found
+
+    def _conditions_of(self, rows: Indices) -> Floats | None:
+        if self.conditions is None:
+            return None
+        return self.conditions.reshape(self.data.x.size, -1)[rows]
 
     def _question(self, topic: Topic) -> Question:
         return Question(topic, LIVES[self.system], rows=self.data)
@@ -76,17 +91,14 @@ class InService:
     def of(cls, fitted: Fitted, system: Part, data: Pairs | None) -> InService:
         if not fitted.solution.found:
             raise FitError(fitted.solution.message)
-        if isinstance(fitted.model, RegressionModel):
-            advice = spelled(
-                "For the values, use fit.at(data.covariates).distribution.remaining(data, system).",
-                "Use a fit without terms.",
-            )
-            raise ValueError(f"A regression gives no intervals for units in service. {advice}")
         if data is None and fitted.given is None:
             raise DataError("This fit was saved without its data: pass the units in service.")
         data = fitted.data if data is None else data
         require_units(data, system)
-        return cls(fitted, data, system)
+        conditions = of_fleet(fitted, data.shape, data)
+        if fitted.conditions is not None:
+            fitted = replace(fitted, conditions=None, setting=None)
+        return cls(fitted, data, system, conditions)
 
 
 class _Shortfall(Link):
@@ -172,7 +184,7 @@ def forecast_failures(
             f"In every row {what} has failed, so there is nothing to forecast. Give the units that "
             "still work, with their ages as censored times."
         )
-    fleet = replace(units, data=data if counted.all() else data[counted])
+    fleet = units if counted.all() else units[counted]
     law, weights = fleet.law(), fleet.data._units
     chances = [_chances(law, time, weights) for time in t.flat]
     ruled_out = np.zeros(len(data), bool)
