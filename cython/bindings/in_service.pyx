@@ -8,6 +8,7 @@ import numpy as np
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 
+from .ages cimport FEWEST_ROWS, AgeTable, begin_table, look_up
 from .arrays cimport columns_of, doubles, family_of, indices, points_of, question_of, writable
 from .cholesky cimport jet_length
 from .codes cimport Life
@@ -32,6 +33,7 @@ cdef struct Job:
     const double* log_t
     int step  # From one row's time to the next one's.
     double* out
+    AgeTable* table  # It may be NULL.
 
 
 cdef void answer_rows(Law* law, Job* job, Py_ssize_t first, int count) noexcept nogil:
@@ -44,6 +46,8 @@ cdef void answer_rows(Law* law, Job* job, Py_ssize_t first, int count) noexcept 
     law.which = <Py_ssize_t*>NULL if job.which == NULL else &which[0]
     for k in range(count):
         job.out[first + k] = -INFINITY
+    if job.table != NULL:
+        working = look_up(job.table, &job.columns, rows, working, job.out)
     while at < working:
         size = min(working - at, <int>NODES)
         for k in range(size):
@@ -64,8 +68,12 @@ def log_reliabilities(capsule, int life, points, which, pairs, log_t):
     result = np.empty(count)
     cdef Job job = Job(
         <Life>life, columns_of(pairs), indices(which, count), doubles(log_t, count if step else 1),
-        step, writable(result, count),
+        step, writable(result, count), NULL,
     )
+    cdef AgeTable table
+    if count >= FEWEST_ROWS and which is None and not step:
+        job.table = &table
+        begin_table(job.table, &law, job.life, max(job.log_t[0], LOG_ZERO))
     while first < count:
         end = min(first + CHUNK, count)
         with nogil:

@@ -231,3 +231,15 @@ def test_mistakes():
     claims = bl.Pairs.from_claims([1], [1], unclaimed=5, x_limit=2, y_limit=2)
     with pytest.raises(bl.DataError, match="Use forecast"):
         law.remaining(claims, "x")
+
+
+@pytest.mark.parametrize("system", ["x", "parallel"])
+def test_a_large_fleet_gets_the_values_of_its_rows(case, system):
+    """It takes most of them from a table over age, which a few rows never do."""
+    generator, median = np.random.default_rng(1), case.truth.series.ppf(0.5)
+    ages = np.tile(median * np.exp(generator.uniform(-14, 2.5, 17_000)), (2, 1))
+    ages[:, 0], ages[1, ::70] = 0, median
+    fleet = bl.Pairs(*ages, generator.random(17_000) < 0.02, np.zeros(17_000, bool))
+    for t in median * np.array([0, 1e-4, 0.3]):
+        found = case.truth.remaining(fleet, system).sf(t)[::20]
+        assert_allclose(found, case.truth.remaining(fleet[::20], system).sf(t), rtol=3e-11)
