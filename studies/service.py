@@ -1,7 +1,7 @@
 """Whether forecasts for units in service hold their level, in fleets drawn at random.
 
-    python studies/service.py {forecasts,ends} [--fleets 38] [--samples 1000] [--copies 1]
-        [--seed 1] [N ...]
+    python studies/service.py {forecasts,ends,terms} [--fleets 38] [--samples 1000]
+        [--copies 1] [--seed 1] [N ...]
 
 A fleet has a truth of any family, units of staggered ages, and 20 to 200 failures of components to
 expect in its log; half have 20. Its log is exact, or from inspections, or lost sight of some
@@ -12,11 +12,12 @@ forecasts: how often its failures fall below and above the 95% prediction interv
 their luck; their failures are then drawn from the truth's remaining lives.
 ends: for 3,000 of its rows, how far an interpolated end of `remaining_reliability` is from the one
 that a search finds, as a share of that end's distance from the estimate in log odds.
+terms: the same under a regression on 1 to 30 covariates, which are normal, skewed or rare flags.
 """
 
 import argparse
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import brentq
@@ -44,15 +45,23 @@ class Fleet:
     system: str
     horizon: float
 
-    def observe(self, lives, weights=None):
+    def observe(self, lives, **others):
         times = np.array([lives.x, lives.y])
         failed = times <= self.ages
         if self.log != "inspected":
-            return bl.Pairs(*np.minimum(times, self.ages), *failed, weights=weights)
+            return bl.Pairs(*np.minimum(times, self.ages), *failed, **others)
         step = self.ages / 4
         lower = np.where(failed, times // step * step, self.ages)
         upper = np.where(failed, lower + step, np.inf)
-        return bl.Pairs.from_intervals(lower[0], upper[0], lower[1], upper[1], weights=weights)
+        return bl.Pairs.from_intervals(lower[0], upper[0], lower[1], upper[1], **others)
+
+    def enlarged(self, size, rng):
+        ages = self.ages[:, rng.integers(self.ages.shape[1], size=size)]
+        return replace(self, ages=ages * rng.uniform(0.5, 1.5, size))
+
+    @property
+    def estimator(self):
+        return getattr(bl, f"{type(self.truth).__name__}Estimator")("newton", **self.form)
 
     def further_failures(self, lives):
         x, y = np.array([lives.x, lives.y]) - self.ages
@@ -61,8 +70,7 @@ class Fleet:
 
     def fits(self, samples, seed):
         """Each sample that has a maximum, with its whole lives."""
-        family, rng = type(self.truth).__name__, np.random.default_rng([seed, self.number, 1])
-        estimator = getattr(bl, f"{family}Estimator")("newton", **self.form)
+        estimator, rng = self.estimator, np.random.default_rng([seed, self.number, 1])
         for _ in range(samples):
             lives = self.truth.sample(self.ages.shape[1], rng=rng)
             try:
@@ -130,22 +138,48 @@ def ends(fleets, options):
     print_heading("", "Fleet", "Median, %", "Worst, %")
     for fleet in fleets:
         (fit, _), rng = next(fleet.fits(100, seed)), np.random.default_rng([seed, fleet.number, 2])
-        ages = fleet.ages[:, rng.integers(fleet.ages.shape[1], size=3000)]
-        larger = Fleet(**vars(fleet) | {"ages": ages * rng.uniform(0.5, 1.5, 3000)})
-        data = larger.observe(fleet.truth.sample(3000, rng=rng))
-        whole = fit.remaining_reliability(fleet.horizon, fleet.system, data)
-        rows = np.flatnonzero((whole.value > 0) & (whole.upper < 1 - 1e-9))[:MOST_SEARCHED]
-        if len(rows):
-            exact = fit.remaining_reliability(fleet.horizon, fleet.system, data[rows])
-            gaps = logit(np.array(whole[2:])[:, rows]) - logit(exact[2:])
-            errors = 100 * np.abs(gaps / (logit(exact[2:]) - logit(exact.value)))
-            print_row(
-                fleet.number, fleet, f"{np.nanmedian(errors):.2f}", f"{np.nanmax(errors):.2f}"
-            )
+        data = fleet.enlarged(3000, rng).observe(fleet.truth.sample(3000, rng=rng))
+        print_interpolation(fleet, fleet, fit, data)
+
+
+def draw_column(size, rng):
+    kind = rng.integers(3)
+    if kind == 2:
+        return 1.0 * (rng.random(size) < 0.15)
+    return rng.standard_exponential(size) if kind else rng.standard_normal(size)
+
+
+def terms(fleets, options):
+    print_heading("", "Fleet", "Median, %", "Worst, %")
+    for fleet in fleets:
+        rng = np.random.default_rng([options.seed, fleet.number, 4])
+        columns, larger = round(log_uniform(rng, 1, 30)), fleet.enlarged(6000, rng)
+        table = {f"c{k}": draw_column(6000, rng) for k in range(columns)}
+        stretch = np.exp(rng.normal(0, 0.4 / np.sqrt(columns), columns) @ [*table.values()])
+        lives = fleet.truth.sample(6000, rng=rng)
+        data = larger.observe(bl.Pairs(lives.x * stretch, lives.y * stretch), covariates=table)
+        # Each column gets ten more failures.
+        seen = np.cumsum(1 * data.x_event + data.y_event) <= fleet.failures + 10 * columns
+        own = {"x": "c0"} if columns > 1 and not isinstance(fleet.truth, bl.LoadSharing) else {}
+        try:
+            fit = bl.Regression(fleet.estimator, both=[*table][len(own) :], **own).fit(data[seen])
+        except bl.FitError:
+            continue
+        print_interpolation(fleet, f"{fleet}, {columns} columns", fit, data)
+
+
+def print_interpolation(fleet, label, fit, data):
+    whole = fit.remaining_reliability(fleet.horizon, fleet.system, data)
+    rows = np.flatnonzero((whole.value > 0) & (whole.upper < 1 - 1e-9))[:MOST_SEARCHED]
+    if len(rows):
+        exact = fit.remaining_reliability(fleet.horizon, fleet.system, data[rows])
+        gaps = logit(np.array(whole[2:])[:, rows]) - logit(exact[2:])
+        errors = 100 * np.abs(gaps / (logit(exact[2:]) - logit(exact.value)))
+        print_row(fleet.number, label, f"{np.nanmedian(errors):.2f}", f"{np.nanmax(errors):.2f}")
 
 
 if __name__ == "__main__":
-    studies = {each.__name__: each for each in (forecasts, ends)}
+    studies = {each.__name__: each for each in (forecasts, ends, terms)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", choices=studies)
     parser.add_argument("numbers", type=int, nargs="*", metavar="N", help="only these fleets")

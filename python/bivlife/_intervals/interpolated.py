@@ -3,7 +3,8 @@
 An end costs several passes over the data, so one for each row would take a time that grows with
 the square of the rows. But its distance from the estimate changes smoothly from row to row. In a
 cell of like rows, that distance is found for some probes, and a plane is laid through its
-logarithm. A cell whose probes do not lie on the plane is cut in two.
+logarithm. A cell whose probes do not lie on the plane is cut in two, and its probes serve again in
+the halves. With many features, most rows end up as probes.
 """
 
 from __future__ import annotations
@@ -27,21 +28,25 @@ def interpolated(
     `features` has a finite row for each element, on which its distances depend smoothly within
     each of the first `cells`.
     """
-    found = None
+    found, searched = None, np.zeros(len(features), bool)
     while cells:
         probes = [_probes_of(cell, features) for cell in cells]
-        exact = distances(np.concatenate(probes))
-        found = np.empty((len(features), exact.shape[1])) if found is None else found
-        known = np.split(exact, np.cumsum([len(each) for each in probes])[:-1])
+        wanted = np.concatenate(probes)
+        if len(wanted := wanted[~searched[wanted]]):
+            exact = distances(wanted)
+            found = np.empty((len(features), exact.shape[1])) if found is None else found
+            found[wanted], searched[wanted] = exact, True
+        assert found is not None
         rough = []
-        for cell, chosen, values in zip(cells, probes, known, strict=True):
-            if len(chosen) < len(cell):
-                guesses = _on_plane(features[chosen], values, features[cell])
-                if guesses is None:
-                    rough += _halves(cell, features)
-                    continue
-                found[cell] = guesses
-            found[chosen] = values
+        for cell in cells:
+            known, rest = cell[searched[cell]], cell[~searched[cell]]
+            if not len(rest):
+                continue
+            guesses = _on_plane(features[known], found[known], features[rest])
+            if guesses is None:
+                rough += _halves(cell, features)
+            else:
+                found[rest] = guesses
         cells = rough
     assert found is not None
     return found
@@ -61,8 +66,8 @@ def _probes_of(cell: Indices, features: Floats) -> Indices:
 
 def _on_plane(probes: Floats, values: Floats, wanted: Floats) -> Floats | None:
     """None if the probes do not show what lies between them."""
-    if len(probes) == 1:
-        return values
+    if not np.ptp(probes, axis=0).any():
+        return values[:1]
     if not np.all((values > 0) & (values < np.inf)):
         return None
     logs, middle = np.log(values), probes.mean(axis=0)

@@ -76,6 +76,11 @@ class InService:
         found = [np.log(t), *(np.log(end.ravel()[rows] + t) for end in ends)]
         if (conditions := self._conditions_of(rows)) is not None:
             distinct = {column.tobytes(): column for column in conditions.T if np.ptp(column)}
+            # What is extreme on a row's own clock need not be so in its age or any one column.
+            laws = self.fitted.points.under(conditions)
+            scales = laws.centre[:, None] + laws.working[:, laws.model.scales]
+            scales = scales if scales.size else laws.centre[:, None]
+            found += [found[1] - scales[:, 0], found[2] - scales[:, -1]]
             found += [(each - each.min()) / np.ptp(each) for each in distinct.values()]
         return found
 
