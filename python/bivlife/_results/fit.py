@@ -205,7 +205,8 @@ class Fit(Answers):
             longer one as the limits, the forecast is the price of the extension.
         units : array_like, optional
             The number of units without a claim so far, in each cohort. Without it, the fleet is the
-            cohorts of the fitted claims data.
+            cohorts of the fitted claims data. Under a regression those have their own covariates,
+            and `units` take theirs from `at`: one set for all, or a row for each cohort.
         reached : (array_like, array_like), optional
             The pair of limits within which those `units` have had no claim. Otherwise they are new.
         cost : float, default 1
@@ -260,7 +261,8 @@ class Fit(Answers):
             The further time: one, one for each row, or of shape (k, 1) for k in every row.
         {part}
         data : Pairs, optional
-            The units, with their present ages as censored times. By default, the fitted data.
+            The units, with their present ages as censored times. By default, the fitted data. Under
+            a regression each row has its own covariates; rows without any take those of `at`.
         {interval}
 
         Returns
@@ -306,7 +308,8 @@ class Fit(Answers):
         {part}
         data : Pairs, optional
             The fleet, with its present ages as censored times, and weights that count units. By
-            default, the fitted data. Leave out any rows of units that have been withdrawn.
+            default, the fitted data. Leave out any rows of units that have been withdrawn. Under
+            a regression each row has its own covariates; rows without any take those of `at`.
         cost : float, optional
             The cost of one failure. Without it, the forecast's cost is NaN.
         {interval}
