@@ -61,7 +61,7 @@ def of_fleet(fitted: Fitted, shape: tuple[int, ...], rows: Pairs | None) -> Floa
         return None
     variables = model.design.variables
     spellings = {*variables, *(name[:-2] for name in variables if name.endswith(("_x", "_y")))}
-    if rows is not None and (spellings & {*rows.covariates} or not variables):
+    if rows is not None and spellings & {*rows.covariates}:
         found = model.conditions(rows.covariates)
         for sentence in model.design.extrapolation(rows.covariates):
             warn(ExtrapolationWarning(sentence))
