@@ -8,12 +8,11 @@ Legendre coefficients then confirm it. What no rule here can do is left to the a
 
 from libc cimport math
 
-from libcpp.algorithm cimport sort
 
 from .codes cimport BOTH_FAILED
 from .family cimport Task
 from .numerics cimport (
-    LANES, Mask, Vec, absolute, exp, load, log, maximum, mix, select, store,
+    LANES, Mask, Vec, absolute, exp, lane_sum, load, log, maximum, mix, select, store,
 )
 from .point cimport JET_SIZE, LEAST_SHARE, PADDING, padded
 
@@ -21,6 +20,7 @@ cdef enum:
     MOST_NODES = 24  # Along a patch.
     MOST_ACROSS = 4
     MOST_VECTORS = 48  # Along times across.
+    KEYS = 32  # More than there are numbers of nodes, or kinds of plan.
     BY_ENDS = 0  # In place of a number of nodes across: the difference of two survival terms.
 
 cdef double TOLERANCE = 1e-11
@@ -71,6 +71,8 @@ cdef void make_rule(int n) noexcept:
     """A function that is analytic within the ellipse rho about the interval has Legendre
     coefficients that fall as rho^-k, and the rule's error is that of number 2 n."""
     cdef double rho = TOLERANCE ** (-0.5 / n), x, slope, weight
+    # An exponential's fall faster and faster, so one with this much more still meets the tolerance.
+    cdef double leeway = min(n * n / 2.0, 8.0)
     cdef double last[3]
     cdef int k, _step
     widest[n] = 4 / (rho + 1 / rho - 2)
@@ -84,15 +86,17 @@ cdef void make_rule(int n) noexcept:
             x -= last[0] / slope
         weight = 1 / ((1 - x * x) * slope * slope)
         rules[n][k].at, rules[n][k].weight = (1 + x) / 2, weight
-        rules[n][k].checks[0] = weight * (2 * n - 1) * last[1] * rho ** (n - 1) / 3
-        rules[n][k].checks[1] = weight * (2 * n - 3) * last[2] * rho ** (n - 2) / 6
+        rules[n][k].checks[0] = weight * (2 * n - 1) * last[1] * rho ** (n - 1) / leeway
+        rules[n][k].checks[1] = weight * (2 * n - 3) * last[2] * rho ** (n - 2) / (2 * leeway)
 
 
 cdef inline int nodes_for(double width) noexcept nogil:
-    cdef int n = 2
-    while n <= MOST_NODES and not width <= widest[n]:
-        n += 1
-    return n
+    """Too many if no rule will do."""
+    cdef Vec enough = Vec(0.0)
+    cdef int v
+    for v in range(MOST_NODES // LANES):
+        enough = enough + select(Vec(width) <= load(widest + 1 + v * LANES), Vec(1.0), Vec(0.0))
+    return MOST_NODES + 1 - <int>lane_sum(enough)
 
 
 cdef inline double grains(Layout* layout, int axis, Span* span) noexcept nogil:
@@ -106,6 +110,7 @@ cdef Plan plan_for(Family* family, Layout* layout, Patch* patch) noexcept nogil:
     cdef Plan plan = Plan(patch, 0, 1, 0)
     cdef double width = grains(layout, patch.axis, &patch.along)
     if patch.follows:
+        patch.across.lower = patch.along.lower
         width = max(width, grains(layout, 1 - patch.axis, &patch.along))
     plan.along = nodes_for(width)
     if patch.other == WITHIN:
@@ -207,10 +212,15 @@ cdef inline Vec roughness(Vec* checks, Vec total) noexcept nogil:
     return maximum(absolute(checks[0]), absolute(checks[1])) / total
 
 
-cdef Vec weigh_nodes(Group* group, Vec* lengths, double[PADDING]* faults) noexcept nogil:
+cdef inline Vec weigh_nodes(
+    Group* group, int way, Vec* lengths, double[PADDING]* faults
+) noexcept nogil:
     """Give the sum of the masses, over exp(group.scale). `faults` are below 1 where the rule along
-    holds, and where that across holds or the difference of the ends keeps its digits."""
-    cdef int across = vectors_across(group.across), k, j, c
+    holds, and where that across holds or the difference of the ends keeps its digits.
+
+    `way` is group.across, as a constant where the caller can make it one.
+    """
+    cdef int across = vectors_across(way), k, j, c
     cdef Vec* masses = group.masses
     cdef Vec zero = Vec(0.0), total = zero, plain = zero, larger = zero, height
     cdef Vec checks[2][2]
@@ -222,9 +232,9 @@ cdef Vec weigh_nodes(Group* group, Vec* lengths, double[PADDING]* faults) noexce
         masses[k] = exp(load(group.jets + k * LANES) - group.scale)
     checks[0][0] = checks[0][1] = checks[1][0] = checks[1][1] = zero
     for k in range(group.along):
-        if group.across == 1:
+        if way == 1:
             height = masses[0]
-        elif group.across == BY_ENDS:
+        elif way == BY_ENDS:
             larger, masses[1] = larger + group.rule[k][1] * masses[0], -masses[1]
             height = masses[0] + masses[1]
         else:
@@ -251,8 +261,9 @@ cdef void integrate_group(Family* family, Point* points, int order, Group* group
     """Each plan is then done, or changed to what may do better."""
     cdef Vec lengths[MOST_NODES]
     cdef Vec jet[JET_SIZE]
+    cdef Vec total
     cdef double faults[2][PADDING]
-    cdef Plan* plan = group.plans[group.count - 1]
+    cdef Plan* plan = group.plans[0]
     cdef Patch* patch
     cdef int lane, k
     group.along, group.across = plan.along, plan.across
@@ -261,7 +272,12 @@ cdef void integrate_group(Family* family, Point* points, int order, Group* group
     gather_rules(group)
     lay_nodes(group, lengths)
     ask_family(family, points, order, group)
-    cdef Vec total = weigh_nodes(group, lengths, faults)
+    if group.across == 1:
+        total = weigh_nodes(group, 1, lengths, faults)
+    elif group.across == BY_ENDS:
+        total = weigh_nodes(group, BY_ENDS, lengths, faults)
+    else:
+        total = weigh_nodes(group, group.across, lengths, faults)
     cdef int vectors = group.along * vectors_across(group.across)
     jet[0] = group.scale + log(total)
     mix(group.jets, stride_of(group), LANES, group.masses, vectors, total, order, jet)
@@ -272,7 +288,7 @@ cdef void integrate_group(Family* family, Point* points, int order, Group* group
                 plan.across + 1 if plan.across > 1 else MOST_ACROSS + 1
             )
         elif not faults[0][lane] < 1:
-            plan.along += 1 + plan.along // 2 * (1 if faults[0][lane] < 30 else 2)
+            plan.along += 1 + (plan.along // 4 if faults[0][lane] < 30 else plan.along)
         else:
             for k in range(JET_SIZE):
                 (<double*>&patch.term)[k] = (<double*>jet)[k * LANES + lane]
@@ -280,38 +296,56 @@ cdef void integrate_group(Family* family, Point* points, int order, Group* group
             patch.done = True
 
 
+cdef inline void sort_plans(Plan** plans, int count, bint by_kind, Plan** out) noexcept nogil:
+    """By counting, which keeps the order of equals."""
+    cdef int places[KEYS + 1]
+    cdef int keys[MOST_PATCHES]
+    cdef int k
+    for k in range(KEYS + 1):
+        places[k] = 0
+    for k in range(count):
+        keys[k] = kind_of(plans[k]) if by_kind else plans[k].along
+        places[keys[k] + 1] += 1
+    for k in range(KEYS if count > 1 else 0):
+        places[k + 1] += places[k]
+    for k in range(count):
+        out[places[keys[k]]] = plans[k]
+        places[keys[k]] += 1
+
+
 cdef void integrate_patches(
     Family* family, Point* points, int order, Patch* patches, int count
 ) noexcept nogil:
     """Up to MOST_PATCHES. Their points are among `points`, or it is NULL and all have the same."""
     cdef Plan plans[MOST_PATCHES]
-    cdef int keys[MOST_PATCHES]
+    cdef Plan* queue[MOST_PATCHES]
+    cdef Plan* by_nodes[MOST_PATCHES]
     cdef Group group
     cdef Layout layout
-    cdef Plan* plan
-    cdef int k, waiting
+    cdef int waiting, k, kind
     layout.point = NULL
     for k in range(count):
         lay_out(&layout, family, patches[k].point)
         plans[k], patches[k].done = plan_for(family, &layout, &patches[k]), False
+        queue[k] = &plans[k]
     while True:
         waiting = 0
         for k in range(count):
-            if not patches[k].done and is_possible(&plans[k]):
-                keys[waiting] = (kind_of(&plans[k]) * 32 + plans[k].along) * MOST_PATCHES + k
-                waiting += 1
-        if waiting == 0:
+            queue[waiting] = queue[k]
+            waiting += is_possible(queue[k]) and not queue[k].patch.done
+        count = waiting
+        if count == 0:
             return
-        sort(&keys[0], &keys[0] + waiting)
-        group.count = 0
-        for k in range(waiting):
-            plan = &plans[keys[k] % MOST_PATCHES]
-            if group.count == LANES or group.count and kind_of(plan) != kind_of(group.plans[0]):
-                integrate_group(family, points, order, &group)
-                group.count = 0
-            group.plans[group.count] = plan
-            group.count += 1
-        integrate_group(family, points, order, &group)
+        sort_plans(queue, count, False, by_nodes)
+        sort_plans(by_nodes, count, True, queue)
+        # From the longest down, so that idle lanes fall to the shortest.
+        while waiting:
+            group.count, kind = 0, kind_of(queue[waiting - 1])
+            while waiting and group.count < LANES and kind_of(queue[waiting - 1]) == kind:
+                waiting -= 1
+                group.plans[group.count] = queue[waiting]
+                group.count += 1
+            integrate_group(family, points, order, &group)
 
 
 for size in range(2, MOST_NODES + 1):

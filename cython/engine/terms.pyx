@@ -7,15 +7,17 @@ component is censored before the other's time, it may have failed in between and
 hazard; that case is an integral of the family's own terms, and it is added here.
 """
 
-from libc.math cimport M_LN2
+from libc.math cimport INFINITY, M_LN2
 
 from .codes cimport BOTH_FAILED
-from .numerics cimport LANES, Vec, lane_sum, load
+from .numerics cimport (
+    LANES, Vec, exp, lane_sum, load, log1p, maximum, minimum, mix, select, store,
+)
 from .patches cimport AT, BEYOND, Patch, integrate_patches
 from .point cimport JET_SIZE, LOG_ZERO, PADDING, padded
 from .quadrature cimport (
-    NODES, Integrand, LogSum, add_integral, add_logs, clear, integrand_of, lay_line, read_node,
-    take_log, write_node,
+    NODES, Integrand, LogSum, add_integral, clear, integrand_of, lay_line, read_node, take_log,
+    write_node,
 )
 from .sample cimport Span
 
@@ -58,43 +60,69 @@ cdef void add_line(
     add_integral(total, &integrand, lower, upper, log_factor)
 
 
+cdef void add_to_terms(Task* task, int order, Patch** patches) noexcept nogil:
+    """Add each node's patch, if it has one, to its term. Both are logarithms."""
+    cdef double pair[JET_SIZE][2][LANES]
+    cdef Vec masses[2]
+    cdef Vec sums[JET_SIZE]
+    cdef Vec own, added, top
+    cdef double* jet
+    cdef int entries = JET_SIZE if order else 1, first = 0, lane, k
+    while first < task.count:
+        jet = task.out + first
+        for k in range(entries):
+            store(pair[k][0], load(jet + k * task.stride))
+        for lane in range(LANES):
+            pair[0][1][lane] = -INFINITY
+            if first + lane < task.count and patches[first + lane] != NULL:
+                for k in range(entries):
+                    pair[k][1][lane] = (<double*>&patches[first + lane].term)[k]
+        own, added = load(pair[0][0]), load(pair[0][1])
+        top = maximum(own, added)
+        masses[0] = select(own == top, Vec(1.0), exp(own - top))
+        masses[1] = select(own == top, exp(added - top), Vec(1.0))
+        masses[1] = select(added > -INFINITY, masses[1], Vec(0.0))
+        mix(pair[0][0], 2 * LANES, LANES, masses, 2, masses[0] + masses[1], order, sums)
+        sums[0] = top + log1p(minimum(masses[0], masses[1]))
+        for k in range(entries):
+            store(jet + k * task.stride, select(added == Vec(-INFINITY), load(pair[k][0]), sums[k]))
+        first += LANES
+
+
 cdef void add_unseen(Law* law, int pattern, Task* task) noexcept nogil:
     """To each term, the chance that its censored component failed first, after its watch ended."""
     cdef Patch patches[WIDE]
-    cdef int nodes[WIDE]
+    cdef Patch* of_node[WIDE]
     cdef Law own = Law(law.family, task.points, law.order, NULL, law.given)
+    cdef Point* points = <Point*>NULL if task.which == NULL else task.points
     cdef Patch* patch
     cdef LogSum total
-    cdef Total term
     cdef double x, y
-    cdef int count = 0, entries = JET_SIZE if law.order else 1, node, axis, k, j
+    cdef int count = 0, node, axis
     for node in range(task.count):
         x, y = task.log_x[node], task.log_y[node]
+        of_node[node] = NULL
         if (x < y and not pattern & 1) or (y < x and not pattern & 2):
-            patch, nodes[count], count = &patches[count], node, count + 1
+            patch = of_node[node] = &patches[count]
             patch.point = task.points + (0 if task.which == NULL else task.which[node])
-            patch.along, patch.across.lower = Span(min(x, y), max(x, y), 0), max(x, y)
-            patch.across.upper, patch.across.stretch = patch.across.lower, 0
             patch.axis, patch.other = y < x, AT if pattern else BEYOND
+            x, y = min(x, y), max(x, y)
+            patch.along, patch.across = Span(x, y, 0), Span(y, y, 0)
             patch.follows = patch.done = False
-    if count and not law.given:
-        integrate_patches(
-            law.family, <Point*>NULL if task.which == NULL else task.points, law.order, patches,
-            count,
-        )
-    for k in range(count):
-        patch, node = &patches[k], nodes[k]
-        if not patch.done:
+            count += 1
+    if count == 0:
+        return
+    if not law.given:
+        integrate_patches(law.family, points, law.order, patches, count)
+    for node in range(task.count):
+        patch = of_node[node]
+        if patch != NULL and not patch.done:
             own.point, axis = patch.point, task.log_y[node] < task.log_x[node]
             x, y = patch.along.lower, patch.along.upper
             clear(&total)
             add_line(&total, Line(&own, pattern | 1 << axis, axis, y), x, y, 0)
             take_log(&total, law.order, &patch.term)
-        for j in range(entries):
-            (<double*>&term)[j] = task.out[j * task.stride + node]
-        add_logs(&term, &patch.term, law.order)
-        for j in range(entries):
-            task.out[j * task.stride + node] = (<double*>&term)[j]
+    add_to_terms(task, law.order, of_node)
 
 
 cdef void fill_terms(Law* law, int pattern, Task* task) noexcept nogil:

@@ -14,8 +14,8 @@ from .numerics cimport (
     Mask, capped, constant, expm1, log, log1p, maximum, mean_decay, minimum, softplus,
 )
 from .point cimport Constraints, dependence_coordinate, scale_coordinate, shape_coordinate
-from .sample cimport Tally
-from .starts cimport EARLIER, FIRST, LATER, POOLED, Margins, fit_margins
+from .sample cimport UNSEEN, PowerSums, Tally
+from .starts cimport EARLIER, FIRST, LATER, POOLED, Margins, fit_margins, power_sums
 
 include "term_loops.pxi"
 
@@ -28,107 +28,146 @@ cdef enum:
     RUN = 16  # Vectors whose ages are found together.
 
 
-# The survivor's age at a time t.
+# The values behind a term: of the survivor's age at a time t, and two cumulative hazards.
 cdef struct Ageing:
+    Vec first  # The log time of the first failure.
+    Vec second  # log t.
+    Vec unloaded  # The first failure's time over t.
     Vec log_ratio  # log(age / t).
     Vec loaded_share  # Of the age.
+    Vec first_hazard
+    Vec hazard  # At the age.
 
 
-cdef inline Jet first_failure(Model* m, Vec log_first) noexcept nogil:
-    """log(u h(u) exp(-H(u)))."""
-    cdef Jet z = log_cumulative_hazard(m, SHAPE, log_first)
-    return coordinate(m, SHAPE) + z - exp(z)
+cdef inline void begin_ageing(Ageing* a, Vec first, Vec second) noexcept nogil:
+    a.first, a.second, a.unloaded = first, second, exp(first - second)
 
 
-cdef inline Ageing ageing_by(Model* m, Vec log_first, Vec log_t) noexcept nogil:
-    cdef Vec unloaded = exp(log_first - log_t), loaded = m.exp[LOAD] * (1.0 - unloaded)
-    cdef Ageing ageing
-    ageing.log_ratio, ageing.loaded_share = log(unloaded + loaded), loaded / (unloaded + loaded)
-    return ageing
+cdef inline void find_age(Model* m, Ageing* a) noexcept nogil:
+    cdef Vec loaded = m.exp[LOAD] * (1.0 - a.unloaded)
+    a.log_ratio, a.loaded_share = log(a.unloaded + loaded), loaded / (a.unloaded + loaded)
 
 
-cdef inline Jet log_age_ratio(Model* m, Ageing ageing) noexcept nogil:
-    cdef Vec share = ageing.loaded_share
-    return chain(coordinate(m, LOAD), ageing.log_ratio, share, share * (1.0 - share))
+cdef inline void find_hazards(Model* m, Ageing* a) noexcept nogil:
+    a.first_hazard = exp(log_cumulative_hazard(m, SHAPE, a.first).value)
+    a.hazard = exp(survivor_z(m, a).value)
 
 
-cdef inline Jet survivor_z(Model* m, Vec log_t, Jet log_ratio) noexcept nogil:
+cdef inline Jet log_age_ratio(Model* m, Ageing* a) noexcept nogil:
+    cdef Vec share = a.loaded_share
+    return chain(coordinate(m, LOAD), a.log_ratio, share, share * (1.0 - share))
+
+
+cdef inline Jet survivor_z(Model* m, Ageing* a) noexcept nogil:
     """log H(age)."""
-    return exp_coordinate(m, SHAPE) * ((log_t - m.centre) - coordinate(m, SCALE) + log_ratio)
+    cdef Jet log_age = (a.second - m.centre) - coordinate(m, SCALE) + log_age_ratio(m, a)
+    return exp_coordinate(m, SHAPE) * log_age
 
 
-cdef inline Jet survivor_hazard(
-    Model* m, Jet z, Vec log_x, Vec log_first, Vec log_second, bint given
-) noexcept nogil:
-    """H(age) = exp(z). Given a late failure of X, it is less H(load x), where that is the least
-    that the pair's two hazards can come to: when Y fails at once."""
-    if not given:
-        return exp(z)
+cdef inline Vec hazard_given_x(Model* m, Ageing* a, Vec log_x) noexcept nogil:
+    """Given a late failure of X, H(age) is less H(load x), where that is the least that the pair's
+    two hazards can come to: when Y fails at once."""
     cdef Vec shape = m.exp[SHAPE], log_load = m.working[LOAD]
     cdef Vec least = exp(log_cumulative_hazard(m, SHAPE, log_x).value + shape * log_load)
     cdef Mask at_once = (log_load <= Vec(0.0)) | ((shape <= Vec(1.0)) & (shape * log_load < 0.69))
-    cdef Vec extra_age = expm1(log_second - log_x) + expm1(-log_load) * exp(log_first - log_x)
+    cdef Vec extra_age = expm1(a.second - log_x) + expm1(-log_load) * exp(a.first - log_x)
     cdef Vec extra_hazard = least * expm1(shape * log1p(extra_age))
-    return constant(select(at_once & (least > 1e3), extra_hazard, exp(z.value)))
+    return select(at_once & (least > 1e3), extra_hazard, a.hazard)
 
 
-cdef inline Jet after_first_failure(
-    Model* m, Vec log_x, Vec first, Vec second, Ageing ageing, bint fails, bint given
-) noexcept nogil:
+cdef inline Jet after_first_failure(Model* m, Ageing* a, bint fails) noexcept nogil:
     """One component fails first, and at the second log time the other `fails` or still works."""
-    cdef Jet log_ratio = log_age_ratio(m, ageing), z = survivor_z(m, second, log_ratio)
-    cdef Jet term = first_failure(m, first) - survivor_hazard(m, z, log_x, first, second, given)
+    cdef Jet z_first = log_cumulative_hazard(m, SHAPE, a.first), z = survivor_z(m, a)
+    cdef Jet first_hazard = chain(z_first, a.first_hazard, a.first_hazard, a.first_hazard)
+    cdef Jet term = coordinate(m, SHAPE) + z_first - first_hazard
+    term = term - chain(z, a.hazard, a.hazard, a.hazard)
     if fails:
-        return term + (coordinate(m, LOAD) + coordinate(m, SHAPE) + z - log_ratio)
+        return term + (coordinate(m, LOAD) + coordinate(m, SHAPE) + z - log_age_ratio(m, a))
     return term
 
 
+cdef inline Jet failure_term(
+    Model* m, Vec log_x, Vec log_y, bint both, bint given
+) noexcept nogil:
+    cdef Ageing a
+    begin_ageing(&a, minimum(log_x, log_y) if both else log_x, maximum(log_x, log_y))
+    find_age(m, &a)
+    find_hazards(m, &a)
+    if given:
+        a.hazard = hazard_given_x(m, &a, log_x)
+    return after_first_failure(m, &a, both)
+
+
 cdef inline Jet both_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
-    cdef Vec first = minimum(log_x, log_y), second = maximum(log_x, log_y)
-    return after_first_failure(m, log_x, first, second, ageing_by(m, first, second), True, given)
+    return failure_term(m, log_x, log_y, True, given)
 
 
 cdef inline Jet x_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
-    cdef Vec later = maximum(log_x, log_y)
-    return after_first_failure(m, log_x, log_x, later, ageing_by(m, log_x, later), False, given)
+    return failure_term(m, log_x, log_y, False, given)
 
 
 cdef inline Jet none_failed(Model* m, Vec log_x, Vec log_y, bint given) noexcept nogil:
     return -2.0 * exp(log_cumulative_hazard(m, SHAPE, maximum(log_x, log_y)))
 
 
-cdef inline void add_failures(Model* m, Rows* rows, bint both, Vec* sums) noexcept nogil:
-    """A term is a chain of exp, log and exp, too long for the processor to start the next vector
-    meanwhile. In two loops the vectors overlap. A sample's lone failures are the earlier times."""
-    cdef Vec first[RUN]
-    cdef Vec second[RUN]
+cdef inline void run_in_stages(
+    Model* m, int pattern, bint both, Task* task, const double* weight, Vec* sums
+) noexcept nogil:
+    """As run_jets. A term is a chain of exp, log and exp, too long for the processor to start the
+    next vector meanwhile. In a loop for each link the vectors overlap."""
+    cdef const double* failed = task.log_y if pattern == Y_FAILED else task.log_x
+    cdef const double* other = task.log_x if pattern == Y_FAILED else task.log_y
     cdef Ageing ages[RUN]
     cdef Vec x, y
     cdef Jet term
     cdef Py_ssize_t row = 0, count, v
-    while row < rows.count:
-        count = min((rows.count - row + LANES - 1) // LANES, <Py_ssize_t>RUN)
+    while row < task.count:
+        count = min((task.count - row + LANES - 1) // LANES, <Py_ssize_t>RUN)
         for v in range(count):
-            x, y = load(rows.log_x + row + v * LANES), load(rows.log_y + row + v * LANES)
-            first[v], second[v] = minimum(x, y), maximum(x, y)
-            ages[v] = ageing_by(m, first[v], second[v])
+            x, y = load(failed + row + v * LANES), load(other + row + v * LANES)
+            begin_ageing(&ages[v], minimum(x, y) if both else x, maximum(x, y))
         for v in range(count):
-            term = after_first_failure(m, first[v], first[v], second[v], ages[v], both, False)
-            accumulate(sums, load(rows.weight + row + v * LANES), term)
+            find_age(m, &ages[v])
+        for v in range(count):
+            find_hazards(m, &ages[v])
+        for v in range(count):
+            term = after_first_failure(m, &ages[v], both)
+            if sums != NULL:
+                accumulate(sums, load(weight + row + v * LANES), term)
+            else:
+                store(task.out + row + v * LANES, task.stride, term)
         row += RUN * LANES
 
 
-cdef void sum_in_two_loops(Family* self, Sample* sample, Point* point, Total* total) noexcept nogil:
-    cdef Rows* rows = &sample.groups[NONE_FAILED]
-    cdef Task task = Task(point, NULL, rows.log_x, rows.log_y, rows.count, NULL, 0, False)
+cdef void staged_jets(
+    int pattern, Model* m, Task* task, const double* weight, Vec* sums
+) noexcept nogil:
+    if pattern == NONE_FAILED:
+        run_jets(none_failed, m, task, weight, sums)
+    elif pattern == BOTH_FAILED:
+        run_in_stages(m, pattern, True, task, weight, sums)
+    else:
+        run_in_stages(m, pattern, False, task, weight, sums)
+
+
+cdef void staged_terms(Family* self, int pattern, Task* task) noexcept nogil:
+    if task.stride:
+        store_jets(staged_jets, pattern, task, False)
+    else:
+        terms(self, pattern, task)
+
+
+cdef void staged_sum(Family* self, Sample* sample, Point* point, Total* total) noexcept nogil:
     cdef Model m
     cdef Vec sums[JET_SIZE]
-    cdef int k
+    cdef Rows* rows
+    cdef Task task
+    cdef int pattern
     begin_sums(&m, point, sums)
-    run_jets(none_failed, &m, &task, rows.weight, sums)
-    for k in range(X_FAILED, Y_FAILED + 1):
-        add_failures(&m, &sample.groups[k], False, sums)
-    add_failures(&m, &sample.groups[BOTH_FAILED], True, sums)
+    for pattern in range(NONE_FAILED, BOTH_FAILED + 1):
+        rows = &sample.groups[pattern]
+        task = Task(point, NULL, rows.log_x, rows.log_y, rows.count, NULL, 0, False)
+        staged_jets(pattern, &m, &task, rows.weight, sums)
     end_sums(sums, total)
 
 
@@ -188,10 +227,11 @@ cdef void extent(Point* point, int axis, double* bulk, double* spread) noexcept 
 
 
 cdef double sharpness(Point* point) noexcept nogil:
-    """The survivor's age would be 0 for a first failure at load / (load - 1) times its own time."""
-    cdef double excess = point.expm1[LOAD]
+    """The survivor's age would be 0 for a first failure at load / (load - 1) times its own time.
+    Under a large shape, its reliability at that age drops sooner still."""
+    cdef double excess = point.expm1[LOAD], spread = 1 / point.exp[SHAPE]
     cdef double clearance = min(math.log1p(1 / excess), 2.0) if excess > 0 else 2
-    return max(1.0, excess / 3, 1 / (point.exp[SHAPE] * clearance))
+    return max(1.0, spread / clearance, 1.3 * excess * (1 - spread))
 
 
 cdef Verdict screen(Tally* tally, Constraints* held, int* culprit) noexcept nogil:
@@ -204,6 +244,33 @@ cdef Verdict screen(Tally* tally, Constraints* held, int* culprit) noexcept nogi
         culprit[0] = LOAD
         return RUNS_DOWN if tally.later[0] + tally.later[1] > 0 else FLAT
     return CONVERGED
+
+
+cdef void leave_out_unseen(
+    Sample* sample, Margins* margins, double* seconds, double* exposure
+) noexcept nogil:
+    """A component that outlives the other's watch is mostly not yet loaded, so its failure and its
+    time at risk would draw the load towards 1. `exposure` is over that of the first failures."""
+    cdef Sample unseen
+    cdef PowerSums powers
+    cdef Rows* rows
+    cdef double failures = 0
+    cdef Py_ssize_t row
+    cdef int pattern
+    for pattern in range(BOTH_FAILED):
+        rows = &sample.groups[UNSEEN + pattern]
+        unseen.groups[pattern] = rows[0]
+        for row in range(rows.count if pattern else 0):
+            failures += rows.weight[row]
+    if not 0 < failures < seconds[0] - 3:
+        return
+    powers.shape[0] = powers.shape[1] = math.exp(margins.log_shape[0])
+    powers.centre[0] = powers.centre[1] = margins.centre
+    power_sums(&unseen, BOTH_FAILED, EARLIER + 1, &powers)
+    cdef double hidden = powers.sums[LATER][0] - powers.sums[EARLIER][0]
+    hidden *= math.exp(-margins.log_sums[EARLIER])
+    if hidden < 0.95 * exposure[0]:
+        seconds[0], exposure[0] = seconds[0] - failures, exposure[0] - hidden
 
 
 cdef bint start(
@@ -223,6 +290,7 @@ cdef bint start(
         point.working[LOAD] = 3 * (attempt - 2)  # Loads of about 1 / 20, 1 and 20.
         return True
     cdef double exposure = math.exp(margins.log_sums[LATER] - margins.log_sums[EARLIER]) - 1
+    leave_out_unseen(sample, &margins, &seconds, &exposure)
     cdef double speed_up = 2 * (seconds + 0.5) / ((firsts + 0.5) * max(exposure, 1e-9))
     # The hazard grows by the load at first, and by load^shape in the end. Most survivors fail
     # early in that change, so the power lies nearer to 1 than to the shape.
@@ -236,4 +304,4 @@ declare(LOAD, dependence_coordinate(-60, 30, 3))
 family.shared_clock = family.ordered_terms = family.exchangeable = True
 family.log_lag = log_lag
 family.sharpness = sharpness
-family.sum_terms = sum_in_two_loops
+family.terms, family.sum_terms = staged_terms, staged_sum
