@@ -34,8 +34,6 @@ public:
     // The middle of one of 2^52 equal cells, so never 0 or 1.
     BIVLIFE_INLINE Vec uniform() { return from_bits(next() >> 12 | to_bits(1.0)) - (1 - 0x1p-53); }
 
-    BIVLIFE_INLINE Vec exponential() { return -detail::log_of_normal(uniform(), 0.0); }
-
 private:
     static BIVLIFE_INLINE Bits rotate(Bits x, int by) { return x << by | x >> (64 - by); }
 
@@ -48,5 +46,8 @@ private:
 
     Bits state[4];
 };
+
+// A standard exponential variable, from what Streams::uniform gave.
+BIVLIFE_INLINE Vec exponential_of(Vec uniform) { return -detail::log_of_normal(uniform, 0.0); }
 
 }  // namespace bivlife

@@ -50,6 +50,8 @@ cdef struct Family:
     bint precise_near_one
     # A life's reliability may fall as slowly as a power of time, and its mean be infinite.
     bint power_tails
+    # A component's log time has a normal tail, where others have a Weibull's or a power.
+    bint normal_tails[2]
 
     # Those that take the family itself may belong to a Joined (margins/joined.pyx).
     void (*terms)(Family*, int pattern, Task*) noexcept nogil

@@ -66,7 +66,8 @@ cdef extern from "numerics.hpp" namespace "bivlife" nogil:
         Streams()
         Streams(uint64_t key, uint64_t first)
         Vec uniform()
-        Vec exponential()
+
+    Vec exponential_of(Vec uniform)
 
     Vec load(const double*)
     Jet load(const double*, int stride)

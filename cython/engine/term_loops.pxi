@@ -4,8 +4,9 @@
 #     Jet both_failed_by(Model*, Vec log_x, Vec log_y, bint derivatives), for Family.lower_quadrant;
 #     bint known_constant(Model*, Constant, Jet* found), for Family.closed_form;
 #     int counterpart(int index), what a parameter becomes when X and Y change places;
-#     void draw_pair(Model*, Vec* noise, Vec* x, Vec* y), where `noise` holds EXPONENTIALS standard
-#         exponential variables and then UNIFORMS uniform ones;
+#     void draw_margins(Model*, Vec* noise, Vec* z1, Vec* z2), where `noise` holds EXPONENTIALS
+#         standard exponential variables and then UNIFORMS uniform ones;
+#     void draw_times(Model*, Vec z1, Vec z2, Vec* x, Vec* y), the second half of a draw;
 #     extent, screen and start, as described in Family (family.pxd).
 #
 # Terms and draws are inlined here, so each formula runs on whole vectors without a call. That is
@@ -19,8 +20,8 @@ from libc.string cimport memcpy
 from .codes cimport BOTH_FAILED, NONE_FAILED, X_FAILED, Y_FAILED
 from .family cimport Constant, Draws, Family, Task
 from .numerics cimport (
-    LANES, Jet, Streams, Vec, accumulate, chain, exp, lane_sum, load, log_gamma, select, store,
-    variable, with_value,
+    LANES, Jet, Streams, Vec, accumulate, chain, exp, exponential_of, lane_sum, load, log_gamma,
+    select, store, variable, with_value,
 )
 from .point cimport (
     HESSIAN_SIZE, JET_SIZE, MAX_PARAMETERS, PADDING, POINT_SIZE, Coordinate, Point, Total, packed,
@@ -59,6 +60,12 @@ cdef inline Jet log_cumulative_hazard(Model* m, int shape, Vec log_t) noexcept n
 
 cdef inline Jet log_weibull_mean(Model* m, int shape, Jet log_scale) noexcept nogil:
     return log_scale + m.centre + log_gamma(1.0 + exp(-coordinate(m, shape)))
+
+
+cdef inline void times_on_clock(Model* m, int shape, Vec z1, Vec z2, Vec* x, Vec* y) noexcept nogil:
+    """The times at which the clock t^shape shows exp(z1) and exp(z2)."""
+    cdef Vec power = 1.0 / m.exp[shape]
+    x[0], y[0] = exp(m.centre + z1 * power), exp(m.centre + z2 * power)
 
 
 cdef inline Jet vanishing_beyond(Jet term, Vec log_hazard) noexcept nogil:
@@ -266,20 +273,23 @@ cdef void fill_noise(uint64_t key, Py_ssize_t block, Py_ssize_t end, double* noi
     """The first `end` columns of a block's random numbers."""
     cdef Streams streams
     cdef Py_ssize_t row, lane
+    cdef double* at
     cdef int k
     for lane in range(PADDING // LANES):
         row = lane * LANES
         streams = Streams(key, block * PADDING + row)
         while row < end:
-            for k in range(EXPONENTIALS):
-                store(noise + k * BLOCK + row, streams.exponential())
-            for k in range(EXPONENTIALS, EXPONENTIALS + UNIFORMS):
+            for k in range(EXPONENTIALS + UNIFORMS):
                 store(noise + k * BLOCK + row, streams.uniform())
             row += PADDING
+    for row in range((end + LANES - 1) // LANES):
+        for k in range(EXPONENTIALS):
+            at = noise + k * BLOCK + row * LANES
+            store(at, exponential_of(load(at)))
 
 
 cdef void draw(Family* self, Draws* draws) noexcept nogil:
-    """In two loops a block: short dependency chains overlap better than one long one."""
+    """In several loops a block: short dependency chains overlap better than one long one."""
     cdef Model m
     cdef Vec x, y
     cdef Vec noise[MAX_NOISE]
@@ -297,7 +307,15 @@ cdef void draw(Family* self, Draws* draws) noexcept nogil:
                 gather(&m, draws.points, draws.which, offset + row, draws.count)
             for k in range(EXPONENTIALS + UNIFORMS):
                 noise[k] = load(table[k] + row)
-            draw_pair(&m, noise, &x, &y)
+            draw_margins(&m, noise, &x, &y)
+            store(table[0] + row, x)
+            store(table[1] + row, y)
+            row += LANES
+        row = begin // LANES * LANES
+        while row < end:
+            if draws.which != NULL:
+                gather(&m, draws.points, draws.which, offset + row, draws.count)
+            draw_times(&m, load(table[0] + row), load(table[1] + row), &x, &y)
             store(table[0] + row, x)
             store(table[1] + row, y)
             row += LANES

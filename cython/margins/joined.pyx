@@ -387,6 +387,9 @@ def join(copula, native, first, second, bint reflected):
     family[0] = made.copula[0]
     family.precise_near_one &= not reflected
     family.power_tails = min(made.margins[0].tail_index, made.margins[1].tail_index) < INFINITY
+    for axis in range(2):
+        margin = made.margins[axis]
+        family.normal_tails[axis] = margin.tail_index == INFINITY and not margin.is_log_hazard
     family.start, family.closed_form, family.log_moment = start, closed_form, log_moment
     if reflected or first is not native or second is not native:
         family.terms, family.draw = terms, draw

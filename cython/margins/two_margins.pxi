@@ -8,10 +8,9 @@
 #     Jet log_one_failed(Model*, Jet z_failed, Jet z_censored, bint given)
 #     Jet log_survival(Model*, Jet z1, Jet z2)
 #     Vec log_conditional_cdf(Model*, Vec z_given, Vec z)
-#     void draw_margins(Model*, Vec* noise, Vec* z1, Vec* z2)
 #     bint start_dependence(Tally*, double correlation, int attempt, double* working)
 #     double largest_z(), beyond which a log term is below -1e300
-#     both_failed_by and known_constant, as in term_loops.pxi
+#     both_failed_by, known_constant and draw_margins, as in term_loops.pxi
 #
 # The law is exchangeable. If `given`, a term is conditional on the first's failure. The two
 # distribution functions must keep their digits where the probability underflows.
@@ -94,9 +93,7 @@ cdef void conditional_cdf(Family* self, Task* task) noexcept nogil:
     run_values(y_failed_by, task, False)
 
 
-cdef inline void draw_pair(Model* m, Vec* noise, Vec* x, Vec* y) noexcept nogil:
-    cdef Vec z1, z2
-    draw_margins(m, noise, &z1, &z2)
+cdef inline void draw_times(Model* m, Vec z1, Vec z2, Vec* x, Vec* y) noexcept nogil:
     x[0] = exp(m.centre + m.working[1] + z1 / m.exp[0])
     y[0] = exp(m.centre + m.working[3] + z2 / m.exp[2])
 
@@ -108,7 +105,7 @@ cdef void extent(Point* point, int axis, double* bulk, double* spread) noexcept 
 
 cdef double sharpness(Point* point) noexcept nogil:
     """Under strong dependence the mass gathers on a ridge, which narrows as exp(-|working|)."""
-    return max(1.0, 0.5 * max(point.exp[DEPENDENCE], 1 / point.exp[DEPENDENCE]))
+    return max(1.0, 0.6 * max(point.exp[DEPENDENCE], 1 / point.exp[DEPENDENCE]))
 
 
 cdef Verdict screen(Tally* tally, Constraints* held, int* culprit) noexcept nogil:

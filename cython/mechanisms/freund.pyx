@@ -173,12 +173,16 @@ cdef inline int counterpart(int index) noexcept nogil:
     return index if index == SHAPE else index ^ 1
 
 
-cdef inline void draw_pair(Model* m, Vec* noise, Vec* x, Vec* y) noexcept nogil:
+cdef inline void draw_margins(Model* m, Vec* noise, Vec* z1, Vec* z2) noexcept nogil:
     """Of two independent lives, the later one's excess is exponential again, and is rescaled."""
     cdef Vec x_life = noise[0] / m.exp[RATE1], y_life = noise[1] / m.exp[RATE2]
-    cdef Vec first = minimum(x_life, y_life), power = 1.0 / m.exp[SHAPE]
-    x[0] = exp(m.centre + log(first + (x_life - first) * (m.exp[RATE1] / m.exp[AFTER1])) * power)
-    y[0] = exp(m.centre + log(first + (y_life - first) * (m.exp[RATE2] / m.exp[AFTER2])) * power)
+    cdef Vec first = minimum(x_life, y_life)
+    z1[0] = log(first + (x_life - first) * (m.exp[RATE1] / m.exp[AFTER1]))
+    z2[0] = log(first + (y_life - first) * (m.exp[RATE2] / m.exp[AFTER2]))
+
+
+cdef inline void draw_times(Model* m, Vec z1, Vec z2, Vec* x, Vec* y) noexcept nogil:
+    times_on_clock(m, SHAPE, z1, z2, x, y)
 
 
 cdef void extent(Point* point, int axis, double* bulk, double* spread) noexcept nogil:

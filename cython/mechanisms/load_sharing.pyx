@@ -212,11 +212,14 @@ cdef inline int counterpart(int index) noexcept nogil:
     return index
 
 
-cdef inline void draw_pair(Model* m, Vec* noise, Vec* x, Vec* y) noexcept nogil:
+cdef inline void draw_margins(Model* m, Vec* noise, Vec* z1, Vec* z2) noexcept nogil:
+    z1[0], z2[0] = log(noise[0]), log(noise[1])
+
+
+cdef inline void draw_times(Model* m, Vec z1, Vec z2, Vec* x, Vec* y) noexcept nogil:
     """Two independent lives are the ages at failure; the load shortens the later one's excess."""
     cdef Vec log_scale = m.centre + m.working[SCALE], power = 1.0 / m.exp[SHAPE]
-    cdef Vec x_age = exp(log_scale + log(noise[0]) * power)
-    cdef Vec y_age = exp(log_scale + log(noise[1]) * power)
+    cdef Vec x_age = exp(log_scale + z1 * power), y_age = exp(log_scale + z2 * power)
     cdef Vec first = minimum(x_age, y_age), slowness = 1.0 / m.exp[LOAD]
     x[0], y[0] = first + (x_age - first) * slowness, first + (y_age - first) * slowness
 

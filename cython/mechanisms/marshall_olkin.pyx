@@ -154,11 +154,14 @@ cdef inline int counterpart(int index) noexcept nogil:
     return RATE2 if index == RATE1 else RATE1 if index == RATE2 else index
 
 
-cdef inline void draw_pair(Model* m, Vec* noise, Vec* x, Vec* y) noexcept nogil:
-    cdef Vec own_x = noise[0] / m.working[RATE1], own_y = noise[1] / m.working[RATE2]
-    cdef Vec common = noise[2] / m.working[RATE3], power = 1.0 / m.exp[SHAPE]
-    x[0] = exp(m.centre + log(minimum(own_x, common)) * power)
-    y[0] = exp(m.centre + log(minimum(own_y, common)) * power)
+cdef inline void draw_margins(Model* m, Vec* noise, Vec* z1, Vec* z2) noexcept nogil:
+    cdef Vec common = noise[2] / m.working[RATE3]
+    z1[0] = log(minimum(noise[0] / m.working[RATE1], common))
+    z2[0] = log(minimum(noise[1] / m.working[RATE2], common))
+
+
+cdef inline void draw_times(Model* m, Vec z1, Vec z2, Vec* x, Vec* y) noexcept nogil:
+    times_on_clock(m, SHAPE, z1, z2, x, y)
 
 
 cdef void extent(Point* point, int axis, double* bulk, double* spread) noexcept nogil:
