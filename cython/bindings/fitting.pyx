@@ -12,9 +12,9 @@ from .arrays cimport columns_of, doubles, family_of, indices, unknowns_from, wri
 from .box cimport Box
 from .cholesky cimport jet_length
 from .codes cimport BOUNDARY
-from .family cimport Family
+from .family cimport Family, point_of
 from .likelihood cimport (
-    Checkpoints, Likelihood, fit_sample, fit_space, pass_over, rule_out, start_point,
+    Checkpoints, Likelihood, fit_from, fit_sample, fit_space, pass_over, rule_out, start_point,
 )
 from .newton cimport Objective, Outcome, keep_better, maximise, record_length, working_of
 from .point cimport Coordinate, Point, packed
@@ -98,6 +98,7 @@ cdef class Prepared:
     cdef Family* family
     cdef Sample sample
     cdef Unknowns unknowns
+    cdef Py_ssize_t count
     cdef object space
 
     def __init__(
@@ -107,7 +108,7 @@ cdef class Prepared:
         cdef double* address = writable(space, sample_space(&columns, count))
         if not 0 <= first <= first + count <= pairs.x.size:
             raise IndexError("The rows are not all in the data.")
-        self.family, self.space = family_of(capsule), space
+        self.family, self.count, self.space = family_of(capsule), count, space
         if fixed is not None:
             self.unknowns = unknowns_from(self.family, fixed, leaders)
         with nogil:
@@ -140,13 +141,28 @@ cdef class Prepared:
         blank_without_maximum(outcome, self.family.size)
         return hopeless
 
-    def starts(self):
-        """The family's start values, each as (working coordinates, centre)."""
+    def start(self):
+        """The family's first start, as (working coordinates, centre)."""
         cdef Point point
-        found = []
-        while start_point(self.family, &self.sample, &self.unknowns, len(found), &point):
-            found.append((as_array(point.working, self.family.size), point.centre))
-        return found
+        start_point(self.family, &self.sample, &self.unknowns, 0, &point)
+        return as_array(point.working, self.family.size), point.centre
+
+    def fit_from(self, working, double centre, record, check):
+        """The searches of `fit_batch`, led by one from this point."""
+        cdef int size = self.family.size
+        cdef Likelihood likelihood = Likelihood(self.family, &self.sample, &self.unknowns, centre)
+        cdef Point lead = point_of(self.family, doubles(working, size), centre)
+        cdef Outcome* outcome = outcomes_of(record, size, 1)
+        workspace, errors = np.empty(fit_space(size)), []
+        cdef double* space = writable(workspace, 0)
+        cdef Checkpoints checkpoints = Checkpoints(
+            <void*>check, <void*>errors, self.count, 0, 0, False
+        )
+        with nogil:
+            fit_from(likelihood, &lead, space, outcome, &checkpoints)
+        if errors:
+            raise errors.pop()
+        blank_without_maximum(outcome, size)
 
 
 cdef class Callback:

@@ -89,6 +89,11 @@ cdef void fit_margins(
     cdef double mean[4]
     cdef double variance[4]
     cdef double change[2]
+    cdef double floors[2]
+    # Late entries have negative weights. They can leave a shape almost no information, and its best
+    # value may be 0, which is no place to start from.
+    cdef bint truncated = sample.groups[ENTRIES].count > 0
+    cdef double least = 1e-6 if truncated else 1
     cdef double score, information, count, current, ratio, distance
     cdef int axis, k, own, first, last, _step
     cdef int series = 2 if separate else 3 if pooling == COMMON else 4
@@ -108,6 +113,7 @@ cdef void fit_margins(
             powers.shape[axis] = guess_shape(tally, axis * separate, axis if separate else 1)
         else:
             powers.shape[axis] = math.exp(held.fixed[shape + own])
+        floors[axis] = 0.1 * powers.shape[axis] if truncated else 0
     failures[EARLIER] = tally.counts[0] + tally.counts[1] + tally.counts[2]
     log_sum[EARLIER] = tally.first_log_sum - failures[EARLIER] * margins.centre
     if pooling == POOLED:
@@ -128,14 +134,15 @@ cdef void fit_margins(
             for k in range(first, last + 1):
                 if failures[k] > 0:
                     score += failures[k] * (1 - current * mean[k]) + current * log_sum[k]
-                    information += failures[k] * (1 + current * current * max(variance[k], 0.0))
+                    information += failures[k] * max(1 + current * current * variance[k], least)
             ratio = score / information
             if not (held.free[shape + 2 * axis * separate] and math.isfinite(ratio)):
                 ratio = 0
             # Newton's step in the shape when it grows and in its inverse when it falls.
             change[axis] = current * (min(ratio, 1.0) if ratio > 0 else ratio / (1 - ratio))
+            change[axis] = max(change[axis], floors[axis] - current)
             powers.shape[axis] += change[axis]
-            settled &= math.fabs(ratio) < 0.2
+            settled &= math.fabs(ratio) < 0.2 or powers.shape[axis] < 1.1 * floors[axis]
         if settled:
             break
 
@@ -197,5 +204,10 @@ cdef double residual_correlation(Sample* sample, Margins* margins) noexcept nogi
             weight = load(rows.weight + row)
             xx, xy, yy = xx + weight * x * x, xy + weight * x * y, yy + weight * y * y
             row += LANES
-    cdef double correlation = lane_sum(xy) / math.sqrt(lane_sum(xx) * lane_sum(yy))
+    cdef double squares = lane_sum(xx) * lane_sum(yy)
+    cdef double correlation = lane_sum(xy) / math.sqrt(squares)
+    if sample.groups[ENTRIES].count:
+        # A true residual leaves out the hazard before entry, and its square is about a failure.
+        # That hazard is alike in both components, and would pass for dependence.
+        correlation *= min(1.0, sample.tally.failures[0] * sample.tally.failures[1] / squares)
     return correlation if math.isfinite(correlation) else 0

@@ -24,7 +24,7 @@ from .numerics cimport (
     minimum, select, store, trivariate, variable, with_value,
 )
 from .point cimport JET_SIZE, MAX_PARAMETERS, Constraints, Point, Total, packed
-from .sample cimport Rows, Sample
+from .sample cimport ENTRIES, Rows, Sample, Tally
 
 cdef enum:
     DRAWS = 512  # As BLOCK in term_loops.pxi, so that no random number is drawn twice.

@@ -35,6 +35,9 @@ cdef bint start_point(
 ) noexcept nogil
 cdef bint may_go_on(Checkpoints* checkpoints, Py_ssize_t work) noexcept nogil
 cdef Py_ssize_t fit_space(int size) noexcept nogil
+cdef void fit_from(
+    Likelihood likelihood, Point* lead, double* space, Outcome* outcome, Checkpoints* checkpoints
+) noexcept nogil
 cdef void fit_sample(
     Family* family, Sample* sample, Unknowns* unknowns, double* space, Outcome* outcome,
     Checkpoints* checkpoints,

@@ -1,24 +1,40 @@
 """The log-likelihood of a prepared sample, and its maximum from each of the family's starts."""
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, NAN
 from libc.string cimport memcpy, memset
 from libc.time cimport CLOCKS_PER_SEC, clock
 
 from .box cimport Box
 from .codes cimport (
-    BOTH_FAILED, CONVERGED, FAILURES_AT_END, FLAT, NONE_FAILED, NO_FAILURE, ONE_TIME, RUNS_DOWN,
-    X_FAILURES_AT_END, Y_FAILURES_AT_END, Verdict,
+    BOTH_FAILED, BOUNDARY, CONVERGED, FAILED, FAILURES_AT_END, FLAT, IMPOSSIBLE, LOG_SCALE,
+    NONE_FAILED, NO_FAILURE, ONE_TIME, RUNS_DOWN, X_FAILURES_AT_END, Y_FAILURES_AT_END, Verdict,
 )
-from .newton cimport keep_better, maximise, record_length, search_space, working_of
-from .point cimport packed
+from .newton cimport record_length, search_space
+from .point cimport MAX_PARAMETERS, add_total, packed
 from .prepare cimport complete_point
 from .regions cimport add_regions
 from .restarts cimport MAX_MOVES, Move, list_moves
-from .sample cimport ENTRIES, UNSEEN, Span, Tally, failures_of
+from .sample cimport ENTRIES, STAND_INS, UNSEEN, Region, Rows, Span, Tally, failures_of
 from .sharing cimport (
     constrain, fold, follow, merges_of, pool_tally, shared_point, ties_counterparts,
 )
 from .terms cimport Law, add_rows, law_at
+
+
+cdef void add_entries(Law* law, Rows* entries, Total* total) noexcept nogil:
+    """The last part of a likelihood. Where it all but cancels the rest, no digit is left."""
+    cdef Sample survivors
+    cdef Total own
+    memset(&own, 0, sizeof(Total))
+    if law.family.ordered_terms:
+        add_rows(law, NONE_FAILED, entries, &own)
+    else:
+        memset(&survivors, 0, sizeof(Sample))
+        survivors.groups[NONE_FAILED] = entries[0]
+        law.family.sum_terms(law.family, &survivors, law.point, &own)
+    add_total(total, 1, &own)
+    if own.value > 1e10 and not total.value < -1e-6 * own.value:
+        total.value = -INFINITY
 
 
 cdef void log_likelihood(
@@ -32,10 +48,14 @@ cdef void log_likelihood(
     for pattern in range(BOTH_FAILED):
         if sample.groups[UNSEEN + pattern].count:
             add_rows(&law, pattern, &sample.groups[UNSEEN + pattern], total)
-    if sample.groups[ENTRIES].count:
-        add_rows(&law, NONE_FAILED, &sample.groups[ENTRIES], total)
     if sample.region_count:
         add_regions(&law, sample.regions, sample.region_count, total)
+    # A sample whose regions are set aside has their stand-ins instead.
+    for pattern in range(0 if sample.region_count else BOTH_FAILED + 1):
+        if sample.groups[STAND_INS + pattern].count:
+            add_rows(&law, pattern, &sample.groups[STAND_INS + pattern], total)
+    if sample.groups[ENTRIES].count:
+        add_entries(&law, &sample.groups[ENTRIES], total)
 
 
 cdef Verdict screen(Family* family, Tally tally, Unknowns* unknowns, int* culprit) noexcept nogil:
@@ -93,17 +113,25 @@ cdef bint rule_out(
     return outcome.verdict != CONVERGED
 
 
-cdef bint start_point(
-    Family* family, Sample* sample, Unknowns* unknowns, int attempt, Point* point
+cdef void keep_in_range(Family* family, Unknowns* unknowns, Point* point) noexcept nogil:
+    cdef int k
+    for k in range(family.size):
+        if unknowns.free[k]:
+            point.working[k] = max(point.working[k], family.coordinates[k].lower)
+            point.working[k] = min(point.working[k], family.coordinates[k].upper)
+    follow(unknowns, family.size, point.working)
+
+
+cdef bint choose_start(
+    Family* family, Sample* sample, Unknowns* unknowns, int attempt, bint with_moves, Point* point
 ) noexcept nogil:
-    """The family's first start, each move of it that may find another peak, then its others."""
     cdef Move moves[MAX_MOVES]
     cdef Move move = Move(1, 0)
     cdef int k, count, moved = -1, merge = 0
     if unknowns.shared:
         count = merges_of(family, unknowns)
         attempt, merge = attempt // count, attempt % count
-    for k in range(family.size if sample.region_count or sample.groups[ENTRIES].count else 0):
+    for k in range(family.size if with_moves else 0):
         if unknowns.free[k] and attempt:
             count = list_moves(family, sample, k, moves)
             if attempt <= count:
@@ -113,14 +141,17 @@ cdef bint start_point(
     if not family.start(family, sample, &unknowns.held, attempt, point):
         return False
     constrain(family, unknowns, &sample.tally, merge, point)
-    for k in range(family.size):
-        if k == moved:
-            point.working[k] = move.factor * point.working[k] + move.shift
-        if unknowns.free[k]:
-            point.working[k] = max(point.working[k], family.coordinates[k].lower)
-            point.working[k] = min(point.working[k], family.coordinates[k].upper)
-    follow(unknowns, family.size, point.working)
+    if moved >= 0:
+        point.working[moved] = move.factor * point.working[moved] + move.shift
+    keep_in_range(family, unknowns, point)
     return True
+
+
+cdef bint start_point(
+    Family* family, Sample* sample, Unknowns* unknowns, int attempt, Point* point
+) noexcept nogil:
+    """The family's first start, each move of it that may find another peak, then its others."""
+    return choose_start(family, sample, unknowns, attempt, True, point)
 
 
 cdef void flatten(Total* total, int size, double* jet) noexcept nogil:
@@ -187,23 +218,12 @@ cdef bint evaluate_checked(void* context, const double* working, double* jet) no
     return may_go_on(checkpoints, work) and evaluate_likelihood(likelihood, working, jet)
 
 
+include "peaks.pxi"
+
+
 cdef void fit_sample(
     Family* family, Sample* sample, Unknowns* unknowns, double* space, Outcome* outcome,
     Checkpoints* checkpoints,
 ) noexcept nogil:
-    cdef Likelihood likelihood = Likelihood(family, sample, unknowns, 0)
-    cdef Checked checked = Checked(&likelihood, checkpoints)
-    cdef Objective objective = objective_of(&likelihood)
-    cdef Outcome* challenger = <Outcome*>space
-    cdef Point start
-    cdef int attempt = 0
-    objective.evaluate, objective.context = evaluate_checked, &checked
-    if rule_out(family, sample, unknowns, outcome):
-        return
-    while start_point(family, sample, unknowns, attempt, &start):
-        challenger.centre = likelihood.centre = start.centre
-        memcpy(working_of(challenger), start.working, family.size * sizeof(double))
-        maximise(&objective, space + record_length(family.size), challenger)
-        keep_better(challenger, outcome, family.size, attempt == 0)
-        attempt += 1
-    follow(unknowns, family.size, working_of(outcome))
+    if not rule_out(family, sample, unknowns, outcome):
+        fit_from(Likelihood(family, sample, unknowns, 0), NULL, space, outcome, checkpoints)

@@ -1,5 +1,6 @@
 from .box cimport Box
 from .codes cimport Verdict
+from .ridges cimport Ridges
 
 
 cdef struct Objective:
@@ -24,6 +25,14 @@ cdef struct Outcome:
     double ties
     double both_failed
 
+# What a caller may know that shortens a search.
+cdef struct Guide:
+    Ridges ridges  # To follow from the first step.
+    # The best outcome so far, or NULL. A search that cannot beat it ends early, as FAILED.
+    Outcome* rival
+    # NaN, or a log-likelihood: the search ends, as FAILED, once it is past that or cannot get there.
+    double target
+
 
 cdef inline double* working_of(Outcome* outcome) noexcept nogil:
     return <double*>(outcome + 1)
@@ -40,4 +49,7 @@ cdef inline Py_ssize_t record_length(int size) noexcept nogil:
 
 cdef Py_ssize_t search_space(int size) noexcept nogil
 cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexcept nogil
+cdef void maximise_guided(
+    Objective* objective, Guide* guide, double* space, Outcome* outcome
+) noexcept nogil
 cdef void keep_better(Outcome* challenger, Outcome* holder, int size, bint first) noexcept nogil

@@ -4,7 +4,7 @@ It tells apart a maximum inside the range, one on a closed boundary, and a likel
 rising or stays level as a coordinate runs off. The caller gives the workspace.
 """
 
-from libc.math cimport INFINITY, exp, fabs
+from libc.math cimport INFINITY, NAN, fabs
 from libc.string cimport memcpy, memset
 
 from .box cimport longest_share, move, presses_outwards
@@ -16,7 +16,8 @@ from .codes cimport (
     ASSOCIATION, BOUNDARY, CONVERGED, FAILED, FLAT, IMPOSSIBLE, LOG_SCALE, LOG_SHAPE, PLAIN_RATE,
     RUNS_DOWN, RUNS_UP,
 )
-from .point cimport Coordinate, packed
+from .point cimport Coordinate
+from .ridges cimport MOST_RIDGES, Ridge, bend_hessian, bent_scale, keep_open, share_on_ridge
 
 cdef enum:
     MAX_PASSES = 500
@@ -35,13 +36,16 @@ cdef Py_ssize_t search_space(int size) noexcept nogil:
 
 
 cdef void find_step(
-    Box* box, const double* at, const double* jet, Factors* factors, Step* step
+    Box* box, Ridges* ridges, const double* at, double* jet, Factors* factors, Step* step
 ) noexcept nogil:
-    """Newton's step in the coordinates that no limit stops."""
+    """Newton's step in the coordinates that no limit stops. The jet is bent to the ridges."""
     cdef const double* gradient = jet + 1
     cdef bint* stopped = step.stopped
     cdef bint again = True
     cdef int k
+    keep_open(box, at, ridges)
+    for k in range(ridges.count):
+        bend_hessian(&ridges.each[k], box.size, at, jet)
     for k in range(box.size):
         stopped[k] = not box.free[k] or presses_outwards(&box.coordinates[k], at[k], gradient[k])
     while again:
@@ -59,42 +63,71 @@ cdef void find_step(
                 again |= stopped[k]
 
 
-cdef inline bint follows_shape(Box* box, const double* at, int k) noexcept nogil:
-    """Whether k is a scale that can move, and its shape too."""
-    cdef Coordinate* own = &box.coordinates[k]
-    if own.kind != LOG_SCALE or box.coordinates[k - 1].kind != LOG_SHAPE:
+cdef Ridges ridges_from(Box* box, const double* start) noexcept nogil:
+    """For a slow search without a guide: the starting scales are near the data."""
+    cdef Ridges ridges
+    cdef int k
+    ridges.count = 0
+    for k in range(1, box.size):
+        if box.coordinates[k].kind == LOG_SCALE and box.coordinates[k - 1].kind == LOG_SHAPE:
+            if ridges.count < MOST_RIDGES:
+                ridges.each[ridges.count] = Ridge(k - 1, k, start[k], False)
+                ridges.count += 1
+    return ridges
+
+
+cdef double longest_bent_share(
+    Box* box, Ridges* ridges, const double* at, const double* step, double* scratch
+) noexcept nogil:
+    cdef int k
+    if ridges.count == 0:
+        return longest_share(box, at, step)
+    memcpy(scratch, step, box.size * sizeof(double))
+    for k in range(ridges.count):
+        scratch[ridges.each[k].scale] = 0
+    cdef double share = longest_share(box, at, scratch)
+    for k in range(ridges.count):
+        share = share_on_ridge(box, &ridges.each[k], at, step, share)
+    return share
+
+
+cdef void bent_move(
+    Box* box, Ridges* ridges, const double* at, const double* step, double share, double* moved
+) noexcept nogil:
+    cdef Coordinate* limits
+    cdef double scale
+    cdef int k
+    move(box, at, step, share, moved)
+    for k in range(ridges.count):
+        limits = &box.coordinates[ridges.each[k].scale]
+        scale = bent_scale(&ridges.each[k], at, step, share)
+        moved[ridges.each[k].scale] = min(max(scale, limits.lower), limits.upper)
+
+
+cdef inline double promise_of(Step* step) noexcept nogil:
+    """Generously, what is left to gain. A damped step shows less of it."""
+    return step.decrement * (3 if step.weak < 0 else 10)
+
+
+cdef bint cannot_beat(
+    Outcome* rival, Box* box, const double* at, const double* jet, Step* step
+) noexcept nogil:
+    """Whether the search is coming to rest well below the rival, or is closing in on its peak."""
+    cdef double lead = rival.loglik - jet[0], miss
+    cdef int k
+    if step.decrement < 1e-3 and lead > 0.1:
+        return True
+    if step.weak >= 0 or rival.verdict > BOUNDARY or not step.decrement < 1:
         return False
-    return box.free[k - 1] and box.free[k] and own.lower < at[k] < own.upper
-
-
-cdef void curve_hessian(
-    Box* box, const double* start, const double* at, double* jet
-) noexcept nogil:
-    """Make it the Hessian along the paths of `curve_move`."""
-    cdef double* hessian = jet + 1 + box.size
-    cdef int k
-    for k in range(1, box.size):
-        if follows_shape(box, at, k):
-            hessian[packed(k - 1, k - 1)] -= jet[1 + k] * (at[k] - start[k])
-            hessian[packed(k, k - 1)] -= jet[1 + k]
-
-
-cdef void curve_move(
-    Box* box, const double* start, const double* at, double* moved
-) noexcept nogil:
-    """Bend a move so that it is straight in log shape and shape log(scale / starting scale).
-
-    Data that shows only the hazard near one age, as after late entry, leaves a ridge on which the
-    log scale goes as log(shape) / shape. Straight steps follow it a hundredth at a time. The
-    starting scale is near the data, so the ridge is nearly straight in these coordinates.
-    """
-    cdef double rise, distance
-    cdef int k
-    for k in range(1, box.size):
-        if follows_shape(box, at, k):
-            rise, distance = moved[k - 1] - at[k - 1], at[k] - start[k]
-            moved[k] = start[k] + (moved[k] - start[k] + distance * rise) * exp(-rise)
-            moved[k] = min(max(moved[k], box.coordinates[k].lower), box.coordinates[k].upper)
+    if not 0.3 * step.decrement < lead < 0.7 * step.decrement:
+        return False
+    for k in range(box.size):
+        miss = at[k] + step.change[k] - working_of(rival)[k]
+        if box.free[k] and miss * miss > 0.04 * covariance_of(rival, box.size)[k * box.size + k]:
+            return False
+        if box.free[k] and box.coordinates[k].kind != LOG_SCALE and fabs(miss) > 0.2:
+            return False
+    return True
 
 
 cdef int longest_move(Box* box, Step* step, double threshold) noexcept nogil:
@@ -162,6 +195,15 @@ cdef void conclude(
 
 
 cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexcept nogil:
+    cdef Guide guide
+    guide.ridges.count, guide.target = 0, NAN
+    guide.rival = NULL
+    maximise_guided(objective, &guide, space, outcome)
+
+
+cdef void maximise_guided(
+    Objective* objective, Guide* guide, double* space, Outcome* outcome
+) noexcept nogil:
     """Search from the outcome's working coordinates.
 
     The last step is taken without another pass. That leaves the parameters a relative error of
@@ -177,7 +219,8 @@ cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexce
     cdef double* jet = space + 4 * size
     cdef double* tried = jet + jet_length(size)
     cdef Factors factors = factors_in(tried + jet_length(size), size)
-    cdef bint accepted, curved
+    cdef Ridges ridges
+    cdef bint accepted
 
     memcpy(start, at, size * sizeof(double))
     memset(covariance_of(outcome, size), 0, size * size * sizeof(double))
@@ -191,11 +234,15 @@ cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexce
     # A remote start can use up its passes on the way to the highest ridge, so there it gets more.
     while outcome.passes < MAX_PASSES * (4 if step.decrement < 1 else 1):
         outcome.loglik = jet[0]
-        curved = outcome.passes > STRAIGHT_PASSES
-        if curved:
-            curve_hessian(box, start, at, jet)
-        find_step(box, at, jet, &factors, &step)
-        share = longest_share(box, at, step.change)
+        ridges = guide.ridges
+        if ridges.count == 0 and outcome.passes > STRAIGHT_PASSES:
+            ridges = ridges_from(box, start)
+        find_step(box, &ridges, at, jet, &factors, &step)
+        if guide.rival != NULL and cannot_beat(guide.rival, box, at, jet, &step):
+            return
+        if jet[0] > guide.target or jet[0] + promise_of(&step) < guide.target:
+            return
+        share = longest_bent_share(box, &ridges, at, step.change, trial)
         runaway = longest_move(box, &step, 1e-3)
         # Near a maximum the gains vanish quadratically. Where a probability creeps up to 1, each is
         # about 1 / e of the last.
@@ -214,9 +261,7 @@ cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexce
 
         noise = 1e-14 * (fabs(jet[0]) + 100 * objective.failures)
         for _halving in range(MAX_HALVINGS):
-            move(box, at, step.change, share, trial)
-            if curved:
-                curve_move(box, start, at, trial)
+            bent_move(box, &ridges, at, step.change, share, trial)
             outcome.passes += 1
             if not objective.evaluate(objective.context, trial, tried):
                 return

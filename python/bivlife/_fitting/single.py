@@ -59,24 +59,24 @@ def solve(model: Model, data: Pairs, optimizer: str, threads: Executor | None = 
         return newton(model, data)
     solution = Solution.blank(model)
     likelihood = Likelihood(model, data, _CHUNK if starts else None, threads)
-    if not starts:
-        if likelihood.chunks[0].rule_out(solution.records):
-            return solution
-        starts = likelihood.chunks[0].starts()
+    first, records = likelihood.chunks[0], solution.records
+    if not starts and first.rule_out(records):
+        return solution
+    lead, centre = starts[0] if starts else first.start()
+    if optimizer != "newton":
+        lead = scipy_search(model, likelihood, lead, centre, optimizer)
     precision = likelihood.failures, likelihood.tolerance
     search = partial(fitting.search, model.coordinates, model.free, likelihood)
-    chosen = list(starts)
-    if optimizer != "newton":
+    if starts:
+        search([(lead, centre)], *precision, records)
+        if optimizer != "newton" and not solution.found:
+            search([(lead, centre), *starts], *precision, records)
+    else:
         # Further starts only look for a higher peak, which the compiled loop does sooner.
-        chosen[0] = scipy_search(model, likelihood, *starts[0], optimizer), starts[0][1]
-    search(chosen, *precision, solution.records)
-    if optimizer != "newton" and not solution.found:
-        # A long step of SciPy's can pass a low peak and end on the plateau behind it.
-        search([*chosen, starts[0]], *precision, solution.records)
-    if solution.found and len(likelihood.chunks) == 1:
-        # One more pass, at the maximum itself, so that no printed digit depends on the way there.
-        maximum = solution.working.copy(), float(solution.centre)
-        search([maximum], *precision, solution.records)
+        first.fit_from(lead, centre, records, checkpoint)
+        if solution.found:
+            # One more pass, at the maximum itself, so that no printed digit depends on the way.
+            search([(solution.working.copy(), float(solution.centre))], *precision, records)
     solution.working[...] = solution.working[model.leaders]
     solution.ties[...], solution.both_failed[...] = likelihood.ties, likelihood.both_failed
     return solution

@@ -1,0 +1,189 @@
+# The searches of one sample for likelihood.pyx: which starts they take, and the best of them.
+
+from .newton cimport Guide, covariance_of, keep_better, maximise_guided, working_of
+from .patches cimport Layout, lay_out
+from .probes cimport DEPENDENCE, MOST_PROBES, Probe, list_probes
+from .restarts cimport is_truncated
+from .ridges cimport Ridge, Ridges
+
+cdef enum:
+    FEW_PAIRS = 5  # With fewer complete ones after late entry, a peak can be anywhere.
+
+
+cdef struct Search:
+    Likelihood likelihood
+    Objective objective
+    Guide guide
+    Outcome* challenger  # The search's workspace follows it.
+    Outcome* best
+
+
+cdef Ridges ridges_of(Likelihood* likelihood) noexcept nogil:
+    """After late entry, each about the mean age of its component's failures."""
+    cdef Family* family = likelihood.family
+    cdef Tally* tally = &likelihood.sample.tally
+    cdef int* leaders = likelihood.unknowns.leaders
+    cdef Ridges ridges
+    cdef double pivot
+    cdef int k, axis
+    ridges.count = 0
+    for k in range(1, family.size if likelihood.sample.groups[ENTRIES].count else 0):
+        axis = k // 2
+        if family.coordinates[k].kind == LOG_SCALE and tally.failures[axis] > 0:
+            pivot = tally.origin[axis] + tally.log_sum[axis] / tally.failures[axis]
+            ridges.each[ridges.count] = Ridge(
+                leaders[k - 1], k, pivot - likelihood.centre, family.normal_tails[axis]
+            )
+            ridges.count += 1
+    return ridges
+
+
+cdef void search_from(Search* search, Point* start) noexcept nogil:
+    """Into the challenger."""
+    cdef int size = search.objective.box.size
+    search.challenger.centre = search.likelihood.centre = start.centre
+    search.guide.ridges = ridges_of(&search.likelihood)
+    memcpy(working_of(search.challenger), start.working, size * sizeof(double))
+    maximise_guided(
+        &search.objective, &search.guide, <double*>search.challenger + record_length(size),
+        search.challenger,
+    )
+
+
+cdef void challenge(Search* search, Point* start) noexcept nogil:
+    search_from(search, start)
+    keep_better(
+        search.challenger, search.best, search.objective.box.size, search.guide.rival == NULL
+    )
+    search.guide.rival = search.best
+
+
+cdef bint is_finely_recorded(Family* family, Sample* sample, Point* point) noexcept nogil:
+    """Whether most intervals are narrow beside the law's features, so that their middles can stand
+    for them. Not so if rounding makes joint failures of close ones."""
+    cdef Layout layout
+    cdef Region* region
+    cdef double widths = 0, count = 0, width
+    cdef Py_ssize_t row
+    cdef int axis
+    if family.joint_failures or sample.groups[ENTRIES].count or sample.tally.both_failed < 20:
+        return False
+    complete_point(point)
+    layout.point = NULL
+    lay_out(&layout, family, point)
+    for row in range(sample.region_count):
+        region = &sample.regions[row]
+        if region.outside:
+            return False
+        for axis in range(2):
+            width = (region.span[axis].upper - region.span[axis].lower) * layout.speed[axis]
+            widths += region.weight * min(width * layout.sharpness, 1.0) if width < INFINITY else 0
+            count += region.weight if width < INFINITY else 0
+    return widths < 0.5 * count
+
+
+cdef void fit_stand_ins(Search* search, Point* start) noexcept nogil:
+    """Move a start to the fit of the intervals' middles, which costs a fraction of one pass over
+    the intervals themselves."""
+    cdef Family* family = search.likelihood.family
+    cdef Sample* sample = search.likelihood.sample
+    cdef Py_ssize_t regions = sample.region_count
+    cdef double tolerance = search.objective.tolerance
+    # The start of independent components is that fit already.
+    if family.size == DEPENDENCE or not (regions and is_finely_recorded(family, sample, start)):
+        return
+    sample.region_count, search.objective.tolerance = 0, 1e-6
+    search_from(search, start)
+    sample.region_count, search.objective.tolerance = regions, tolerance
+    cdef Point found = shared_point(
+        family, search.likelihood.unknowns, working_of(search.challenger), start.centre
+    )
+    if search.challenger.verdict <= BOUNDARY and is_finely_recorded(family, sample, &found):
+        start[0] = found
+
+
+cdef bint probe_for_peaks(Search* search, Point* first) noexcept nogil:
+    """Whether there is a higher one."""
+    cdef Likelihood* likelihood = &search.likelihood
+    cdef Unknowns* unknowns = likelihood.unknowns
+    cdef Ridges ridges = ridges_of(likelihood)
+    cdef Probe probes[MOST_PROBES]
+    cdef bint free[MAX_PARAMETERS]
+    cdef bint promising = False
+    cdef double before = search.best.loglik
+    cdef int k
+    for k in range(list_probes(likelihood.family, unknowns, &ridges, first[0], probes)):
+        if probes[k].follows and not promising:
+            continue
+        keep_in_range(likelihood.family, unknowns, &probes[k].start)
+        memcpy(free, unknowns.free, sizeof(free))
+        free[probes[k].held], search.objective.box.free = False, &free[0]
+        search.guide.rival, search.guide.target = <Outcome*>NULL, before - probes[k].allowance
+        search_from(search, &probes[k].start)
+        promising = search.challenger.loglik > search.guide.target
+        search.best.passes += search.challenger.passes
+        search.objective.box.free = &unknowns.free[0]
+        search.guide.rival, search.guide.target = search.best, NAN
+        if promising:
+            memcpy(probes[k].start.working, working_of(search.challenger), sizeof(first.working))
+            challenge(search, &probes[k].start)
+    return search.best.loglik > before + 1e-3
+
+
+cdef bint look_past_entry(Search* search, Point* first) noexcept nogil:
+    """Probe a copula's likelihood after late entry. Gives whether further starts are needed too."""
+    cdef Family* family = search.likelihood.family
+    cdef Sample* sample = search.likelihood.sample
+    cdef bint* free = search.likelihood.unknowns.free
+    cdef const double* covariance = covariance_of(search.best, family.size)
+    cdef bint vague = is_truncated(sample) or search.best.verdict > BOUNDARY
+    cdef int k
+    if not (free[1] and free[3]) or min(sample.tally.failures[0], sample.tally.failures[1]) == 0:
+        return True
+    for k in range(0, DEPENDENCE + 1, 2):
+        vague |= covariance[k * family.size + k] > 0.04
+    if vague and probe_for_peaks(search, first) and search.best.verdict <= BOUNDARY:
+        return True
+    return sample.tally.both_failed < FEW_PAIRS or sample.region_count > 0
+
+
+cdef void try_further_starts(Search* search, Point* first) noexcept nogil:
+    cdef Likelihood* likelihood = &search.likelihood
+    cdef Family* family = likelihood.family
+    cdef Sample* sample = likelihood.sample
+    cdef Point start
+    cdef int attempt = 1
+    cdef bint with_moves = True
+    if sample.groups[ENTRIES].count and search.best.verdict not in (FAILED, IMPOSSIBLE):
+        if family.shared_clock or family.size == DEPENDENCE:
+            # Without a copula the likelihood is concave in the right coordinates, or nearly.
+            with_moves = sample.region_count > 0 or sample.tally.both_failed < FEW_PAIRS
+        elif not look_past_entry(search, first):
+            return
+    while choose_start(family, sample, likelihood.unknowns, attempt, with_moves, &start):
+        challenge(search, &start)
+        attempt += 1
+
+
+cdef void fit_from(
+    Likelihood likelihood, Point* lead, double* space, Outcome* outcome, Checkpoints* checkpoints
+) noexcept nogil:
+    """`lead` is where another optimizer stopped, or NULL."""
+    cdef Search search
+    cdef Checked checked = Checked(&search.likelihood, checkpoints)
+    cdef Point first
+    search.likelihood = likelihood
+    search.objective = objective_of(&search.likelihood)
+    search.objective.evaluate, search.objective.context = evaluate_checked, &checked
+    search.challenger, search.best = <Outcome*>space, outcome
+    search.guide.rival, search.guide.target = <Outcome*>NULL, NAN
+    start_point(likelihood.family, likelihood.sample, likelihood.unknowns, 0, &first)
+    if lead != NULL:
+        challenge(&search, lead)
+    else:
+        fit_stand_ins(&search, &first)
+    # A long step of the other's can pass a low peak, and end on the plateau or the peak behind it.
+    if lead == NULL or outcome.verdict > BOUNDARY or likelihood.sample.groups[ENTRIES].count:
+        challenge(&search, &first)
+    try_further_starts(&search, &first)
+    follow(likelihood.unknowns, likelihood.family.size, working_of(outcome))
