@@ -31,7 +31,7 @@ from .codes cimport (
 from .family cimport ODDS_X_FIRST
 from .fleet cimport log_odds_of_claim, log_odds_of_failure
 from .lives cimport Lifetime, log_density, log_hazard, log_mean, log_odds, log_quantile
-from .moments cimport kendall_tau, log_moment
+from .moments cimport log_moment
 from .point cimport JET_SIZE, LOG_ZERO, PADDING, packed, padded
 from .prepare cimport take_logs
 from .quadrature cimport (
@@ -40,6 +40,7 @@ from .quadrature cimport (
 from .remaining cimport Units, find_kinks, gather_units
 from .tails cimport chance_to_odds, negate, odds_to_chance, quadrant, set_constant
 from .terms cimport law_of_node, terms_at
+from .waits cimport kendall_tau
 
 
 cdef struct Race:

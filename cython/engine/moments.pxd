@@ -2,4 +2,3 @@ from .terms cimport Law
 
 
 cdef double log_moment(Law* law, double i, double j) noexcept nogil
-cdef double kendall_tau(Law* law) noexcept nogil

@@ -1,27 +1,25 @@
-"""Product moments and Kendall's tau, by quadrature. They have values alone.
+"""Product moments, by quadrature. They have values alone.
 
-On Weibull margins, E[X^i Y^j] is the integral of i j x^i y^j S(x, y) over both log times. The law
-of the two log cumulative hazards z is exchangeable, so the plane is folded along z1 = z2, which is
-also where strong positive dependence puts a kink into S.
-
-A family with `log_lag` is made of two waits, for the first failure and then for the second, whose
-cumulative hazards are independent unit exponentials. Their sum is a gamma variable that only
-stretches both times. That leaves one integral, over the log ratio w of the second to the first,
-which is logistic.
+With two margins, E[X^i Y^j] is first tried on a lattice, over the density. Under strong dependence
+that fails, and on Weibull margins it is then the integral of i j x^i y^j S(x, y) over both log
+times. The law of the two log cumulative hazards z is exchangeable, so the plane is folded along
+z1 = z2, which is also where strong positive dependence puts a kink into S.
 """
 
 from libc cimport math
 from libc.math cimport INFINITY, NAN
-from libc.string cimport memcpy
 
-from .codes cimport NONE_FAILED
-from .family cimport MEAN_OF_SERIES, ODDS_X_FIRST, Task
-from .numerics cimport LANES, Vec, absolute, exp, lane_max, load, log, maximum, softplus, store
-from .point cimport LOG_ZERO, Total
+from .codes cimport BOTH_FAILED, NONE_FAILED
+from .family cimport Family, Task, point_of
+from .lattice cimport MOST_COLUMNS, Lattice, integrate_on_lattice
+from .numerics cimport LANES, Vec, exp, load, log, store
+from .point cimport LOG_ZERO, Point, Total
+from .prepare cimport complete_point
 from .quadrature cimport (
     NODES, AtNodes, Integrand, LogSum, add_integral, add_term, clear, integrand_of, lay_line,
 )
-from .terms cimport law_at, task_for, terms_at
+from .terms cimport law_at, terms_at
+from .waits cimport log_factorial, log_moment_of_waits, log_of, log_sum
 
 # This far down in z, a component's chance of having failed is lost in rounding.
 cdef double DEPTH = 38
@@ -34,27 +32,6 @@ cdef struct Margins:
     double orders[2]  # Of the cumulative hazards.
     bint opposed  # The dependence is negative.
     double larger  # The larger z, during an inner integral.
-
-cdef struct Waits:
-    Law law
-    double power  # One over the shape.
-    double orders[2]
-    double log_odds_x_first
-    # The outer pair's, during an inner integral of Kendall's tau.
-    double log_share
-    double log_lag
-
-
-cdef inline double log_of(LogSum* total) noexcept nogil:
-    return total.scale + math.log(total.sums.value)
-
-
-cdef inline double log_factorial(double order) noexcept nogil:
-    return math.lgamma(1 + order)
-
-
-cdef inline Vec log_sum(Vec log_a, Vec log_b) noexcept nogil:
-    return maximum(log_a, log_b) + softplus(-absolute(log_a - log_b))
 
 
 cdef void below_diagonal(const void* context, const double* nodes, double* values) noexcept nogil:
@@ -128,111 +105,88 @@ cdef double log_moment_on_margins(Law* law, double i, double j) noexcept nogil:
     return log_scales + log_of(&total)
 
 
-cdef void lags_at(Waits* waits, int axis, const double* nodes, double* log_lags) noexcept nogil:
-    cdef Task task = task_for(&waits.law, nodes, nodes, NODES, log_lags)
-    waits.law.family.log_lag(axis, &task)
+cdef inline Vec score_at(Family* family, int axis, Vec t, Vec* slope) noexcept nogil:
+    """z from a lattice's variable, in which the tails of a density fall as exp(-exp(|t|))."""
+    cdef Vec below = exp((-4.5 if family.normal_tails[axis] else -2.0) - t), above = Vec(0.0)
+    if family.power_tails and not family.normal_tails[axis]:
+        above = 1.0 / (below * 150.0)
+    slope[0] = 1.0 + below + above
+    return t - below + above
 
 
-cdef double log_integral_over_waits(
-    AtNodes at_nodes, Waits* waits, double upper, double tolerance
+cdef void powers_times_density(
+    const void* context, double first, const double* second, int count, double* logs
 ) noexcept nogil:
-    cdef Integrand integrand = Integrand(at_nodes, waits, 0, 0, 1.2, 6, NAN, tolerance, False)
-    cdef LogSum total
-    clear(&total)
-    add_integral(&total, &integrand, LOG_ZERO, upper, 0)
-    return log_of(&total)
+    cdef Margins* m = <Margins*>context
+    cdef double z[2][MOST_COLUMNS]
+    cdef double factors[MOST_COLUMNS]
+    cdef Task task = Task(m.law.point, NULL, &z[0][0], &z[1][0], count, logs, 0, False)
+    cdef Vec z1_slope, z2_slope, z2, z1 = score_at(m.law.family, 0, Vec(first), &z1_slope)
+    cdef int k
+    for k in range((count + LANES - 1) // LANES):
+        z2 = score_at(m.law.family, 1, load(second + k * LANES), &z2_slope)
+        store(z[0] + k * LANES, z1)
+        store(z[1] + k * LANES, z2)
+        store(factors + k * LANES, m.orders[0] * z1 + m.orders[1] * z2 + log(z1_slope * z2_slope))
+    m.law.family.terms(m.law.family, BOTH_FAILED, &task)
+    for k in range(count):
+        logs[k] += factors[k]
 
 
-cdef void either_order(const void* context, const double* nodes, double* values) noexcept nogil:
-    """The product of powers where the waits add up to 1, times the density of w. The chances of
-    the two orders are over that of Y first."""
-    cdef Waits* waits = <Waits*>context
-    cdef double i = waits.orders[0], j = waits.orders[1]
-    cdef double lags[2][NODES]
-    cdef Vec w, x_first, y_first, first_wait
-    cdef int v
-    lags_at(waits, 0, nodes, lags[0])
-    if waits.law.family.exchangeable:
-        memcpy(lags[1], lags[0], sizeof(lags[0]))
-    else:
-        lags_at(waits, 1, nodes, lags[1])
-    for v in range(NODES // LANES):
-        w = load(nodes + v * LANES)
-        x_first = j * load(lags[0] + v * LANES) + waits.log_odds_x_first
-        y_first = i * load(lags[1] + v * LANES)
-        first_wait = w - (2 + (i + j) * waits.power) * softplus(w)
-        store(values + v * LANES, first_wait + log_sum(x_first, y_first))
+cdef bint find_range(Margins* m, int axis, Lattice* lattice) noexcept nogil:
+    """Where a margin's density counts, alone or with both powers. False if that has no end."""
+    cdef double z[2][2 * NODES]
+    cdef double logs[2 * NODES]
+    cdef double order = m.orders[0] + m.orders[1]
+    cdef Task task = Task(m.law.point, NULL, &z[0][0], &z[1][0], 2 * NODES, &logs[0], 0, False)
+    cdef Vec slope
+    cdef int first = 0, last = 2 * NODES - 1, k
+    for k in range(2 * NODES):
+        z[axis][k], z[1 - axis][k] = 0.5 * k - 6, LOG_ZERO
+    for k in range(2 * NODES // LANES):
+        store(z[axis] + k * LANES, score_at(m.law.family, axis, load(z[axis] + k * LANES), &slope))
+    m.law.family.terms(m.law.family, 1 << axis, &task)
+    while first < last and logs[first + 1] < -36:
+        first += 1
+    while last > first and logs[last - 1] + order * max(z[axis][last - 1], 0.0) < -36:
+        last -= 1
+    lattice.lower[axis], lattice.upper[axis] = 0.5 * first - 6, 0.5 * last - 6
+    return logs[last] + order * z[axis][last] < -36
 
 
-cdef Waits waits_of(Law* law) noexcept nogil:
-    cdef Waits waits
-    cdef double bulk
-    waits.law = law_at(law.family, law.point, 0)
-    law.family.extent(law.point, 0, &bulk, &waits.power)
-    return waits
-
-
-cdef double log_moment_of_waits(Law* law, double i, double j) noexcept nogil:
-    cdef Waits waits = waits_of(law)
-    cdef Total mean, odds
-    law.family.closed_form(law.family, MEAN_OF_SERIES, law.point, &mean)
-    law.family.closed_form(law.family, ODDS_X_FIRST, law.point, &odds)
-    waits.orders[0], waits.orders[1], waits.log_odds_x_first = i, j, odds.value
-    cdef double log_scale = mean.value - log_factorial(waits.power)
-    cdef double log_stretch = (i + j) * log_scale + log_factorial(1 + (i + j) * waits.power)
-    cdef double log_y_first = -lane_max(softplus(Vec(odds.value)))
-    cdef double log_mean = log_integral_over_waits(either_order, &waits, INFINITY, 1e-11)
-    return log_stretch + log_y_first + log_mean
+cdef double log_moment_by_density(Law* law, double i, double j) noexcept nogil:
+    """Of a family with two margins, if its density is smooth enough; otherwise NaN."""
+    cdef Margins m
+    cdef Point standard
+    cdef Lattice lattice
+    cdef int k
+    if i == 0 or j == 0 or law.family.sharpness(law.point) > 8:
+        return NAN
+    standard = point_of(law.family, law.point.working, 0)
+    for k in range(4):
+        standard.working[k] = 0
+    complete_point(&standard)
+    m.law = law_at(law.family, &standard, 0)
+    for k in range(2):
+        law.family.extent(law.point, k, &m.bulk[k], &m.spread[k])
+        m.orders[k] = (j if k else i) * m.spread[k]
+    if not (find_range(&m, 0, &lattice) and find_range(&m, 1, &lattice)):
+        return NAN
+    lattice.at_row, lattice.context = powers_times_density, &m
+    # A covariance is in proportion to both orders, and must keep its digits too.
+    lattice.agreement = 3e-8 * min(1.0, 10 * m.orders[0] * m.orders[1])
+    # The folded integral on Weibull margins costs less than the finest lattice.
+    lattice.levels = 3 if law.family.log_moment == NULL else 4
+    return i * m.bulk[0] + j * m.bulk[1] + math.log(integrate_on_lattice(&lattice))
 
 
 cdef double log_moment(Law* law, double i, double j) noexcept nogil:
     """log E[X^i Y^j], the family's own, of two waits or on Weibull margins; otherwise NaN."""
+    cdef double found = NAN if law.family.shared_clock else log_moment_by_density(law, i, j)
+    if not math.isnan(found):
+        return found
     if law.family.log_moment != NULL:
         return law.family.log_moment(law.family, law.point, i, j)
     if law.family.log_lag != NULL:
         return log_moment_of_waits(law, i, j)
     return NAN if law.family.shared_clock else log_moment_on_margins(law, i, j)
-
-
-cdef inline Vec outlasts(Vec log_factor) noexcept nogil:
-    """The chance that one pair's sum of waits is more than this factor times another's."""
-    cdef Vec share = 1.0 / (1.0 + exp(log_factor))
-    return share * share * (3.0 - 2.0 * share)
-
-
-cdef void concordance(const void* context, const double* nodes, double* values) noexcept nogil:
-    """Twice the chance that one pair outlives the other in both components, the inner pair having
-    the shorter lag. In the same order of failure one time decides it, and in the opposite order a
-    first failure must come after a second."""
-    cdef Waits* outer = <Waits*>context
-    cdef Vec w, log_share, lead, own_lag, chance
-    cdef double outer_lag = outer.log_lag / outer.power
-    cdef int v
-    lags_at(outer, 0, nodes, values)
-    for v in range(NODES // LANES):
-        w, own_lag = load(nodes + v * LANES), load(values + v * LANES) / outer.power
-        log_share = -softplus(w)
-        lead = outer.log_share - log_share  # Of the first failures, on the clock t^shape.
-        chance = outlasts(lead + outer_lag - own_lag) + outlasts(-lead)
-        chance = chance + outlasts(lead + outer_lag) + outlasts(own_lag - lead)
-        store(values + v * LANES, w + 2.0 * log_share + log(chance))
-
-
-cdef void along_longer_lag(const void* context, const double* nodes, double* values) noexcept nogil:
-    cdef Waits* waits = <Waits*>context
-    cdef double w
-    cdef int node
-    lags_at(waits, 0, nodes, values)
-    for node in range(NODES):
-        w = nodes[node]
-        waits.log_share, waits.log_lag = -lane_max(softplus(Vec(w))), values[node]
-        values[node] = w + 2 * waits.log_share
-        values[node] += log_integral_over_waits(concordance, waits, w, 1e-9)
-
-
-cdef double kendall_tau(Law* law) noexcept nogil:
-    """Of an exchangeable family of two waits, and NaN for any other."""
-    if law.family.log_lag == NULL or not law.family.exchangeable:
-        return NAN
-    cdef Waits waits = waits_of(law)
-    return 2 * math.exp(log_integral_over_waits(along_longer_lag, &waits, INFINITY, 1e-9)) - 1

@@ -45,6 +45,11 @@ cdef inline void lay_out(Layout* layout, Family* family, Point* point) noexcept 
     layout.sharpness = 1 if family.sharpness == NULL else family.sharpness(point)
 
 
+cdef inline double tail_end(Layout* layout, int axis, double upper) noexcept nogil:
+    """On a shared clock, one rule can take a patch from time 0 to here, well before `upper`."""
+    return min(upper, layout.bulk[0], layout.bulk[1]) - 3 / layout.speed[axis]
+
+
 cdef inline double rough_exp(double z) noexcept nogil:
     """For z of 0 or more."""
     return 1 + z * (1 + z * (0.5 + z * (1.0 / 6)))

@@ -14,13 +14,14 @@ from .family cimport Task
 from .numerics cimport (
     LANES, Mask, Vec, absolute, exp, lane_sum, load, log, maximum, mix, select, store,
 )
-from .point cimport JET_SIZE, LEAST_SHARE, PADDING, padded
+from .point cimport JET_SIZE, LEAST_SHARE, LOG_ZERO, PADDING, padded
 
 cdef enum:
     MOST_NODES = 24  # Along a patch.
     MOST_ACROSS = 4
     MOST_VECTORS = 48  # Along times across.
-    KEYS = 32  # More than there are numbers of nodes, or kinds of plan.
+    TAIL_NODES = 16
+    KEYS = 64  # More than there are numbers of nodes, or kinds of plan.
     BY_ENDS = 0  # In place of a number of nodes across: the difference of two survival terms.
 
 cdef double TOLERANCE = 1e-11
@@ -39,6 +40,8 @@ cdef struct Plan:
     int along
     int across
     double width_across  # In grains.
+    # 0, or the patch starts at time 0: its log time is then the upper end + stretch * log(node).
+    double stretch
 
 # Plans that differ only in the nodes along, one a lane.
 cdef struct Group:
@@ -47,6 +50,7 @@ cdef struct Group:
     int along  # The most of any lane.
     int across
     Vec rule[MOST_NODES][4]  # As in Node.
+    Vec log_nodes[MOST_NODES]  # Of a stretched plan.
     Vec masses[MOST_VECTORS]
     Vec scale
     double times[2][MOST_VECTORS * PADDING]
@@ -106,8 +110,12 @@ cdef inline double grains(Layout* layout, int axis, Span* span) noexcept nogil:
     return width * layout.sharpness * rough_exp(max(z, 0.0))
 
 
+cdef inline bint is_deep(Layout* layout, Patch* patch) noexcept nogil:
+    return patch.along.upper <= tail_end(layout, patch.axis, math.INFINITY)
+
+
 cdef Plan plan_for(Family* family, Layout* layout, Patch* patch) noexcept nogil:
-    cdef Plan plan = Plan(patch, 0, 1, 0)
+    cdef Plan plan = Plan(patch, 0, 1, 0, 0)
     cdef double width = grains(layout, patch.axis, &patch.along)
     if patch.follows:
         patch.across.lower = patch.along.lower
@@ -118,6 +126,9 @@ cdef Plan plan_for(Family* family, Layout* layout, Patch* patch) noexcept nogil:
         plan.across = 2 if plan.width_across <= widest[2] else BY_ENDS
         # A triangle's height takes one of the rule's degrees.
         plan.along += patch.follows and width > widest[2] / 4
+    if patch.along.lower <= LOG_ZERO and family.shared_clock and is_deep(layout, patch):
+        # One clock's density rises as a power, which this makes the seventh of the node.
+        plan.along, plan.stretch = TAIL_NODES, 8 / layout.speed[patch.axis]
     if family.exchangeable:
         patch.axis = 0
     return plan
@@ -135,7 +146,7 @@ cdef inline bint is_possible(Plan* plan) noexcept nogil:
 
 cdef inline int kind_of(Plan* plan) noexcept nogil:
     """Plans of one kind can share a vector."""
-    return (plan.across * 3 + plan.patch.other) * 2 + plan.patch.axis
+    return ((plan.across * 3 + plan.patch.other) * 2 + plan.patch.axis) * 2 + (plan.stretch > 0)
 
 
 cdef void gather_rules(Group* group) noexcept nogil:
@@ -153,7 +164,7 @@ cdef void gather_rules(Group* group) noexcept nogil:
 
 cdef void lay_nodes(Group* group, Vec* lengths) noexcept nogil:
     """Write the times, and for each node along, the area that its weights multiply."""
-    cdef double ends[5][PADDING]
+    cdef double ends[6][PADDING]
     cdef Patch* patch = group.plans[0].patch
     cdef double* own = group.times[patch.axis]
     cdef double* other = group.times[1 - patch.axis]
@@ -162,21 +173,24 @@ cdef void lay_nodes(Group* group, Vec* lengths) noexcept nogil:
         patch = group.plans[lane].patch
         ends[0][lane], ends[1][lane] = patch.along.lower, patch.along.upper
         ends[2][lane], ends[3][lane] = patch.across.lower, patch.across.upper
-        ends[4][lane] = patch.follows
+        ends[4][lane], ends[5][lane] = patch.follows, group.plans[lane].stretch
     cdef Vec lower = load(ends[0]), width = load(ends[1]) - lower, top = load(ends[3])
     cdef Vec offset, at, bottom, height, later
     cdef Mask follows = load(ends[4]) > 0.0
     for k in range(group.along):
         offset = width * group.rule[k][0]
-        at = lower + offset
-        bottom, lengths[k] = select(follows, at, load(ends[2])), width
+        at, lengths[k] = lower + offset, width
+        if group.plans[0].stretch:
+            group.log_nodes[k], lengths[k] = log(group.rule[k][0]), load(ends[5])
+            at = load(ends[1]) + lengths[k] * group.log_nodes[k]
+        bottom = select(follows, at, load(ends[2]))
         for j in range(across):
             store(own + (k * across + j) * LANES, at)
             store(other + (k * across + j) * LANES, top if j else bottom)
         if group.across < 2:
             continue
         height = select(follows, (top - lower) - offset, top - bottom)
-        lengths[k] = width * height
+        lengths[k] = lengths[k] * height
         # Rounding must not turn the order of the failures into a tie.
         later = select(follows, at + absolute(at) * 2.3e-16, bottom)
         for j in range(across):
@@ -225,6 +239,8 @@ cdef inline Vec weigh_nodes(
     cdef Vec zero = Vec(0.0), total = zero, plain = zero, larger = zero, height
     cdef Vec checks[2][2]
     cdef Node* rule = rules[across]
+    for k in range(group.along * across if group.plans[0].stretch else 0):
+        store(group.jets + k * LANES, load(group.jets + k * LANES) - group.log_nodes[k // across])
     group.scale = load(group.jets)
     for k in range(1, group.along * across):
         group.scale = maximum(group.scale, load(group.jets + k * LANES))
@@ -300,13 +316,14 @@ cdef inline void sort_plans(Plan** plans, int count, bint by_kind, Plan** out) n
     """By counting, which keeps the order of equals."""
     cdef int places[KEYS + 1]
     cdef int keys[MOST_PATCHES]
-    cdef int k
+    cdef int most = 0, k
     for k in range(KEYS + 1):
         places[k] = 0
     for k in range(count):
         keys[k] = kind_of(plans[k]) if by_kind else plans[k].along
         places[keys[k] + 1] += 1
-    for k in range(KEYS if count > 1 else 0):
+        most = max(most, keys[k])
+    for k in range(most):
         places[k + 1] += places[k]
     for k in range(count):
         out[places[keys[k]]] = plans[k]

@@ -15,6 +15,7 @@ from .corners cimport MOST_REGIONS, difference_corners
 from .family cimport Family
 from .patches cimport (
     AT, BEYOND, MOST_PATCHES, WITHIN, Layout, Patch, integrate_patches, lay_out, rough_exp,
+    tail_end,
 )
 from .point cimport LEAST_SHARE, LOG_ZERO, Point, add_total
 from .quadrature cimport LogSum, add_logs, add_term, clear, take_log
@@ -23,7 +24,7 @@ from .slices cimport integrate_region
 from .terms cimport law_at, law_of_node, point_of_node
 
 cdef enum:
-    MOST_PARTS = 4  # The patches of one region.
+    MOST_PARTS = 12  # The patches of one region.
 
 
 cdef inline double share_within(Layout* layout, int axis, Span* span) noexcept nogil:
@@ -66,6 +67,24 @@ cdef inline int add_patch(
     return 1
 
 
+cdef inline int add_patches(
+    Patch* patches, Layout* layout, Region* region, int axis, double lower, double upper,
+    bint follows,
+) noexcept nogil:
+    """As add_patch, on a shared clock. A lower tail and a long stretch each get their own."""
+    cdef double spread = 1 / layout.speed[axis], bulk = min(layout.bulk[0], layout.bulk[1]), cut
+    cdef int count = 0
+    if not lower < upper:
+        return 0
+    if lower <= LOG_ZERO:
+        cut = tail_end(layout, axis, upper)
+        count, lower = add_patch(patches, region, axis, lower, cut, follows), cut
+    if upper - lower > 2.5 * spread and upper > bulk + 0.3 * spread:
+        cut = upper - spread
+        count, lower = count + add_patch(patches + count, region, axis, lower, cut, follows), cut
+    return count + add_patch(patches + count, region, axis, lower, upper, follows)
+
+
 cdef int cut_into_patches(
     Family* family, Layout* layout, Region* region, Patch* patches
 ) noexcept nogil:
@@ -74,26 +93,29 @@ cdef int cut_into_patches(
     cdef double lower = max(spans[0].lower, spans[1].lower)
     cdef double upper = min(spans[0].upper, spans[1].upper)
     cdef double widths[2]
-    cdef int count = 0, axis
+    cdef int count = 0, axis, _part
     for axis in range(2):
         widths[axis] = (spans[axis].upper - spans[axis].lower) * layout.speed[axis]
     if pattern_of(region) or not family.shared_clock:
-        if family.shared_clock and splits_exact_side(region):
-            return 0
         axis = widths[0] == 0 or 0 < widths[1] < widths[0]
-        return add_patch(patches, region, axis, spans[axis].lower, spans[axis].upper, False)
+        lower, upper = spans[axis].lower, spans[axis].upper
+        if not family.shared_clock:
+            return add_patch(patches, region, axis, lower, upper, False)
+        if splits_exact_side(region):
+            return 0
+        return add_patches(patches, layout, region, axis, lower, upper, False)
     # On either side of the diagonal the order of the failures is known and the terms smooth.
     for axis in range(2):
-        count += add_patch(
-            patches + count, region, axis, spans[axis].lower,
+        count += add_patches(
+            patches + count, layout, region, axis, spans[axis].lower,
             min(spans[axis].upper, spans[1 - axis].lower), False,
         )
-        count += add_patch(patches + count, region, axis, lower, upper, True)
-    if family.joint_failures and add_patch(
-        patches + count, region, widths[1] < widths[0], lower, upper, True
-    ):
-        patches[count].other = AT
-        count += 1
+        count += add_patches(patches + count, layout, region, axis, lower, upper, True)
+    if family.joint_failures:
+        axis = widths[1] < widths[0]
+        for _part in range(add_patches(patches + count, layout, region, axis, lower, upper, True)):
+            patches[count].other = AT
+            count += 1
     return count
 
 

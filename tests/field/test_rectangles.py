@@ -83,3 +83,43 @@ def test_late_entry_at_unequal_ages(case):
     ]
     assert_allclose(law.loglik_terms(data), wanted, rtol=1e-9)
     assert kernel_jet(law, data)[0] == pytest.approx(sum(wanted))
+
+
+def random_rectangles(law, count):
+    """Where the law has its mass, of every width, with sides that are exact, open or from 0."""
+    rng, pairs = np.random.default_rng(3), law.sample(count, rng=3)
+    lower = np.array([pairs.x, np.where(rng.random(count) < 0.2, pairs.x, pairs.y)])
+    upper = lower * (1 + 10 ** rng.uniform(-6, 0.3, (2, count)))
+    side = rng.choice(["interval", "open", "early"], (2, count), p=[0.7, 0.15, 0.15])
+    lower, upper = np.where(side == "early", 0, lower), np.where(side == "open", INF, upper)
+    return np.column_stack([lower[0], upper[0], lower[1], upper[1]])
+
+
+@pytest.mark.usual_models
+def test_rectangles_of_every_width(case):
+    law = members(case)[0]
+    rows = random_rectangles(law, 24)
+    found = law.loglik_terms(bl.Pairs.from_intervals(*rows.T))
+    assert_allclose(found, [exact.log_rectangle(law, *row) for row in rows], rtol=0, atol=1e-10)
+
+
+def test_rectangle_is_the_same_among_any_others(case):
+    """Those of one vector need different rules, and may each have their own parameters."""
+    law, rows = case.truth, random_rectangles(case.truth, 300)
+    name = next(name for name in law.params if "shape" in name)
+    shapes = law.params[name] * np.resize([1, 0.5, 2], len(rows))
+    data = bl.Pairs.from_intervals(*rows.T)
+    together = case.changed(**{name: shapes}).loglik_terms(data)
+    for row in range(0, len(rows), 7):
+        alone = case.changed(**{name: shapes[row]}).loglik_terms(data[row : row + 1])
+        assert together[row] == pytest.approx(alone[0], rel=1e-13)
+
+
+@pytest.mark.parametrize("law", [bl.LoadSharing(7, 1.2, 140), bl.LoadSharing(7.4, 1, 22)])
+def test_survivor_that_fails_within_a_sliver_of_the_interval(law):
+    """Two halves of an interval add up to it, though no rule's nodes are the same."""
+    lower, middle, upper = law.scale * np.array([0.92, 0.935, 0.96])
+    halves = [(lower, middle), (middle, upper)]
+    rows = [(lower, upper, lower, upper), *(x + y for x in halves for y in halves)]
+    whole, *parts = np.exp(law.loglik_terms(bl.Pairs.from_intervals(*np.transpose(rows))))
+    assert whole == pytest.approx(sum(parts), rel=1e-10)
