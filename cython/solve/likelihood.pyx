@@ -22,19 +22,16 @@ from .terms cimport Law, add_rows, law_at
 
 
 cdef void add_entries(Law* law, Rows* entries, Total* total) noexcept nogil:
-    """The last part of a likelihood. Where it all but cancels the rest, no digit is left."""
+    """As the survivors of a sample of their own, for the family's fastest loop."""
     cdef Sample survivors
     cdef Total own
-    memset(&own, 0, sizeof(Total))
     if law.family.ordered_terms:
-        add_rows(law, NONE_FAILED, entries, &own)
-    else:
-        memset(&survivors, 0, sizeof(Sample))
-        survivors.groups[NONE_FAILED] = entries[0]
-        law.family.sum_terms(law.family, &survivors, law.point, &own)
+        add_rows(law, NONE_FAILED, entries, total)
+        return
+    memset(&survivors, 0, sizeof(Sample))
+    survivors.groups[NONE_FAILED] = entries[0]
+    law.family.sum_terms(law.family, &survivors, law.point, &own)
     add_total(total, 1, &own)
-    if own.value > 1e10 and not total.value < -1e-6 * own.value:
-        total.value = -INFINITY
 
 
 cdef void log_likelihood(

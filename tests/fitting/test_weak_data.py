@@ -110,3 +110,15 @@ def test_rounding_near_complete_dependence_is_no_peak(seed):
     heights = [bl.DowntonEstimator(rho=1 - gap).fit(data).loglik for gap in (1e-2, 1e-4, 1e-6)]
     assert heights == sorted(heights)
     assert bl.DowntonEstimator().fit_many(data[None]).status == "no_maximum"
+
+
+@pytest.mark.parametrize(
+    "law", [bl.Frank(2, 1, 2, 1.2, 4), bl.Clayton(2, 1, 2, 1.2, 1, joins="cdf")], ids=repr
+)
+def test_no_held_dependence_beats_a_late_entry_fit(law):
+    data, estimator = entering_old(law, 25, 0.15), getattr(bl, f"{type(law).__name__}Estimator")
+    fits = estimator(joins=law.joins).fit_many(data)
+    grid = [-30, -8, -2, 5, 40, 400] if isinstance(law, bl.Frank) else [0, 3, 30, 300]
+    for theta in grid:
+        held = estimator(joins=law.joins, theta=theta).fit_many(data)
+        assert not np.any(held.loglik > fits.loglik + 1e-4), theta

@@ -50,15 +50,27 @@ def _pilot_start(model: Model, data: Pairs) -> list[tuple[Floats, float]]:
     return [(fit.working.copy(), float(fit.centre))]
 
 
+def _in_chunks(
+    model: Model, data: Pairs, threads: Executor | None
+) -> tuple[list[tuple[Floats, float]], Likelihood | None]:
+    """The pilot's start, and if it has one, the likelihood. Threads prepare that meanwhile."""
+    if threads is None:
+        starts = _pilot_start(model, data)
+        return starts, Likelihood(model, data, _CHUNK) if starts else None
+    pilot = threads.submit(_pilot_start, model, data)
+    likelihood = Likelihood(model, data, _CHUNK, threads)
+    return pilot.result(), likelihood if pilot.result() else None
+
+
 def solve(model: Model, data: Pairs, optimizer: str, threads: Executor | None = None) -> Solution:
     """Search with `optimizer`. Newton's loop has the last word on convergence and boundaries."""
     if isinstance(model, RegressionModel):
         return solve_regression(model, data, optimizer, threads)
-    starts = _pilot_start(model, data) if len(data) > _CHUNK else []
+    starts, likelihood = _in_chunks(model, data, threads) if len(data) > _CHUNK else ([], None)
     if optimizer == "newton" and not starts:
         return newton(model, data)
     solution = Solution.blank(model)
-    likelihood = Likelihood(model, data, _CHUNK if starts else None, threads)
+    likelihood = likelihood or Likelihood(model, data)
     first, records = likelihood.chunks[0], solution.records
     if not starts and first.rule_out(records):
         return solution
