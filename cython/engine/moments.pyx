@@ -7,7 +7,7 @@ z1 = z2, which is also where strong positive dependence puts a kink into S.
 """
 
 from libc cimport math
-from libc.math cimport INFINITY, NAN
+from libc.math cimport NAN
 
 from .codes cimport BOTH_FAILED, NONE_FAILED
 from .family cimport Family, Task, point_of

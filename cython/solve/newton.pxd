@@ -30,7 +30,7 @@ cdef struct Guide:
     Ridges ridges  # To follow from the first step.
     # The best outcome so far, or NULL. A search that cannot beat it ends early, as FAILED.
     Outcome* rival
-    # NaN, or a log-likelihood: the search ends, as FAILED, once it is past that or cannot get there.
+    # NaN, or a log-likelihood: the search ends, as FAILED, once past that or unable to get there.
     double target
 
 

@@ -8,7 +8,7 @@
 from libc.math cimport asinh, exp, fabs, sinh, sqrt
 
 from .box cimport Box
-from .point cimport packed
+from .point cimport Coordinate, packed
 
 cdef enum:
     MOST_RIDGES = 2
@@ -28,11 +28,13 @@ cdef struct Ridges:
 cdef inline void keep_open(Box* box, const double* at, Ridges* ridges) noexcept nogil:
     """Leave those along which both coordinates can move."""
     cdef Ridge ridge
+    cdef Coordinate* limits
     cdef int count = ridges.count, k
     ridges.count = 0
     for k in range(count):
         ridge = ridges.each[k]
-        if box.coordinates[ridge.scale].lower < at[ridge.scale] < box.coordinates[ridge.scale].upper:
+        limits = &box.coordinates[ridge.scale]
+        if limits.lower < at[ridge.scale] < limits.upper:
             ridges.each[ridges.count] = ridge
             ridges.count += box.free[ridge.shape] and box.free[ridge.scale]
 
