@@ -4,6 +4,14 @@ project(bivlife LANGUAGES CXX)
 if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   message(FATAL_ERROR "bivlife needs GCC or Clang (clang-cl on Windows) for its vector types.")
 endif()
+find_package(Python REQUIRED COMPONENTS Interpreter)
+execute_process(
+  COMMAND "${Python_EXECUTABLE}" -c "import sysconfig; print(sysconfig.get_config_var('Py_GIL_DISABLED'))"
+  OUTPUT_VARIABLE free_threaded OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(free_threaded EQUAL 1)
+  message(FATAL_ERROR "bivlife does not support free-threaded Python, which lacks the stable ABI. "
+                      "Use the usual build of Python 3.11 or later: the kernels release its GIL.")
+endif()
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module Development.SABIModule)
 
 set(CMAKE_CXX_STANDARD 17)
@@ -25,7 +33,22 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES
 else()
   set(available baseline)
 endif()
-set(BIVLIFE_INSTRUCTION_SETS "${available}" CACHE STRING "Instruction sets to build the kernels for")
+set(BIVLIFE_INSTRUCTION_SETS all CACHE STRING
+    "What to build the kernels for: a list, all, or native for the widest that this processor has")
+set(instruction_sets ${BIVLIFE_INSTRUCTION_SETS})
+if(instruction_sets STREQUAL "all")
+  set(instruction_sets ${available})
+elseif(instruction_sets STREQUAL "native")
+  include(CheckCXXSourceRuns)
+  set(instruction_sets baseline)
+  set(CMAKE_REQUIRED_INCLUDES "${CMAKE_SOURCE_DIR}/src")
+  foreach(set avx2 avx512)
+    check_cxx_source_runs("#include \"cpu.hpp\"\nint main() { return !bivlife::has_${set}(); }" runs_${set})
+    if(runs_${set} AND set IN_LIST available)
+      set(instruction_sets ${set})
+    endif()
+  endforeach()
+endif()
 set(BIVLIFE_LANES "" CACHE STRING "For tests: a vector's width, in place of the instruction set's own")
 if(BIVLIFE_LANES)
   # GCC warns that vectors wider than a register are passed in memory.
@@ -41,35 +64,49 @@ foreach(source IN LISTS sources)
   configure_file("${source}" "${staged}" COPYONLY)
 endforeach()
 
+set(modules ${sources})
+list(FILTER modules INCLUDE REGEX "\\.pyx$")
+list(TRANSFORM sources REPLACE ".*/" "bivlife/_kernels/")
+set(staged_modules ${sources})
+list(FILTER staged_modules INCLUDE REGEX "\\.pyx$")
+list(TRANSFORM staged_modules REPLACE "\\.pyx$" ".cpp" OUTPUT_VARIABLE translated)
+list(TRANSFORM sources PREPEND "${CMAKE_BINARY_DIR}/")
+add_custom_command(
+  OUTPUT translated.stamp
+  BYPRODUCTS ${translated}
+  COMMAND Python::Interpreter "${CMAKE_SOURCE_DIR}/tools/translate.py" ${staged_modules}
+  COMMAND "${CMAKE_COMMAND}" -E touch translated.stamp
+  DEPENDS ${sources} tools/translate.py
+  COMMENT "Translating Cython to C++"
+  VERBATIM)
+add_custom_target(translate DEPENDS translated.stamp)
+
 function(add_kernel name target destination)
   python_add_library(${target} MODULE WITH_SOABI USE_SABI 3.11 "${staged}/${name}.cpp")
-  add_dependencies(${target} translate_${name})
+  add_dependencies(${target} translate)
   target_include_directories(${target} PRIVATE src)
   set(flags ${flags_common} ${ARGN})
   if(MSVC)
     list(TRANSFORM flags PREPEND /clang:)
   endif()
   target_compile_options(${target} PRIVATE ${flags})
-  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name}
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} DEFINE_SYMBOL ""
                         LIBRARY_OUTPUT_DIRECTORY "modules/${destination}"
                         ARCHIVE_OUTPUT_DIRECTORY "modules/${destination}")
+  # The first module of each folder precompiles the headers for the others.
+  if(first_in_${destination})
+    target_precompile_headers(${target} REUSE_FROM ${first_in_${destination}})
+  else()
+    target_precompile_headers(${target} PRIVATE src/precompiled.hpp)
+    set(first_in_${destination} ${target} PARENT_SCOPE)
+  endif()
   install(TARGETS ${target} LIBRARY DESTINATION "bivlife/_kernels/${destination}")
 endfunction()
 
-list(FILTER sources INCLUDE REGEX "\\.pyx$")
-foreach(source IN LISTS sources)
+foreach(source IN LISTS modules)
   cmake_path(GET source STEM name)
-  add_custom_command(
-    OUTPUT "${staged}/${name}.cpp"
-    COMMAND Python::Interpreter -m cython --cplus -3 --depfile --fast-fail
-            -X boundscheck=False,wraparound=False,cdivision=True,initializedcheck=False
-            -X auto_pickle=False,binding=False "bivlife/_kernels/${name}.pyx"
-    DEPENDS "${staged}/${name}.pyx"
-    DEPFILE "${staged}/${name}.cpp.dep"
-    VERBATIM)
-  add_custom_target(translate_${name} DEPENDS "${staged}/${name}.cpp")
   if(source MATCHES "/cython/(engine|margins|copulas|mechanisms)/[^/]+$")
-    foreach(set IN LISTS BIVLIFE_INSTRUCTION_SETS)
+    foreach(set IN LISTS instruction_sets)
       add_kernel(${name} ${name}_${set} ${set} ${flags_${set}})
     endforeach()
   else()

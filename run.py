@@ -8,11 +8,12 @@
     python run.py benchmark    the speed ratios; further arguments go to pytest
     python run.py wheel        the sdist in dist/ and, from it, a manylinux wheel in wheelhouse/
 
-It needs only Python and a C++ compiler. The first run compiles the kernels; later runs recompile
-what changed.
+It needs only Python and a C++ compiler. The first run compiles the kernels: for this processor
+alone, but for the whole test suite in every instruction set. Later runs recompile what changed.
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -32,14 +33,17 @@ EVERY_TEST = ["-q", "-n", "auto", "--maxprocesses=8"]
 NUMERICAL = [*EVERY_TEST, *(f"--ignore=tests/{name}" for name in RUN_ONCE)]
 
 
-def python(*arguments, capture=False, **variables):
+def environment(**variables):
     path = f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}"
     # pip compiles nothing here, so without cached bytecode each Cython and test process would.
-    variables |= {"PATH": path, "PYTHONDONTWRITEBYTECODE": ""}
+    return os.environ | variables | {"PATH": path, "PYTHONDONTWRITEBYTECODE": ""}
+
+
+def python(*arguments, capture=False, **variables):
     result = subprocess.run(
         [SCRIPTS / "python", *arguments],
         cwd=ROOT,
-        env=os.environ | variables,
+        env=environment(**variables),
         stdout=subprocess.PIPE if capture else None,
         text=True,
         check=False,
@@ -50,18 +54,34 @@ def python(*arguments, capture=False, **variables):
 
 
 def pip(*arguments):
+    """It shows the steps of a build, and all else only if it fails."""
     if not SCRIPTS.exists():
-        news = f"Making {ENVIRONMENT.name} and compiling the kernels, which takes a few minutes."
-        print(news, file=sys.stderr)
+        print(f"Making {ENVIRONMENT.name} and installing the build tools", file=sys.stderr)
         venv.create(ENVIRONMENT, with_pip=True)
-    quietly = ["--quiet", "--disable-pip-version-check", "--no-compile"]
-    python("-m", "pip", "install", *quietly, *arguments)
+    options = ["--verbose", "--disable-pip-version-check", "--no-compile"]
+    command = [SCRIPTS / "python", "-m", "pip", "install", *options, *arguments]
+    merged = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    lines, shown = [], 0
+    with subprocess.Popen(
+        command, cwd=ROOT, env=environment(), text=True, errors="replace", **merged
+    ) as process:
+        for line in process.stdout:
+            lines += [] if "requires a different Python" in line else [line]
+            if "Building project with" in line:
+                print("Building the kernels, if they have changed", file=sys.stderr)
+            if step := re.match(r" *\[(\d+)/(\d+)\] (Building|Linking)", line):
+                done, steps = int(step[1]), int(step[2])
+                if shown < (shown := 20 * done // steps):
+                    print(f"  {done} of {steps} steps", file=sys.stderr)
+    if process.returncode:
+        sys.exit("".join(lines))
 
 
-def install(extras="", build="editable", **defines):
+def install(extras="", build="editable", sets="native", **defines):
     # Build tools that stay in the environment let the next build start from this one.
     tools = tomllib.loads((ROOT / "pyproject.toml").read_text())["build-system"]["requires"]
     pip("pip>=23.1", *tools, "cmake", "ninja")
+    defines["BIVLIFE_INSTRUCTION_SETS"] = sets
     settings = [f"-Ccmake.define.{name}={value}" for name, value in defines.items()]
     pip("--no-build-isolation", f"-Cbuild-dir=build/{build}", *settings, "--editable", f".{extras}")
 
@@ -72,7 +92,7 @@ def example(arguments):
 
 
 def test(arguments):
-    install("[test]")
+    install("[test]", sets="native" if arguments else "all")
     if arguments:
         python("-m", "pytest", *arguments)
         return
@@ -87,7 +107,7 @@ def test(arguments):
 
 
 def lanes(arguments):
-    install("[test]", "lanes", BIVLIFE_INSTRUCTION_SETS="baseline", BIVLIFE_LANES=8)
+    install("[test]", "lanes", "baseline", BIVLIFE_LANES=8)
     python("-m", "pytest", *(arguments or NUMERICAL), BIVLIFE_SIMD="baseline")
 
 

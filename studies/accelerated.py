@@ -32,7 +32,7 @@ def draw_test(number, seed):
 
 
 def shares_held(test, samples, rng):
-    """In percent, by method and question: of lower 95% bounds, and of upper ones."""
+    """In percent: the samples with a maximum; by question and method, lower and upper bounds."""
     _, truth, form, censored, levels, use, energy = test
 
     def stretch(temp_c):
@@ -48,6 +48,7 @@ def shares_held(test, samples, rng):
     estimator = getattr(bl, f"{type(truth).__name__}Estimator")(**form)
     fits = bl.Regression(estimator, both="arrhenius(temp_c)").fit_many(data)
     at_use, held = fits.at(temp_c=use), {}
+    fitted = ~np.isnan(fits.loglik)
     mission = truth.series.ppf(0.01) * stretch(use)
     for method in METHODS:
         options = {"level": 0.9, "method": method}
@@ -58,11 +59,10 @@ def shares_held(test, samples, rng):
             "series reliability of 0.99": (at_use.series_reliability(mission, **options), 0.99),
             "acceleration factor": (factor, stretch(use)),
         }.items():
-            # A sample without a maximum, or a bound that is missing, counts as a miss.
-            held[question, method] = 100 * np.mean(
-                [found.lower <= wanted, found.upper >= wanted], 1
-            )
-    return held
+            # A sample without a maximum gives no bound. Any other that is missing counts as a miss.
+            sides = np.array([found.lower <= wanted, found.upper >= wanted])
+            held[question, method] = 100 * sides[:, fitted].mean(axis=1)
+    return 100 * fitted.mean(), held
 
 
 def main():
@@ -72,11 +72,11 @@ def main():
     parser.add_argument("--samples", type=int, default=4000)
     arguments, results = parser.parse_args(), defaultdict(list)
     warnings.simplefilter("ignore", bl.BivlifeWarning)
-    print_heading("Test", "Parallel B10, lower bound", "Upper bound")
+    print_heading("Test", "With a maximum", "Parallel B10, lower bound", "Upper bound")
     for number in range(arguments.tests):
         test = draw_test(number, arguments.seed)
-        held = shares_held(test, arguments.samples, [arguments.seed, number])
-        print_row(test[0], *(f"{share:.1f}" for share in held["parallel B10", "auto"]))
+        fitted, held = shares_held(test, arguments.samples, [arguments.seed, number])
+        print_row(test[0], *(f"{each:.1f}" for each in (fitted, *held["parallel B10", "auto"])))
         for key, shares in held.items():
             results[key].append(shares)
     print_heading("Question", "Method", "Lower bound: mean", "worst", "Upper bound: mean", "worst")
