@@ -19,7 +19,8 @@ Where a handful of rows make up the sums, u is mostly noise. So log(u / r) / r i
 and 0.3, and the whole is divided by 1 + 1 / failures; by a little more where it weakens a copula's
 dependence, which few double failures overstate. A root from a copula's independence is on the safe
 side already: it is not divided, and its first allowance grows with the failures. The constants were
-chosen by simulation: see studies/bounds.py.
+chosen by simulation: see studies/bounds.py. Each coefficient of a regression adds to the root's
+bias, so with many of them the -1 becomes their number over the root of the failures.
 """
 
 from libc.math cimport INFINITY, fabs, log, sqrt
@@ -30,7 +31,7 @@ from .codes cimport ASSOCIATION, BOUNDARY, PLAIN_RATE
 from .constrained cimport best_of, deviation_of, estimate_of, height_of, loglik_of
 from .extremes cimport allowance_for_zero
 from .newton cimport Outcome, maximise, record_length, search_space, working_of
-from .point cimport Coordinate, packed
+from .point cimport MAX_PARAMETERS, Coordinate, packed
 from .products cimport Products, products_in, products_length
 
 
@@ -151,7 +152,8 @@ cdef double skew(
     write_information(at_estimate, size, information)
     evidence.sum_products(evidence.context, top, constrained, products.with_gain)
     cdef double u = severini(&products, information, lagrangian, minor, matrix)
-    return min(max(log(u / root), -root), 0.3 * root) if u > 0 else -root
+    cdef double least = -root * max((size - MAX_PARAMETERS) / sqrt(objective.failures), 1.0)
+    return min(max(log(u / root), least), 0.3 * root) if u > 0 else least
 
 
 cdef double gain_on_release(

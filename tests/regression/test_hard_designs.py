@@ -160,3 +160,17 @@ def test_mistakes_in_the_data():
         fit.goodness_of_fit()
     with pytest.raises(ValueError, match="not available for a regression"):
         fit.confint(information="expected")
+
+
+def test_a_bound_allows_for_many_coefficients_and_warns_of_them():
+    """The shapes are much overstated, so the plain profile holds in only three samples of four."""
+    truth, generator = bl.Clayton(2, 1, 1.5, 1, 1.5), np.random.default_rng(1)
+    table, drawn = (
+        {f"z{k}": generator.normal(size=100) for k in range(40)},
+        truth.sample((100, 100), rng=2),
+    )
+    model = bl.Regression(bl.ClaytonEstimator(), both=list(table))
+    use = model.fit_many(bl.Pairs(drawn.x, drawn.y, covariates=table)).at(**dict.fromkeys(table, 0))
+    with pytest.warns(bl.IntervalWarning, match="for each coefficient"):
+        bounds = use.b_life("parallel", side="lower").lower
+    assert np.mean(bounds <= truth.parallel.ppf(0.1)) > 0.9

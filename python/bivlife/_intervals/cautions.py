@@ -10,10 +10,11 @@ from bivlife._fitting.fitted import Fitted
 from bivlife._intervals.estimate import Estimate, Request
 from bivlife._intervals.quantity import Linearised, Named, ParameterValue, Quantity
 from bivlife._kernels.codes import Kind, Topic
+from bivlife._model.regression import free_coefficients
 from bivlife._spelling import choice
 from bivlife._types import Floats
 
-_FAILING_PAIRS, _DOUBLE_FAILURES = 15, 10
+_FAILING_PAIRS, _DOUBLE_FAILURES, _PAIRS_A_COEFFICIENT = 15, 10, 5
 # With a smaller variance, one step of a binomial count takes over 1.5 points off a 95% bound.
 _COUNT_VARIANCE = 10
 
@@ -46,6 +47,10 @@ def scarcity_warning(
     failing_pairs, double_failures = np.fmin.reduce(failures, initial=np.inf)
     if failing_pairs < _FAILING_PAIRS:
         cause = f"Fewer than {_FAILING_PAIRS} pairs have a failure"
+    elif failing_pairs < _PAIRS_A_COEFFICIENT * len(free_coefficients(fitted.model)):
+        cause = (
+            f"Fewer than {_PAIRS_A_COEFFICIENT} pairs have a failure for each coefficient"
+        )
     elif double_failures < _DOUBLE_FAILURES and any(map(_is_association, quantities)):
         cause = f"The dependence rests on fewer than {_DOUBLE_FAILURES} pairs with two failures"
     elif any(map(partial(_rests_on_few_orders, fitted), quantities, estimates)):

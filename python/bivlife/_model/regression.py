@@ -193,3 +193,8 @@ class RegressionModel(Model):
         """Conditions whose effect is this coefficient."""
         owners = [column.coefficient for column in self.design.columns]
         return np.eye(1, len(owners), owners.index(self.design.names.index(name))).ravel()
+
+
+def free_coefficients(model: Model) -> list[str]:
+    names = model.design.names if isinstance(model, RegressionModel) else ()
+    return [name for name in names if name not in model.fixed]

@@ -16,7 +16,7 @@ from bivlife._intervals.pvalues import pvalues_of_zero
 from bivlife._intervals.quantity import Named, ParameterValue
 from bivlife._kernels.codes import Kind, Topic
 from bivlife._model.points import Question
-from bivlife._model.regression import RegressionModel
+from bivlife._model.regression import RegressionModel, free_coefficients
 from bivlife._spelling import choice
 from bivlife._text import brief
 from bivlife._types import Floats, FrozenMapping, Values, unwrap
@@ -56,17 +56,11 @@ class Coefficient(NamedTuple):
         return f"Coefficient({', '.join(f'{k}={brief(v)}' for k, v in self._asdict().items())})"
 
 
-def free_coefficients(fitted: Fitted) -> list[str]:
-    model = fitted.model
-    names = model.design.names if isinstance(model, RegressionModel) else ()
-    return [name for name in names if name not in model.fixed]
-
-
 def coefficients(
     fitted: Fitted, request: Request, known: Mapping[str, Estimate] | None = None
 ) -> Mapping[str, Coefficient]:
     """With the intervals that are `known` already, if any."""
-    names = free_coefficients(fitted)
+    names = free_coefficients(fitted.model)
     if not names:
         return FrozenMapping({})
     quantities = [ParameterValue.of(fitted.model, name) for name in names]

@@ -10,7 +10,7 @@ import numpy as np
 
 from bivlife._docs import documented
 from bivlife._intervals.estimate import UNKNOWN, Estimate, Options
-from bivlife._results.effects import free_coefficients
+from bivlife._model.regression import free_coefficients
 from bivlife._results.fit import Fit
 from bivlife._results.results import fitted_of, parameter_intervals, request_for
 from bivlife._text import percent, rounded
@@ -70,7 +70,7 @@ def forest(
     """
     require_terms(fit, "forest")
     request, fitted = request_for(fit, level, options), fitted_of(fit)
-    names = free_coefficients(fitted)
+    names = free_coefficients(fitted.model)
     return draw_forest(
         fit, parameter_intervals(fitted, request, names=names) if names else {}, level, ax
     )
