@@ -142,3 +142,8 @@ def test_a_lognormal_summary_has_mu_and_sigma():
     assert "mu2" not in rows
     held = bl.IndependentEstimator(margins="lognormal", shared="scale", shape2=4).fit(data)
     assert "sigma2 0.25 fixed" in " ".join(str(held).split())
+
+
+def test_the_base_estimator_names_one_to_use():
+    with pytest.raises(TypeError, match="ClaytonEstimator"):
+        bl.Estimator()

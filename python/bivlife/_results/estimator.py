@@ -195,6 +195,11 @@ class Estimator(Fitter):
         shared: Shared = None,
         **fixed: float | None,
     ) -> None:
+        if not hasattr(self, "family"):
+            raise TypeError(
+                "Estimator is the base of every family's. Use one of those, such as "
+                "ClaytonEstimator()."
+            )
         if not isinstance(optimizer, str) or optimizer.lower() not in ("newton", *METHODS):
             raise ValueError(
                 f"optimizer must be one of newton, {', '.join(METHODS)}; not {optimizer!r}."
