@@ -48,9 +48,7 @@ def scarcity_warning(
     if failing_pairs < _FAILING_PAIRS:
         cause = f"Fewer than {_FAILING_PAIRS} pairs have a failure"
     elif failing_pairs < _PAIRS_A_COEFFICIENT * len(free_coefficients(fitted.model)):
-        cause = (
-            f"Fewer than {_PAIRS_A_COEFFICIENT} pairs have a failure for each coefficient"
-        )
+        cause = f"Fewer than {_PAIRS_A_COEFFICIENT} pairs have a failure for each coefficient"
     elif double_failures < _DOUBLE_FAILURES and any(map(_is_association, quantities)):
         cause = f"The dependence rests on fewer than {_DOUBLE_FAILURES} pairs with two failures"
     elif any(map(partial(_rests_on_few_orders, fitted), quantities, estimates)):
