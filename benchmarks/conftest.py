@@ -1,6 +1,7 @@
 """Collects the benchmarks' figures and prints them as tables when the run ends."""
 
 import platform
+import time
 from collections import defaultdict
 
 import numpy as np
@@ -27,6 +28,27 @@ def race(benchmark):
 
 
 @pytest.fixture
+def duel():
+    """Time both sides of a ratio turn by turn, so that a noisy spell slows both.
+
+    Each is its best round, for each of its `units`. Gives what the two returned.
+    """
+
+    def run(table, row, column, theirs, ours, units=(1, 1), rounds=7):
+        best, results = {"theirs": np.inf, "ours": np.inf}, {}
+        for _ in range(rounds):
+            for side, function, count in zip(best, (theirs, ours), units, strict=True):
+                results[side] = None  # Its memory is not to be freed on the clock.
+                start = time.perf_counter()
+                results[side] = function()
+                best[side] = min(best[side], (time.perf_counter() - start) / count)
+        TABLES[table][row][column] = best
+        return results["theirs"], results["ours"]
+
+    return run
+
+
+@pytest.fixture
 def report():
     def note(table, row, column, text):
         TABLES[table][row][column] = text
@@ -41,14 +63,19 @@ def duration(seconds):
     return f"{seconds / (scale or 1e-9):.3g} {unit}"
 
 
-def cell(figure):
+def two_figures(ratio):
+    rounded = float(f"{ratio:.2g}")
+    return f"{rounded:,.0f}" if rounded >= 10 else f"{rounded:#.2g}"
+
+
+def cell(figure, with_times):
     if isinstance(figure, str):
         return figure
     if len(figure) < 2:
         return duration(*figure.values())
     ratio = figure["theirs"] / figure["ours"]
     times = f"{duration(figure['theirs'])} / {duration(figure['ours'])}"
-    return f"{ratio:,.{0 if ratio >= 10 else 2}f}x ({times})"
+    return f"{two_figures(ratio)}x ({times})" if with_times else two_figures(ratio)
 
 
 @pytest.hookimpl(trylast=True)
@@ -62,4 +89,5 @@ def pytest_terminal_summary(terminalreporter):
         columns = list(dict.fromkeys(column for row in rows.values() for column in row))
         write(f"\n| {' | '.join([title, *columns])} |\n{'|---' * (len(columns) + 1)}|")
         for name, row in rows.items():
-            write(f"| {' | '.join([name, *(cell(row.get(column, '')) for column in columns)])} |")
+            cells = (cell(row.get(column, ""), len(columns) < 7) for column in columns)
+            write(f"| {' | '.join([name, *cells])} |")

@@ -1,5 +1,7 @@
 """What an answer costs, beside the fit that it follows."""
 
+from functools import partial
+
 import pytest
 
 import baseline
@@ -24,56 +26,56 @@ QUESTIONS = {
     "`stress_strength`": lambda fits, d, **how: fits.stress_strength(**how),
     "`warranty_probability`": lambda fits, d, **how: fits.warranty_probability(0.5, 0.8, **how),
 }
-both_sides = pytest.mark.parametrize("side", ["theirs", "ours"])
+SLOWER = {
+    "`correlation`": lambda fits: fits.distribution.correlation(),
+    "`kendall_tau`": lambda fits: fits.distribution.kendall_tau(),
+    "`parallel.sf(1e-9)`": lambda fits: fits.distribution.parallel.sf(1e-9),
+}
 
 
-@both_sides
+def beside_fit(duel, table, row, model, pairs, ask, asked=SAMPLES, rounds=5):
+    """`ask` gets the fits of the first `asked` samples."""
+    data, ours = type1_sample(model, (SAMPLES, pairs)), estimator(model)
+    sides = partial(ask, ours.fit_many(data[:asked])), partial(ours.fit_many, data)
+    duel(table, row, model, *sides, (asked, SAMPLES), rounds)
+
+
 @pytest.mark.parametrize("question", QUESTIONS)
 @pytest.mark.parametrize("model", FAMILIES)
-def test_answer(race, model, question, side):
-    data, ours = type1_sample(model, (SAMPLES, 100)), estimator(model)
-    fits, ask = ours.fit_many(data), QUESTIONS[question]
-    sides = {
-        "theirs": lambda: ask(fits, FAMILIES[model][0], method="transformed"),
-        "ours": lambda: ours.fit_many(data),
-    }
-    race(TABLE, question, model, side, sides[side], SAMPLES, rounds=5)
+def test_answer(duel, model, question):
+    ask = partial(QUESTIONS[question], d=FAMILIES[model][0], method="transformed")
+    beside_fit(duel, TABLE, question, model, 100, ask)
 
 
-@both_sides
+@pytest.mark.parametrize("question", SLOWER)
+@pytest.mark.parametrize("model", FAMILIES)
+def test_value_alone(duel, model, question):
+    beside_fit(duel, TABLE, f"{question}, no interval", model, 100, SLOWER[question], 200)
+
+
 @pytest.mark.parametrize("question", list(QUESTIONS)[:2])
 @pytest.mark.parametrize("model", FAMILIES)
-def test_default_interval(race, model, question, side):
-    data, ours = type1_sample(model, (SAMPLES, 100)), estimator(model)
-    fits, ask = ours.fit_many(data), QUESTIONS[question]
-    sides = {"theirs": lambda: ask(fits, FAMILIES[model][0]), "ours": lambda: ours.fit_many(data)}
-    race(BOUNDS, f"{question}, default, 100 pairs", model, side, sides[side], SAMPLES, rounds=5)
+def test_default_interval(duel, model, question):
+    ask = partial(QUESTIONS[question], d=FAMILIES[model][0])
+    beside_fit(duel, BOUNDS, f"{question}, default, 100 pairs", model, 100, ask)
 
 
-@both_sides
 @pytest.mark.parametrize("model", FAMILIES)
-def test_calibrated_bound(race, model, side):
+def test_calibrated_bound(duel, model):
     """The mean over several samples, since those on a boundary take the longest."""
-    data, ours = type1_sample(model, (SAMPLES, 30)), estimator(model)
-    fits, how = (
-        ours.fit_many(data[:CALIBRATED]),
-        {"method": "calibrated", "side": "lower", "rng": 1},
-    )
-    sides = {
-        "theirs": lambda: QUESTIONS["`parallel_reliability`"](fits, FAMILIES[model][0], **how),
-        "ours": lambda: ours.fit_many(data),
-    }
-    count = CALIBRATED if side == "theirs" else SAMPLES
-    race(BOUNDS, "A calibrated bound, 30 pairs", model, side, sides[side], count, rounds=2)
+    how = {"method": "calibrated", "side": "lower", "rng": 1}
+    ask = partial(QUESTIONS["`parallel_reliability`"], d=FAMILIES[model][0], **how)
+    beside_fit(duel, BOUNDS, "A calibrated bound, 30 pairs", model, 30, ask, CALIBRATED, rounds=2)
 
 
-@both_sides
-def test_whole_job(race, side):
+def test_whole_job(duel):
     """From arrays to a reliability with its default interval, against the baseline's fit alone."""
     model, arrays = "MarshallOlkin", columns(type1_sample("MarshallOlkin", 100))
-    sides = {
-        "theirs": lambda: baseline.FITS[model](*arrays),
-        "ours": lambda: estimator(model, "newton").fit(bl.Pairs(*arrays)).parallel_reliability(0.3),
-    }
-    row = "Arrays to one `parallel_reliability`, 100 pairs"
-    race("Against NumPy and SciPy", row, model, side, sides[side], rounds=200)
+    duel(
+        "Against NumPy and SciPy",
+        "Arrays to one `parallel_reliability`, 100 pairs",
+        model,
+        lambda: baseline.FITS[model](*arrays),
+        lambda: estimator(model, "newton").fit(bl.Pairs(*arrays)).parallel_reliability(0.3),
+        rounds=200,
+    )

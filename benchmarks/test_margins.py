@@ -23,22 +23,20 @@ FORMS = {
 SAMPLES = 4000
 
 
-def time_fits(race, row, column, side, model, form):
+def fits_on(model, form):
     data = columns(on_margins(model, (SAMPLES, 100), *DEPENDENCE[model], **form))
     ours = estimator(model, **form)
-    race(TABLE, row, column, side, lambda: ours.fit_many(bl.Pairs(*data)).se, SAMPLES)
+    return lambda: ours.fit_many(bl.Pairs(*data)).se
 
 
-@pytest.mark.parametrize("side", ["theirs", "ours"])
 @pytest.mark.parametrize("column", FORMS)
 @pytest.mark.parametrize("model", DEPENDENCE)
-def test_other_forms(race, model, column, side):
+def test_other_forms(duel, model, column):
     if "joins" in FORMS[column] and model not in ("Clayton", "Gumbel", "Joe"):
         pytest.skip("joins survival functions alone")
-    time_fits(race, model, column, side, model, FORMS[column] if side == "theirs" else {})
+    duel(TABLE, model, column, fits_on(model, FORMS[column]), fits_on(model, {}), [SAMPLES] * 2)
 
 
-@pytest.mark.parametrize("side", ["theirs", "ours"])
-def test_bivariate_lognormal(race, side):
-    model, form = ("Gaussian", FORMS["lognormal"]) if side == "theirs" else ("Clayton", {})
-    time_fits(race, "Gaussian, over Clayton's", "lognormal", side, model, form)
+def test_bivariate_lognormal(duel):
+    sides = fits_on("Gaussian", FORMS["lognormal"]), fits_on("Clayton", {})
+    duel(TABLE, "Gaussian, over Clayton's", "lognormal", *sides, [SAMPLES] * 2)

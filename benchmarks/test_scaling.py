@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,6 @@ from workloads import MODELS, estimator, type1_sample
 
 TABLE = "Scaling"
 each_model = pytest.mark.parametrize("model", MODELS)
-both_sides = pytest.mark.parametrize("side", ["theirs", "ours"])
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 
@@ -30,27 +30,25 @@ def memory(field):
     return float(subprocess.check_output(command, cwd=Path(__file__).parent))
 
 
-@both_sides
 @each_model
 @pytest.mark.parametrize("job", ["fit_many", "simulate", "fit"])
-def test_two_workers(race, job, model, side):
-    (truth, limits), workers = MODELS[model], 1 if side == "theirs" else 2
+def test_two_workers(duel, job, model):
+    truth, limits = MODELS[model]
     data = type1_sample(model, {"fit_many": (50_000, 100), "fit": 10_000_000}.get(job, 1))
 
-    def run():
+    def run(workers):
         if job == "simulate":
             return bl.simulate(truth, 100, 50_000, None, bl.TypeI(*limits), rng=1, workers=workers)
         return getattr(estimator(model), job)(data, workers=workers)
 
-    race(TABLE, f"`{job}`, one worker / two", model, side, run)
+    duel(TABLE, f"`{job}`, one worker / two", model, partial(run, 1), partial(run, 2))
 
 
-@both_sides
 @each_model
-def test_time_per_pair(race, model, side):
-    data = type1_sample(model, 10_000_000 if side == "theirs" else 1_000_000)
-    row = "Time a pair, 1e7 / 1e6 pairs"
-    race(TABLE, row, model, side, lambda: estimator(model).fit(data), len(data))
+def test_time_per_pair(duel, model):
+    sizes = 10_000_000, 1_000_000
+    sides = (partial(estimator(model).fit, type1_sample(model, size)) for size in sizes)
+    duel(TABLE, "Time a pair, 1e7 / 1e6 pairs", model, *sides, sizes)
 
 
 @on_linux

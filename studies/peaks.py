@@ -7,26 +7,19 @@ parameter held, at a value from a wide grid, beats.
 """
 
 import argparse
+import sys
 import warnings
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 import bivlife as bl
 
-TRUTHS = {
-    "MarshallOlkin": bl.MarshallOlkin(0.7, 0.7, 0.3, 2),
-    "Downton": bl.Downton(2, 1, 2, 1, 0.6),
-    "LoadSharing": bl.LoadSharing(2, 1, 2),
-    "Freund": bl.Freund(0.7, 0.7, 2, 2, 2),
-    "Clayton": bl.Clayton(2, 1, 2, 1.2, 1),
-    "Gumbel": bl.Gumbel(2, 1, 2, 1.2, 1.6),
-    "Frank": bl.Frank(2, 1, 2, 1.2, 4),
-    "Gaussian": bl.Gaussian(2, 1, 2, 1.2, 0.55),
-    "Joe": bl.Joe(2, 1, 2, 1.2, 2),
-    "Independent": bl.Independent(2, 1, 2, 1.2),
-}
+sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))
+from field import TRUTHS, entered_late, inspected
+
 SHAPES = [0.1, 0.5, 1.5, 4, 12]
 GRIDS = {
     "MarshallOlkin": {"shape": SHAPES, "rate1": [0], "rate2": [0], "rate3": [0]},
@@ -46,26 +39,12 @@ def late_entry(
     truth: bl.Distribution, m: int, *, n: int, survivors: float, watch: float
 ) -> bl.Pairs:
     """Units enter from the age that a share `survivors` reaches to 1.6 times that age."""
-    rng, youngest = np.random.default_rng(1), truth.series.ppf(1 - survivors)
-    parts, count = [], 0
-    while count < m * n:
-        lives, entry = truth.sample(500_000, rng=rng), youngest * rng.uniform(1, 1.6, 500_000)
-        parts.append(np.array([lives.x, lives.y, entry])[:, np.minimum(lives.x, lives.y) > entry])
-        count += parts[-1].shape[1]
-    x, y, entry = np.hstack(parts)[:, : m * n].reshape(3, m, n)
-    end = entry + watch
-    times = np.minimum(x, end), np.minimum(y, end)
-    return bl.Pairs(*times, x <= end, y <= end, x_entry=entry, y_entry=entry)
+    youngest = truth.series.ppf(1 - survivors)
+    return entered_late(truth, (m, n), (youngest, 1.6 * youngest), watch)
 
 
 def inspections(truth: bl.Distribution, m: int, *, n: int, visits: int) -> bl.Pairs:
-    """Each unit is inspected at random ages of its own."""
-    rng = np.random.default_rng(2)
-    lives, ages = truth.sample((m, n), rng=rng), rng.uniform(0.1, 2, (visits, m, n))
-    ends = []
-    for life in lives.x, lives.y:
-        ends += np.where(ages < life, ages, 0).max(0), np.where(ages < life, np.inf, ages).min(0)
-    return bl.Pairs.from_intervals(*ends)
+    return inspected(truth, (m, n), visits)
 
 
 DESIGNS: dict[str, Callable[..., bl.Pairs]] = {
