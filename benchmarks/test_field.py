@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 import bivlife as bl
-from field import DESIGNS, FORMS, TRUTHS, case, plain
+from field_data import DESIGNS, FORMS, TRUTHS, case, plain
 
 pytestmark = pytest.mark.filterwarnings("ignore::bivlife.BivlifeWarning")
 LATE = "Entry at 0.9 to 1.4, watched for 0.3"

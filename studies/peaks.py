@@ -18,7 +18,7 @@ import numpy as np
 import bivlife as bl
 
 sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))
-from field import TRUTHS, entered_late, inspected
+from field_data import TRUTHS, entered_late, inspected
 
 SHAPES = [0.1, 0.5, 1.5, 4, 12]
 GRIDS = {
