@@ -18,7 +18,7 @@ from .terms cimport Law, law_at, terms_at
 
 cdef enum:
     DEPENDENCE = 4
-    MOST_PROBES = 6
+    MOST_PROBES = 8
 
 cdef struct Probe:
     Point start
@@ -58,7 +58,10 @@ cdef inline int list_probes(
 ) noexcept nogil:
     """From the first start. Both margins have a ridge, and free scales."""
     # Kendall's tau of 0.9 or more; then about -0.6, and beyond it.
-    cdef double[3] strengths = [3.5, -1.3, -3]
+    cdef double[5] strengths = [3.5, -1.3, -3, -1.3, -1.3]
+    # Under opposition, to outlive the entry raises a hazard, so less need have come before it: for
+    # both components or for either, by their bits.
+    cdef int[5] younger = [0, 3, 3, 1, 2]
     cdef bint one_shape = unknowns.leaders[2] == 0
     cdef bint can_slide = unknowns.free[0] or unknowns.free[2] or family.power_tails
     cdef Point* start
@@ -71,12 +74,14 @@ cdef inline int list_probes(
             if margins >> axis & 1:
                 slide_margin(family, unknowns, &first, axis, ridges.each[axis].pivot, True, start)
         count += 1
-    for k in range(3 if unknowns.free[DEPENDENCE] else 0):
+    for k in range(5 if unknowns.free[DEPENDENCE] else 0):
         if strengths[k] > family.coordinates[DEPENDENCE].lower:
             probes[count], start = Probe(first, DEPENDENCE, 2, k == 2), &probes[count].start
             start.working[DEPENDENCE] = strengths[k]
-            # Under opposition, to outlive the entry raises a hazard, so less need have come before.
-            for axis in range(2 if strengths[k] < 0 else 0):
-                slide_margin(family, unknowns, &first, axis, ridges.each[axis].pivot, False, start)
+            for axis in range(2):
+                if younger[k] >> axis & 1:
+                    slide_margin(
+                        family, unknowns, &first, axis, ridges.each[axis].pivot, False, start
+                    )
             count += 1
     return count
