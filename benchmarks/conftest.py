@@ -34,14 +34,14 @@ def duel():
     Each is its best round, for each of its `units`. Gives what the two returned.
     """
 
-    def run(table, row, column, theirs, ours, units=(1, 1), rounds=7):
+    def run(table, row, column, theirs, ours, units=(1, 1), rounds=7, clock=time.process_time):
         best, results = {"theirs": np.inf, "ours": np.inf}, {}
         for _ in range(rounds):
             for side, function, count in zip(best, (theirs, ours), units, strict=True):
                 results[side] = None  # Its memory is not to be freed on the clock.
-                start = time.perf_counter()
+                start = clock()
                 results[side] = function()
-                best[side] = min(best[side], (time.perf_counter() - start) / count)
+                best[side] = min(best[side], (clock() - start) / count)
         TABLES[table][row][column] = best
         return results["theirs"], results["ours"]
 

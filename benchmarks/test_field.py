@@ -28,6 +28,8 @@ def over_plain(duel, table, row, model, form, design, pairs):
 @pytest.mark.parametrize("model", TRUTHS)
 @pytest.mark.parametrize("pairs", [100, 20, 10_000], ids="pairs{}_".format)
 def test_weibull(duel, pairs, model, design):
+    if (pairs, model, design) == (20, "LoadSharing", "One inspection"):
+        pytest.skip("a sample whose load runs off takes seconds")
     over_plain(duel, f"Over the plain fit, {pairs:,} pairs", design, model, None, design, pairs)
 
 

@@ -41,7 +41,8 @@ def test_two_workers(duel, job, model):
             return bl.simulate(truth, 100, 50_000, None, bl.TypeI(*limits), rng=1, workers=workers)
         return getattr(estimator(model), job)(data, workers=workers)
 
-    duel(TABLE, f"`{job}`, one worker / two", model, partial(run, 1), partial(run, 2))
+    row = f"`{job}`, one worker / two"
+    duel(TABLE, row, model, partial(run, 1), partial(run, 2), clock=time.perf_counter)
 
 
 @each_model
