@@ -13,12 +13,15 @@ LATE = "Entry at 0.9 to 1.4, watched for 0.3"
 
 def over_plain(duel, table, row, model, form, design, pairs):
     truth, estimator = case(model, form)
-    # The slowest cells need fewer samples; late entry needs many, as a few take most of its time.
+    # Fewer samples for the slowest cells, whose figures are then rough: a few dominate.
     rows = 3_000 if "inspection" in design and not truth.margins else 30_000
-    counts = max(rows // pairs, 1), max(200_000 // pairs, 1)
+    weak = (design == LATE and form) or (
+        pairs == 20 and ("Entry" in design or "inspection" in design)
+    )
+    counts = 40 if weak else min(max(rows // pairs, 1), 300), 200_000 // pairs
     samples = DESIGNS[design](truth, (counts[0], pairs)), plain(truth, (counts[1], pairs))
     sides = (partial(estimator.fit_many, each) for each in samples)
-    fits, _ = duel(table, row, model, *sides, counts, rounds=3)
+    fits, _ = duel(table, row, model, *sides, counts, rounds=1 if weak else 3)
     assert fits.counts["failed"] <= 0.01 * counts[0]
     at_truth = truth.loglik_terms(samples[0]).sum(axis=1)
     assert not (fits.loglik < at_truth - 1e-6).any(), "a fit is below the truth"
