@@ -15,13 +15,23 @@ NAMES = [f"z{number}" for number in range(10)]
 SAMPLES = 4000
 
 
+# The two shapes, the scale, the spread of the coefficients, and the share that is censored.
+DESIGNS = {
+    "30% censored": (1.5, 0.8, 1, 0.2, 0.3),
+    "30% censored, in hours": (2, 1.5, 1000, 0.2, 0.3),
+    "70% censored, in hours": (2, 3, 1000, 0.4, 0.7),
+}
+
+
 @cache
-def frame_of(size):
-    """Clayton pairs with ten effects on each margin, about 35% censored."""
+def frame_of(size, design="30% censored"):
+    """Clayton pairs with ten effects on each margin."""
+    shape1, shape2, scale, spread, censored = DESIGNS[design]
     generator = np.random.default_rng(1)
     table = generator.normal(size=(size, len(NAMES)))
-    x, y = np.exp(table @ generator.normal(0, 0.2, (len(NAMES), 2))).T
-    data = bl.Clayton(1.5, x, 0.8, 2 * y, 2).sample(size, bl.TypeI(1.15, 2.5), rng=1)
+    x, y = scale * np.exp(table @ generator.normal(0, spread, (len(NAMES), 2))).T
+    data = bl.Clayton(shape1, x, shape2, y, 2).sample(size, rng=1)
+    data = data.censor(bl.TypeI(*np.quantile([data.x, data.y], 1 - censored, axis=1)))
     lives = dict(zip(("x", "y", "x_event", "y_event"), columns(data), strict=True))
     return pandas.DataFrame(lives | dict(zip(NAMES, table.T, strict=True)))
 
@@ -39,41 +49,46 @@ def apart(frame):
     return fits, [fit.standard_errors_ for fit in fits]
 
 
-@pytest.mark.parametrize("side", ["theirs", "ours"])
-def test_against_lifelines(race, side):
-    frame, job = frame_of(100_000), apart if side == "theirs" else joint
-    row = "lifelines on the two margins, over one joint fit: 100,000 pairs, 10 + 10 terms"
-    fits, _ = race(TABLE, row, "", side, lambda: job(frame), rounds=3 if side == "theirs" else 15)
-    if side == "theirs":
-        ours = joint(frame, bl.IndependentEstimator)[0]
-        assert sum(fit.log_likelihood_ for fit in fits) == pytest.approx(ours.loglik, abs=0.05)
-
-
-@pytest.mark.parametrize("side", ["theirs", "ours"])
-@pytest.mark.parametrize("arguments", [("both",), ("x", "y")], ids="-".join)
-def test_batch_beside_the_plain_fit(race, arguments, side):
-    truth, limits = FAMILIES["Clayton"]
-    table = dict(zip("ab", np.random.default_rng(1).normal(size=(2, SAMPLES, 100)), strict=True))
-    model, effect = bl.ClaytonEstimator(), np.ones((SAMPLES, 100))
-    if side == "theirs":
-        model = bl.Regression(model, **dict.fromkeys(arguments, "a + b"))
-        effect = np.exp(0.3 * table["a"] - 0.2 * table["b"])
-    drawn = truth.sample((SAMPLES, 100), rng=1)
-    data = columns(bl.Pairs(drawn.x * effect, drawn.y * effect).censor(bl.TypeI(*limits)))
-    table = table if side == "theirs" else None
-    row = (
-        f"`fit_many` with two covariates under {' and '.join(arguments)}, over Clayton's plain one"
+@pytest.mark.parametrize("design", DESIGNS)
+def test_against_lifelines(duel, design):
+    frame, row = (
+        frame_of(100_000, design),
+        f"lifelines over one joint fit of 100,000 pairs, {design}",
     )
-    errors = race(
-        TABLE, row, "", side, lambda: model.fit_many(bl.Pairs(*data, covariates=table)).se, SAMPLES
+    # Several of ours a turn, so that both sides' times are long enough to measure.
+    (fits, _), _ = duel(
+        TABLE, row, "", lambda: apart(frame), lambda: [joint(frame) for _ in range(5)], (1, 5), 5
+    )
+    independent = joint(frame, bl.IndependentEstimator)[0]
+    assert sum(fit.log_likelihood_ for fit in fits) == pytest.approx(independent.loglik, abs=0.05)
+
+
+@pytest.mark.parametrize("arguments", [("both",), ("x", "y")], ids="-".join)
+def test_batch_beside_the_plain_fit(duel, arguments):
+    (truth, limits), plain = FAMILIES["Clayton"], bl.ClaytonEstimator()
+    table = dict(zip("ab", np.random.default_rng(1).normal(size=(2, SAMPLES, 100)), strict=True))
+    drawn, effect = truth.sample((SAMPLES, 100), rng=1), np.exp(0.3 * table["a"] - 0.2 * table["b"])
+    stretched, unchanged = (
+        columns(bl.Pairs(drawn.x * each, drawn.y * each).censor(bl.TypeI(*limits)))
+        for each in (effect, 1)
+    )
+    model = bl.Regression(plain, **dict.fromkeys(arguments, "a + b"))
+    errors, _ = duel(
+        TABLE,
+        f"`fit_many` with two covariates under {' and '.join(arguments)}, over the plain one",
+        "",
+        lambda: model.fit_many(bl.Pairs(*stretched, covariates=table)).se,
+        lambda: plain.fit_many(bl.Pairs(*unchanged)).se,
+        (SAMPLES, SAMPLES),
     )
     assert np.isfinite(errors["shape1"]).all()
 
 
-@pytest.mark.parametrize("side", ["theirs", "ours"])
-def test_time_is_linear(race, side):
-    frame = frame_of(1_000_000 if side == "theirs" else 100_000)
-    race(TABLE, "Time at 1e6 pairs, over that at 1e5", "", side, lambda: joint(frame), rounds=5)
+def test_time_is_linear(duel):
+    large, small = map(frame_of, (1_000_000, 100_000))
+    duel(
+        TABLE, "Time at 1e6 pairs, over that at 1e5", "", lambda: joint(large), lambda: joint(small)
+    )
 
 
 def test_memory_is_linear(report):

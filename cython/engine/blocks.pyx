@@ -79,37 +79,54 @@ cdef void fill_block(
                 block.log_times[axis][node] = region.span[axis].lower
 
 
+cdef inline int pattern_at(Columns* columns, Py_ssize_t row) noexcept nogil:
+    """-1 for a row without weight."""
+    if columns.weight != NULL and not columns.weight[row] > 0:
+        return -1
+    if (columns.x_upper != NULL or columns.unclaimed != NULL) and is_region(columns, row):
+        return REGIONS
+    return columns.x_event[row] + 2 * columns.y_event[row]
+
+
 cdef Blocks lay_out(
     Design* design, Columns* columns, Covariates covariates, const double* frame,
     Py_ssize_t first, Py_ssize_t count, double* space,
 ) noexcept nogil:
-    """A block is written as soon as it is full, while its rows are still in the cache."""
+    """In the order of the patterns, so that evenly spaced blocks have their due share of each.
+
+    A block is written as soon as it is full, while its rows are still in the cache.
+    """
     space = aligned(space)
     cdef Blocks blocks = Blocks(space, block_length(design, columns), 0, has_entries(columns))
     cdef Region* regions = <Region*>(space + most_blocks(count) * blocks.length)
-    cdef bint plain = columns.x_upper == NULL and columns.unclaimed == NULL
     cdef Py_ssize_t waiting[REGIONS + 1][NODES]
+    cdef Py_ssize_t left[REGIONS + 1]
+    cdef Py_ssize_t place[REGIONS + 1]
     cdef int counts[REGIONS + 1]
-    cdef Py_ssize_t row, end = first + count
+    cdef Py_ssize_t row
     cdef Block* block
     cdef int pattern
-    memset(counts, 0, sizeof(counts))
-    for row in range(first, end + REGIONS + 1):
-        if row >= end:
-            pattern = row - end
-        elif columns.weight == NULL or columns.weight[row] > 0:
-            pattern = columns.x_event[row] + 2 * columns.y_event[row]
-            pattern = REGIONS if not plain and is_region(columns, row) else pattern
-            waiting[pattern][counts[pattern]] = row
-            counts[pattern] += 1
-        else:
+    memset(left, 0, sizeof(left))
+    for row in range(first, first + count):
+        pattern = pattern_at(columns, row)
+        if pattern >= 0:
+            left[pattern] += 1
+    for pattern in range(REGIONS + 1):
+        place[pattern], counts[pattern] = blocks.count, 0
+        blocks.count += (left[pattern] + NODES - 1) // NODES
+    for row in range(first, first + count):
+        pattern = pattern_at(columns, row)
+        if pattern < 0:
             continue
-        if counts[pattern] >= (1 if row >= end else <int>NODES):
-            block = block_at(&blocks, blocks.count)
+        waiting[pattern][counts[pattern]] = row
+        counts[pattern] += 1
+        if counts[pattern] == NODES or counts[pattern] == left[pattern]:
+            block = block_at(&blocks, place[pattern])
             block.pattern, block.count, block.regions = pattern, counts[pattern], regions
             fill_block(design, columns, covariates, frame, waiting[pattern], block)
             regions += block.count if pattern == REGIONS else 0
-            blocks.count, counts[pattern] = blocks.count + 1, 0
+            place[pattern], left[pattern] = place[pattern] + 1, left[pattern] - block.count
+            counts[pattern] = 0
     return blocks
 
 

@@ -211,7 +211,7 @@ cdef bint fit_pilot(Problem* problem, Outcome* start) noexcept nogil:
     ):
         return False
     write_start(problem, 0, start)
-    problem.step, objective.tolerance = parts, 1e-4
+    problem.step, objective.tolerance = parts, 1e-3
     climb(problem, &objective, start)
     problem.step = 1
     if start.verdict <= BOUNDARY:

@@ -30,6 +30,27 @@ class Column(NamedTuple):
     coefficient: int
 
 
+class _Ranges(Mapping[str, tuple[float, float]]):
+    """Those of these columns. Each is found when first asked for, as fitting needs none."""
+
+    def __init__(self, columns: Mapping[str, Floats]) -> None:
+        self._columns, self._found = columns, dict[str, tuple[float, float]]()
+
+    def __getitem__(self, name: str) -> tuple[float, float]:
+        if name not in self._found:
+            self._found[name] = float(self._columns[name].min()), float(self._columns[name].max())
+        return self._found[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
+
+
 class Design(Immutable):
     """What turns covariates into the columns of a regression, the same way each time.
 
@@ -69,7 +90,7 @@ class Design(Immutable):
     @classmethod
     def learn(cls, terms: Terms, covariates: Covariates, *, one_clock: bool) -> Design:
         """With `one_clock`, a term of `both` must be the same for the two components."""
-        levels, ranges = {}, {}
+        levels, numbers = {}, {}
         for argument, atom in dict.fromkeys((name, atom) for name, term in terms for atom in term):
             names = sources(atom.variable, argument, covariates)
             if one_clock and len(names) == 2:
@@ -89,13 +110,13 @@ class Design(Immutable):
                     )
                 continue
             for name, (values, text) in stored.items():
-                if text is None and name not in ranges:
-                    ranges[name] = float(values.min()), float(values.max())
-        design = cls(terms, covariates, levels, ranges)
+                if text is None:
+                    numbers[name] = values
+        design = cls(terms, covariates, levels, _Ranges(numbers))
         for effect in design._effects:
             if len(effect.factors) > 1:
                 _require_every_cell(effect, covariates)
-            if any(name not in ranges for name in effect.numeric_variables):
+            if any(name not in numbers for name in effect.numeric_variables):
                 for channel in effect.channels:
                     effect.numbers(covariates, channel)  # It names the row with text.
         return design
