@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -109,8 +108,8 @@ class Fitted:
         conditions = self.conditions
         if conditions is not None and conditions.ndim > 1:
             conditions = conditions[..., min(sample, conditions.shape[-2] - 1), :]
-        under: dict[str, Any] = {"conditions": conditions, "setting": self.setting}
-        return Fitted(self.solution[sample], batch[sample], scheme, **under)
+        solution, data = self.solution[sample], batch[sample]
+        return Fitted(solution, data, scheme, conditions=conditions, setting=self.setting)
 
     def profiles(self, correction: Correction = Correction.PLAIN) -> Profiles:
         """The likelihoods around their maxima. Each holds a workspace, so threads share none."""

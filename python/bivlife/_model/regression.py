@@ -44,7 +44,7 @@ class Structure(NamedTuple):
 def require_channels(base: Model, terms: Terms) -> None:
     """Refuse terms that would act on nothing."""
     for argument in terms.written:
-        acted_on = _reach_of(base)[_CHANNELS[argument]]
+        acted_on = reach_of(base)[_CHANNELS[argument]]
         if argument == "dependence" and not acted_on.any():
             raise ValueError(
                 f"{base.name} has no dependence for {terms_option(argument)} to act on. Leave it "
@@ -63,7 +63,7 @@ def require_channels(base: Model, terms: Terms) -> None:
             )
 
 
-def _reach_of(base: Model) -> Flags:
+def reach_of(base: Model) -> Flags:
     """For each channel, the coordinates that it acts on."""
     timed, own = base.scales | base.rates, np.arange(len(base.names))
     other = base.coordinates["counterpart"]
@@ -137,14 +137,18 @@ class RegressionModel(Model):
     def reach(self) -> Flags:
         """For each column, the coordinates of `base` that it acts on."""
         channels = [_CHANNELS[column.channel] for column in self.design.columns]
-        return read_only(_reach_of(self.base)[channels])
+        return read_only(reach_of(self.base)[channels])
 
     @cached_property
     def coefficient_reach(self) -> Flags:
         """The same for each coefficient."""
-        found = np.zeros((len(self.design.names), len(self.base.names)), bool)
-        np.logical_or.at(found, [column.coefficient for column in self.design.columns], self.reach)
-        return read_only(found)
+        return read_only(self.owners.T @ self.reach > 0)
+
+    @cached_property
+    def owners(self) -> Floats:
+        """A row for each column, with 1 at its coefficient: a product with it sums the columns."""
+        own = [column.coefficient for column in self.design.columns]
+        return read_only(np.eye(len(self.design.names))[own])
 
     @cached_property
     def structure(self) -> Structure:
@@ -169,7 +173,7 @@ class RegressionModel(Model):
             places,
             ends[np.searchsorted(ends, np.arange(len(columns)), "right")],
             centred.astype(np.intp),
-            np.asarray((1 << np.arange(len(_CHANNELS))) @ _reach_of(base), np.intp),
+            np.asarray((1 << np.arange(len(_CHANNELS))) @ reach_of(base), np.intp),
             links[0] if links else DependenceLink.IDENTITY,
         )
 

@@ -127,8 +127,7 @@ class RegressionPoints(Points):
     def _effect(self, changes: Floats, shape: int) -> Floats:
         """As effect_of in cython/engine/regressed.pyx, with the gradient alone."""
         model, size = self.model, len(self.model.base.names)
-        owners = np.eye(len(model.design.names))[model.structure.coefficients]
-        slopes = changes @ owners / self.standard[..., 1, :]
+        slopes = changes @ model.owners / self.standard[..., 1, :]
         if shape >= 0:
             slopes = -np.exp(self.working[..., shape, None]) * slopes
         jets = np.zeros((*slopes.shape[:-1], 1 + len(model.names)))

@@ -116,8 +116,7 @@ def acceleration_factor(
         raise ValueError(f'component must be "x" or "y", not {component!r}.')
     channels = np.array([column.channel for column in model.design.columns])
     x, y = (changes * np.isin(channels, ("both", side)) for side in "xy")
-    owners = np.eye(len(model.design.names))[model.structure.coefficients]
-    if component is None and not np.array_equal(x @ owners, y @ owners):
+    if component is None and not np.array_equal(x @ model.owners, y @ model.owners):
         raise ValueError(
             "These conditions stretch the lives of X and Y by different factors. Choose one with "
             f"{choice('component', 'x')} or {choice('component', 'y')}."

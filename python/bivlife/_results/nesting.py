@@ -6,7 +6,7 @@ import numpy as np
 
 from bivlife._fitting.fitted import Fitted
 from bivlife._model.model import Model
-from bivlife._model.regression import RegressionModel
+from bivlife._model.regression import RegressionModel, reach_of
 from bivlife._types import Floats
 
 
@@ -42,9 +42,8 @@ def _effects(fitted: Fitted, shock: bool) -> tuple[Floats, Floats]:
     model, rows = fitted.model, fitted.samples.rows
     if not isinstance(model, RegressionModel):
         return np.zeros((4 * len(rows), 0)), np.zeros(4 * len(rows))
-    structure, size = model.structure, len(model.base.names)
-    owners = np.eye(len(model.design.names))[structure.coefficients]
-    places = _places(shock)[structure.channels]
+    owners, size = model.owners, len(model.base.names)
+    places = _places(shock)[model.structure.channels]
     columns = np.einsum("cp,cr,ck->prk", places, model.arrays(rows), owners, optimize=True)
     columns, held = columns.reshape(-1, owners.shape[1]), model.held[size:]
     return columns[:, np.isnan(held)], columns @ np.nan_to_num(held)
@@ -52,10 +51,7 @@ def _effects(fitted: Fitted, shock: bool) -> tuple[Floats, Floats]:
 
 def _intercepts(base: Model, count: int, shock: bool) -> Floats:
     """The constant effects that free parameters take up."""
-    timed, other = base.scales | base.rates, base.coordinates["counterpart"]
-    own, free = np.arange(len(base.names)), np.isnan(base.held)
-    dependence = np.isin(base.names, [*base.independence])
-    x, y = timed & (other > own), timed & (other < own)
+    (timed, x, y, dependence), free = reach_of(base), np.isnan(base.held)
     apart = "scale" not in base.shared
     absorbed = [
         (free | ~timed).all(),
