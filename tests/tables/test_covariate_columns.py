@@ -126,6 +126,15 @@ def test_text_in_the_last_block_makes_a_factor_of_all_the_rows(monkeypatch):
     assert column(*range(-20, 20)) == np.arange(-20, 20).tolist()
 
 
+def test_a_time_that_is_also_a_factor_keeps_its_spelling_in_every_block(monkeypatch):
+    monkeypatch.setattr(text, "_BLOCK_SIZE", 20)
+    cells = ["1.50"] * 30 + ["2+"]
+    rows = "".join(f"1,{cell}\n" for cell in cells)
+    with pytest.warns(bl.DataWarning, match="read as a factor"):
+        found = bl.read(io.StringIO(f"x,y\n{rows}"), covariates="y")
+    assert found.covariates["y"].tolist() == cells
+
+
 def test_a_formula_without_a_result_is_no_level():
     book, file = openpyxl.Workbook(), io.BytesIO()
     for row in (["x", "y", "c"], [1, 2, "a"], [3, 4, "=A2*2"]):

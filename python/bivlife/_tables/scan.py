@@ -232,6 +232,7 @@ class Scan:
         flags = self.roles(*FLAG_PARTS)
         plain |= {role for role in flags if any(map(is_numeral, cells[role][:1]))}
         columns = set(self.chosen.values()) - {self.chosen[role] for role in cells.keys() - plain}
+        columns -= set(self.covariate_columns.values())  # A factor's levels are as written.
         decimal = self._notation.decimal if self._notation else "."
         self.layout.numeric.update(dict.fromkeys(columns, decimal))
 
