@@ -21,7 +21,7 @@ from .quadrature cimport NODES
 from .question cimport Cohort, Question
 from .rows cimport MOST_ROWS, row_terms
 from .sample cimport Columns
-from .terms cimport Law
+from .terms cimport Law, law_at
 
 cdef enum:
     # Elements between two looks for Ctrl-C.
@@ -138,7 +138,7 @@ def answers(
     See engine/answers.pyx. An argument that is not used may be None.
     """
     cdef Family* family = family_of(capsule)
-    cdef Law law = Law(family, points_of(points), family.size if order else 0, NULL, False)
+    cdef Law law = law_at(family, points_of(points), family.size if order else 0)
     cdef Question asked = question_of(question)
     asked.tail, asked.hessian = tail, order == 2
     cdef int width = 1 + law.order + (packed(law.order, 0) if asked.hessian else 0)
@@ -164,7 +164,7 @@ def terms(capsule, points, which, pairs, bint scores):
     cdef Columns columns = columns_of(pairs)
     cdef Py_ssize_t count = pairs.x.size, first = 0, end
     cdef Py_ssize_t* rows = indices(which, count)
-    cdef Law law = Law(family, points_of(points), family.size if scores else 0, NULL, False)
+    cdef Law law = law_at(family, points_of(points), family.size if scores else 0)
     result = np.empty((count, 1 + law.order))
     cdef double* out = writable(result, 0)
     while first < count:

@@ -21,7 +21,7 @@ from .regressed_fleet cimport log_odds_of_fleet
 from .remaining cimport SORTED_ROWS, Units, gather_units, log_remaining, sort_rows
 from .sample cimport Columns
 from .structure cimport design_of
-from .terms cimport Law
+from .terms cimport Law, law_at
 
 cdef enum:
     CHUNK = 16 * SORTED_ROWS  # Rows between two looks for Ctrl-C.
@@ -63,7 +63,7 @@ cdef void answer_rows(Law* law, Job* job, Py_ssize_t first, int count) noexcept 
 def log_reliabilities(capsule, int life, points, which, pairs, log_t):
     """For each row, after its own further time or after one for all. See engine/remaining.pyx."""
     cdef Py_ssize_t count = pairs.x.size, first = 0, end
-    cdef Law law = Law(family_of(capsule), points_of(points), 0, NULL, False)
+    cdef Law law = law_at(family_of(capsule), points_of(points), 0)
     cdef int step = len(log_t) > 1
     result = np.empty(count)
     cdef Job job = Job(

@@ -71,10 +71,16 @@ cdef struct Sample:
     # Turns densities in log time into densities in time.
     double log_jacobian
     PowerSums remembered
+    bint rough  # As in Law, while a search looks for its start.
 
 
 cdef inline bint is_exact(Span* span) noexcept nogil:
     return span.lower == span.upper
+
+
+cdef inline bint is_square(Region* region) noexcept nogil:
+    cdef Span* spans = region.span
+    return spans[0].lower == spans[1].lower and spans[0].upper == spans[1].upper
 
 
 cdef inline int pattern_of(Region* region) noexcept nogil:

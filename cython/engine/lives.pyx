@@ -23,7 +23,7 @@ from .quadrature cimport (
 )
 from .remaining cimport log_remaining, log_remaining_density
 from .tails cimport log_odds_given_x, negate, odds_to_chance, quadrant
-from .terms cimport law_of_node, terms_at
+from .terms cimport given_x, law_of_node, terms_at
 
 cdef enum:
     MAX_ITERATIONS = 200
@@ -189,7 +189,7 @@ cdef void log_hazard(
 
 cdef void log_density(Lifetime* life, const double* log_t, int count, double* jets) noexcept nogil:
     """Values alone. Exactly at an atom, it is the atom's probability."""
-    cdef Law given = Law(life.law.family, life.law.point, 0, life.law.which, True)
+    cdef Law given = given_x(life.law)
     cdef double other[JET_SIZE * NODES]
     cdef double zeros[NODES]
     cdef int node

@@ -1,5 +1,5 @@
 from .family cimport Family
-from .point cimport Point, Total
+from .point cimport JET_SIZE, MAX_PARAMETERS, Point, Total
 from .sample cimport Span
 
 
@@ -50,11 +50,16 @@ cdef inline double tail_end(Layout* layout, int axis, double upper) noexcept nog
     return min(upper, layout.bulk[0], layout.bulk[1]) - 3 / layout.speed[axis]
 
 
+cdef inline int entries_of(int order) noexcept nogil:
+    """How many of a jet's first entries `mix` reads. Those beyond are 0."""
+    return 1 if order == 0 else 1 + MAX_PARAMETERS + 6 if order <= 3 else JET_SIZE
+
+
 cdef inline double rough_exp(double z) noexcept nogil:
     """For z of 0 or more."""
     return 1 + z * (1 + z * (0.5 + z * (1.0 / 6)))
 
 
 cdef void integrate_patches(
-    Family* family, Point* points, int order, Patch* patches, int count
+    Family* family, Point* points, int order, bint rough, Patch* patches, int count
 ) noexcept nogil

@@ -7,24 +7,27 @@ Legendre coefficients then confirm it. What no rule here can do is left to the a
 """
 
 from libc cimport math
-
+from libc.string cimport memset
 
 from .codes cimport BOTH_FAILED
 from .family cimport Task
 from .numerics cimport (
     LANES, Mask, Vec, absolute, exp, lane_sum, load, log, maximum, mix, select, store,
 )
-from .point cimport JET_SIZE, LEAST_SHARE, LOG_ZERO, PADDING, padded
+from .point cimport JET_SIZE, LEAST_SHARE, LOG_ZERO, PADDING, Total, padded
 
 cdef enum:
     MOST_NODES = 24  # Along a patch.
     MOST_ACROSS = 4
     MOST_VECTORS = 48  # Along times across.
     TAIL_NODES = 16
+    ROUGH_TAIL_NODES = 8
     KEYS = 64  # More than there are numbers of nodes, or kinds of plan.
     BY_ENDS = 0  # In place of a number of nodes across: the difference of two survival terms.
 
 cdef double TOLERANCE = 1e-11
+# A rough rule takes a patch this many times as wide, and passes checks this many times as large.
+cdef double ROUGH_WIDTH = 6, ROUGH_FAULT = 1e4
 
 
 # Of a Gauss-Legendre rule on (0, 1).
@@ -49,6 +52,7 @@ cdef struct Group:
     int count
     int along  # The most of any lane.
     int across
+    bint rough
     Vec rule[MOST_NODES][4]  # As in Node.
     Vec log_nodes[MOST_NODES]  # Of a stretched plan.
     Vec masses[MOST_VECTORS]
@@ -114,13 +118,13 @@ cdef inline bint is_deep(Layout* layout, Patch* patch) noexcept nogil:
     return patch.along.upper <= tail_end(layout, patch.axis, math.INFINITY)
 
 
-cdef Plan plan_for(Family* family, Layout* layout, Patch* patch) noexcept nogil:
+cdef Plan plan_for(Family* family, Layout* layout, bint rough, Patch* patch) noexcept nogil:
     cdef Plan plan = Plan(patch, 0, 1, 0, 0)
     cdef double width = grains(layout, patch.axis, &patch.along)
     if patch.follows:
         patch.across.lower = patch.along.lower
         width = max(width, grains(layout, 1 - patch.axis, &patch.along))
-    plan.along = nodes_for(width)
+    plan.along = nodes_for(width / ROUGH_WIDTH if rough else width)
     if patch.other == WITHIN:
         plan.width_across = grains(layout, 1 - patch.axis, &patch.across)
         plan.across = 2 if plan.width_across <= widest[2] else BY_ENDS
@@ -128,7 +132,8 @@ cdef Plan plan_for(Family* family, Layout* layout, Patch* patch) noexcept nogil:
         plan.along += patch.follows and width > widest[2] / 4
     if patch.along.lower <= LOG_ZERO and family.shared_clock and is_deep(layout, patch):
         # One clock's density rises as a power, which this makes the seventh of the node.
-        plan.along, plan.stretch = TAIL_NODES, 8 / layout.speed[patch.axis]
+        plan.along = ROUGH_TAIL_NODES if rough else TAIL_NODES
+        plan.stretch = 8 / layout.speed[patch.axis]
     if family.exchangeable:
         patch.axis = 0
     return plan
@@ -155,7 +160,8 @@ cdef void gather_rules(Group* group) noexcept nogil:
     cdef int k, lane
     for k in range(4 * group.along):
         store(table + k * LANES, Vec(rule[k]))
-    for lane in range(group.count):
+    # A precise result must not depend on its neighbours in the vector.
+    for lane in range(0 if group.rough else group.count):
         if group.plans[lane].along != group.along:
             rule = <double*>rules[group.plans[lane].along]
             for k in range(4 * group.along):
@@ -279,6 +285,7 @@ cdef void integrate_group(Family* family, Point* points, int order, Group* group
     cdef Vec jet[JET_SIZE]
     cdef Vec total
     cdef double faults[2][PADDING]
+    cdef double limit = ROUGH_FAULT if group.rough else 1
     cdef Plan* plan = group.plans[0]
     cdef Patch* patch
     cdef int lane, k
@@ -299,14 +306,15 @@ cdef void integrate_group(Family* family, Point* points, int order, Group* group
     mix(group.jets, stride_of(group), LANES, group.masses, vectors, total, order, jet)
     for lane in range(group.count):
         plan, patch = group.plans[lane], group.plans[lane].patch
-        if not faults[1][lane] < 1:
+        if not faults[1][lane] < limit:
             plan.across = nodes_for(plan.width_across) if plan.across == BY_ENDS else (
                 plan.across + 1 if plan.across > 1 else MOST_ACROSS + 1
             )
-        elif not faults[0][lane] < 1:
-            plan.along += 1 + (plan.along // 4 if faults[0][lane] < 30 else plan.along)
+        elif not faults[0][lane] < limit:
+            plan.along += 1 + plan.along // (4 if faults[0][lane] < 30 * limit else 1)
         else:
-            for k in range(JET_SIZE):
+            memset(&patch.term, 0, sizeof(Total))
+            for k in range(entries_of(order)):
                 (<double*>&patch.term)[k] = (<double*>jet)[k * LANES + lane]
             patch.term.value += patch.along.stretch + (plan.across > 1) * patch.across.stretch
             patch.done = True
@@ -331,7 +339,7 @@ cdef inline void sort_plans(Plan** plans, int count, bint by_kind, Plan** out) n
 
 
 cdef void integrate_patches(
-    Family* family, Point* points, int order, Patch* patches, int count
+    Family* family, Point* points, int order, bint rough, Patch* patches, int count
 ) noexcept nogil:
     """Up to MOST_PATCHES. Their points are among `points`, or it is NULL and all have the same."""
     cdef Plan plans[MOST_PATCHES]
@@ -340,10 +348,10 @@ cdef void integrate_patches(
     cdef Group group
     cdef Layout layout
     cdef int waiting, k, kind
-    layout.point = NULL
+    layout.point, group.rough = <Point*>NULL, rough
     for k in range(count):
         lay_out(&layout, family, patches[k].point)
-        plans[k], patches[k].done = plan_for(family, &layout, &patches[k]), False
+        plans[k], patches[k].done = plan_for(family, &layout, rough, &patches[k]), False
         queue[k] = &plans[k]
     while True:
         waiting = 0

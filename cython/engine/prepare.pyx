@@ -270,7 +270,7 @@ cdef void prepare(
         sample.groups[group] = Rows(x + at, y + at, weight + at, size)
         cursors[group] = at
         at += size + LANES if size else 0
-    sample.remembered.shape[0] = NAN
+    sample.remembered.shape[0], sample.rough = NAN, False
 
     if plain:
         for row in range(at):

@@ -19,7 +19,7 @@ from .patches cimport (
 )
 from .point cimport LEAST_SHARE, LOG_ZERO, Point, add_total
 from .quadrature cimport LogSum, add_logs, add_term, clear, take_log
-from .sample cimport Span, is_exact, pattern_of
+from .sample cimport Span, is_exact, is_square, pattern_of
 from .slices cimport integrate_region
 from .terms cimport law_at, law_of_node, point_of_node
 
@@ -93,7 +93,7 @@ cdef int cut_into_patches(
     cdef double lower = max(spans[0].lower, spans[1].lower)
     cdef double upper = min(spans[0].upper, spans[1].upper)
     cdef double widths[2]
-    cdef int count = 0, axis, _part
+    cdef int count = 0, axis, part
     for axis in range(2):
         widths[axis] = (spans[axis].upper - spans[axis].lower) * layout.speed[axis]
     if pattern_of(region) or not family.shared_clock:
@@ -105,15 +105,18 @@ cdef int cut_into_patches(
             return 0
         return add_patches(patches, layout, region, axis, lower, upper, False)
     # On either side of the diagonal the order of the failures is known and the terms smooth.
-    for axis in range(2):
+    cdef bint mirrored = family.exchangeable and is_square(region)
+    for axis in range(2 - mirrored):
         count += add_patches(
             patches + count, layout, region, axis, spans[axis].lower,
             min(spans[axis].upper, spans[1 - axis].lower), False,
         )
         count += add_patches(patches + count, layout, region, axis, lower, upper, True)
+    for part in range(count if mirrored else 0):
+        patches[part].along.stretch += math.M_LN2
     if family.joint_failures:
         axis = widths[1] < widths[0]
-        for _part in range(add_patches(patches + count, layout, region, axis, lower, upper, True)):
+        for part in range(add_patches(patches + count, layout, region, axis, lower, upper, True)):
             patches[count].other = AT
             count += 1
     return count
@@ -141,8 +144,8 @@ cdef void integrate_regions(
             for k in range(at, ends[last]):
                 patches[k].point = layout.point
         integrate_patches(
-            law.family, <Point*>NULL if law.which == NULL else law.point, law.order, patches,
-            ends[last],
+            law.family, <Point*>NULL if law.which == NULL else law.point, law.order, law.rough,
+            patches, ends[last],
         )
         for at in range(first, last):
             row, done = rows[at], ends[at] < ends[at + 1]

@@ -20,7 +20,7 @@ from .quadrature cimport NODES, write_node
 from .regressed cimport collect, multiply_out, place_rows, sum_count
 from .remaining cimport Units, gather_units, log_remaining
 from .tails cimport negate, odds_to_chance
-from .terms cimport Law, law_of_node
+from .terms cimport Law, law_of_node, laws_at
 
 
 # A sum of the rows' chances, which is exp(scale) times what the workspace holds.
@@ -154,7 +154,7 @@ cdef void log_odds_of_fleet(
 ) noexcept nogil:
     """The answer to NEW_CLAIM. `conditions` has a row for each of its units or cohorts."""
     cdef Effects* effects = regressed.effects[0]
-    cdef Law law = Law(regressed.design.family, &effects.points[0], order, &effects.which[0], False)
+    cdef Law law = laws_at(regressed.design.family, &effects.points[0], order, &effects.which[0])
     # A unit's chance of lasting is the quicker, and a cohort's chance of a claim mostly the less.
     cdef Sum total = Sum(regressed, question, conditions, law, question.row_count > 0, 0, 0)
     set_base(effects, working, regressed.centre)

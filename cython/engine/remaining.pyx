@@ -18,7 +18,7 @@ from .quadrature cimport LogSum, add_nodes, add_term, clear, read_node, take_log
 from .regions cimport region_term, region_terms
 from .sample cimport Region
 from .tails cimport chance_to_odds, quadrant, set_constant, unite
-from .terms cimport law_of_node, term_at, terms_at
+from .terms cimport law_of_node, laws_at, term_at, terms_at
 
 
 # A group after a further time.
@@ -34,7 +34,7 @@ cdef double SWAMPED = 1e10
 
 cdef inline Law law_of_group(Law* law, Group* group) noexcept nogil:
     cdef Py_ssize_t* which = <Py_ssize_t*>NULL if law.which == NULL else &group.which[0]
-    return Law(law.family, law.point, law.order, which, False)
+    return laws_at(law.family, law.point, law.order, which)
 
 
 cdef inline Span span_at(Group* group, int axis, int k, double log_time) noexcept nogil:

@@ -1,15 +1,17 @@
 """The log probability of any rectangle, by adaptive integrals of its slices at exact times."""
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, M_LN2
 
 from .codes cimport BOTH_FAILED
+from .family cimport Task
 from .numerics cimport LANES, Mask, Vec, exp, expm1, load, log, select, store
 from .point cimport JET_SIZE, LEAST_SHARE, MAX_PARAMETERS, packed
 from .quadrature cimport (
-    NODES, Integrand, LogSum, add_integral, add_term, clear, integrand_of, take_log, write_node,
+    NODES, Integrand, LogSum, add_integral, add_term, clear, integrand_of, lay_line, take_log,
+    write_node,
 )
-from .sample cimport Span, is_exact, pattern_of
-from .terms cimport term_at, terms_at
+from .sample cimport Span, is_exact, is_square, pattern_of
+from .terms cimport task_for, term_at, terms_at
 
 
 # A region cut into slices of exact times along one axis.
@@ -60,6 +62,14 @@ cdef inline void terms_along(
         terms_at(slices.law, pattern, nodes, other, NODES, jets)
 
 
+cdef void lower_slices(Slices* slices, const double* nodes, double* jets) noexcept nogil:
+    """The other component follows by the region's upper end. This formula subtracts nothing."""
+    cdef double times[2][NODES]
+    lay_line(times, slices.axis, nodes, slices.region.span[1 - slices.axis].upper)
+    cdef Task task = task_for(slices.law, times[0], times[1], NODES, jets)
+    slices.law.family.lower_quadrant(slices.law.family, slices.axis, &task)
+
+
 cdef void slice_terms(const void* context, const double* nodes, double* jets) noexcept nogil:
     cdef Slices* slices = <Slices*>context
     cdef Region piece = slices.region[0]
@@ -71,6 +81,10 @@ cdef void slice_terms(const void* context, const double* nodes, double* jets) no
     cdef LogSum total
     cdef Total term
     cdef int node, order = slices.law.order, pattern = pattern_of(&piece) | 1 << slices.axis
+    if slices.first and slices.law.family.ordered_terms and across.lower <= nodes[0]:
+        if across.upper < INFINITY and across.stretch == 0:
+            lower_slices(slices, nodes, jets)
+            return
     for node in range(NODES):
         lowers[node] = max(across.lower, nodes[node]) if slices.first else across.lower
         uppers[node] = across.upper
@@ -134,6 +148,9 @@ cdef void integrate_region(Law* law, Region* region, Total* term) noexcept nogil
     clear(&total)
     if pattern_of(region):
         add_slices(law, region, is_exact(&region.span[0]), False, &total)
+    elif law.family.shared_clock and law.family.exchangeable and is_square(region):
+        add_slices(law, region, 0, True, &total)
+        total.scale += M_LN2
     elif law.family.shared_clock:
         # On either side of the diagonal the order of the failures is known and the terms smooth.
         for axis in range(2):

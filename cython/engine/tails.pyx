@@ -17,7 +17,7 @@ from .point cimport JET_SIZE, LOG_ZERO, Total, padded
 from .quadrature cimport NODES
 from .regions cimport region_term
 from .sample cimport Region, Span
-from .terms cimport law_of_node, lower_quadrants_at, task_for, terms_at
+from .terms cimport given_x, law_of_node, lower_quadrants_at, task_for, terms_at
 
 ctypedef Jet (*Formula)(Jet, Jet, Jet) noexcept nogil
 
@@ -177,7 +177,7 @@ cdef void log_odds_given_x(
     Law* law, const double* log_x, const double* log_y, int count, double* values
 ) noexcept nogil:
     """That Y outlives y, given that X failed at x. It has no derivatives."""
-    cdef Law given = Law(law.family, law.point, 0, law.which, True), own
+    cdef Law given = given_x(law), own
     cdef double zeros[NODES]
     cdef double finite[NODES]
     cdef double above[NODES]

@@ -13,10 +13,19 @@ cdef struct Law:
     int order  # The number of variables to differentiate in.
     Py_ssize_t* which  # Each node's point, or NULL.
     bint given  # As in Task.
+    bint rough  # Short integrals need only about six digits.
+
+
+cdef inline Law laws_at(Family* family, Point* points, int order, Py_ssize_t* which) noexcept nogil:
+    return Law(family, points, order, which, False, False)
 
 
 cdef inline Law law_at(Family* family, Point* point, int order) noexcept nogil:
-    return Law(family, point, order, NULL, False)
+    return laws_at(family, point, order, NULL)
+
+
+cdef inline Law given_x(Law* law) noexcept nogil:
+    return Law(law.family, law.point, 0, law.which, True, False)
 
 
 cdef inline Point* point_of_node(Law* law, int node) noexcept nogil:
@@ -24,7 +33,7 @@ cdef inline Point* point_of_node(Law* law, int node) noexcept nogil:
 
 
 cdef inline Law law_of_node(Law* law, int node) noexcept nogil:
-    return Law(law.family, point_of_node(law, node), law.order, NULL, law.given)
+    return Law(law.family, point_of_node(law, node), law.order, NULL, law.given, law.rough)
 
 
 cdef Task task_for(

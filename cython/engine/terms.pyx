@@ -13,7 +13,7 @@ from .codes cimport BOTH_FAILED
 from .numerics cimport (
     LANES, Vec, exp, lane_sum, load, log1p, maximum, minimum, mix, select, store,
 )
-from .patches cimport AT, BEYOND, Patch, integrate_patches
+from .patches cimport AT, BEYOND, Patch, entries_of, integrate_patches
 from .point cimport JET_SIZE, LOG_ZERO, PADDING, padded
 from .quadrature cimport (
     NODES, Integrand, LogSum, add_integral, clear, integrand_of, lay_line, read_node, take_log,
@@ -67,7 +67,7 @@ cdef void add_to_terms(Task* task, int order, Patch** patches) noexcept nogil:
     cdef Vec sums[JET_SIZE]
     cdef Vec own, added, top
     cdef double* jet
-    cdef int entries = JET_SIZE if order else 1, first = 0, lane, k
+    cdef int entries = entries_of(order), first = 0, lane, k
     while first < task.count:
         jet = task.out + first
         for k in range(entries):
@@ -93,7 +93,7 @@ cdef void add_unseen(Law* law, int pattern, Task* task) noexcept nogil:
     """To each term, the chance that its censored component failed first, after its watch ended."""
     cdef Patch patches[WIDE]
     cdef Patch* of_node[WIDE]
-    cdef Law own = Law(law.family, task.points, law.order, NULL, law.given)
+    cdef Law own = Law(law.family, task.points, law.order, NULL, law.given, law.rough)
     cdef Point* points = <Point*>NULL if task.which == NULL else task.points
     cdef Patch* patch
     cdef LogSum total
@@ -113,7 +113,7 @@ cdef void add_unseen(Law* law, int pattern, Task* task) noexcept nogil:
     if count == 0:
         return
     if not law.given:
-        integrate_patches(law.family, points, law.order, patches, count)
+        integrate_patches(law.family, points, law.order, law.rough, patches, count)
     for node in range(task.count):
         patch = of_node[node]
         if patch != NULL and not patch.done:
@@ -184,7 +184,7 @@ cdef void add_rows(Law* law, int pattern, Rows* rows, Total* total) noexcept nog
     cdef Vec sums[JET_SIZE]
     cdef Vec weight
     cdef Py_ssize_t first
-    cdef int row, k
+    cdef int entries = entries_of(law.family.size), row, k
     for k in range(JET_SIZE):
         sums[k] = Vec(0.0)
     first = 0
@@ -195,9 +195,9 @@ cdef void add_rows(Law* law, int pattern, Rows* rows, Total* total) noexcept nog
         row = 0
         while row < task.count:
             weight = load(rows.weight + first + row)
-            for k in range(JET_SIZE):
+            for k in range(entries):
                 sums[k] = sums[k] + weight * load(jets + k * WIDE + row)
             row += LANES
         first += WIDE
-    for k in range(JET_SIZE):
+    for k in range(entries):
         (<double*>total)[k] += lane_sum(sums[k])

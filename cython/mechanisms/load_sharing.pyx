@@ -283,8 +283,11 @@ cdef bint start(
     cdef Margins margins
     cdef const double* counts = sample.tally.counts
     cdef double firsts = counts[0] + counts[1] + counts[2], seconds = counts[3] + counts[4]
-    # Few failures of either kind can leave several peaks.
-    if attempt > 3 or attempt and not (held.free[LOAD] and min(firsts, seconds) < 15):
+    # Two failures in one interval have tied stand-ins.
+    seconds += counts[2] - sample.exact.counts[2]
+    # Few failures of either kind, or few components seen alone, can leave several peaks.
+    cdef double fewest = min(firsts, seconds, sample.tally.later[0] + sample.tally.later[1])
+    if attempt > 3 or attempt and not (held.free[LOAD] and fewest < 15):
         return False
     cdef bint from_firsts = firsts > 3 and not attempt
     fit_margins(sample, FIRST if from_firsts else POOLED, held, SHAPE, SCALE, &margins)

@@ -39,6 +39,7 @@ cdef void log_likelihood(
 ) noexcept nogil:
     cdef Law law = law_at(family, point, family.size)
     cdef int pattern
+    law.rough = sample.rough
     complete_point(point)
     family.sum_terms(family, sample, point, total)
     total.value += sample.log_jacobian

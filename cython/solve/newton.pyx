@@ -16,7 +16,7 @@ from .codes cimport (
     ASSOCIATION, BOUNDARY, CONVERGED, FAILED, FLAT, IMPOSSIBLE, LOG_SCALE, LOG_SHAPE, PLAIN_RATE,
     RUNS_DOWN, RUNS_UP,
 )
-from .point cimport Coordinate
+from .point cimport Coordinate, packed
 from .ridges cimport MOST_RIDGES, Ridge, bend_hessian, bent_scale, keep_open, share_on_ridge
 
 cdef enum:
@@ -63,15 +63,31 @@ cdef void find_step(
                 again |= stopped[k]
 
 
-cdef Ridges ridges_from(Box* box, const double* start) noexcept nogil:
-    """For a slow search without a guide: the starting scales are near the data."""
+cdef double pivot_of(
+    int size, int scale, const double* start, const double* at, const double* jet
+) noexcept nogil:
+    """The starting scale is near the data. But a shape that runs up makes a step at one precise
+    age, which the Hessian shows."""
+    cdef const double* hessian = jet + 1 + size
+    cdef double bend = hessian[packed(scale, scale)]
+    if at[scale - 1] > start[scale - 1] + 1 and bend < 0:
+        return at[scale] - (hessian[packed(scale, scale - 1)] - jet[1 + scale]) / bend
+    return start[scale]
+
+
+cdef Ridges ridges_from(
+    Box* box, const double* start, const double* at, const double* jet
+) noexcept nogil:
+    """For a slow search without a guide."""
     cdef Ridges ridges
     cdef int k
     ridges.count = 0
     for k in range(1, box.size):
         if box.coordinates[k].kind == LOG_SCALE and box.coordinates[k - 1].kind == LOG_SHAPE:
             if ridges.count < MOST_RIDGES:
-                ridges.each[ridges.count] = Ridge(k - 1, k, start[k], False)
+                ridges.each[ridges.count] = Ridge(
+                    k - 1, k, pivot_of(box.size, k, start, at, jet), False
+                )
                 ridges.count += 1
     return ridges
 
@@ -236,7 +252,7 @@ cdef void maximise_guided(
         outcome.loglik = jet[0]
         ridges = guide.ridges
         if ridges.count == 0 and outcome.passes > STRAIGHT_PASSES:
-            ridges = ridges_from(box, start)
+            ridges = ridges_from(box, start, at, jet)
         find_step(box, &ridges, at, jet, &factors, &step)
         if guide.rival != NULL and cannot_beat(guide.rival, box, at, jet, &step):
             return

@@ -50,8 +50,40 @@ cdef void search_from(Search* search, Point* start) noexcept nogil:
     )
 
 
-cdef void challenge(Search* search, Point* start) noexcept nogil:
+cdef bint search_for_start(
+    Search* search, Point* start, double tolerance, Point* end
+) noexcept nogil:
+    """Whether a search of this tolerance, which no rival cuts short, finds a maximum."""
+    cdef Likelihood* likelihood = &search.likelihood
+    cdef Outcome* rival = search.guide.rival
+    cdef double usual = search.objective.tolerance
+    search.objective.tolerance, search.guide.rival = tolerance, <Outcome*>NULL
     search_from(search, start)
+    search.objective.tolerance, search.guide.rival = usual, rival
+    end[0] = shared_point(
+        likelihood.family, likelihood.unknowns, working_of(search.challenger), start.centre
+    )
+    return search.challenger.verdict <= BOUNDARY
+
+
+cdef Point fit_roughly(Search* search, Point* start) noexcept nogil:
+    """Where integrals are most of a pass, the maximum that rough rules give, and else the start.
+    That mostly leaves one pass to the precise rules."""
+    cdef Sample* sample = search.likelihood.sample
+    cdef Py_ssize_t integrals = sample.region_count
+    cdef Point end
+    cdef int pattern
+    for pattern in range(BOTH_FAILED):
+        integrals += sample.groups[UNSEEN + pattern].count
+    sample.rough = search.likelihood.family.ordered_terms and integrals > 4
+    cdef bint found = sample.rough and search_for_start(search, start, 1e-5, &end)
+    sample.rough = False
+    return end if found else start[0]
+
+
+cdef void challenge(Search* search, Point* start, bint is_near) noexcept nogil:
+    cdef Point near = start[0] if is_near else fit_roughly(search, start)
+    search_from(search, &near)
     keep_better(
         search.challenger, search.best, search.objective.box.size, search.guide.rival == NULL
     )
@@ -82,24 +114,23 @@ cdef bint is_finely_recorded(Family* family, Sample* sample, Point* point) noexc
     return widths < 0.5 * count
 
 
-cdef void fit_stand_ins(Search* search, Point* start) noexcept nogil:
-    """Move a start to the fit of the intervals' middles, which costs a fraction of one pass over
-    the intervals themselves."""
+cdef bint fit_stand_ins(Search* search, Point* start) noexcept nogil:
+    """Whether a start could move to the fit of the intervals' middles, which costs a fraction of
+    one pass over the intervals themselves."""
     cdef Family* family = search.likelihood.family
     cdef Sample* sample = search.likelihood.sample
     cdef Py_ssize_t regions = sample.region_count
-    cdef double tolerance = search.objective.tolerance
+    cdef Point end
     # The start of independent components is that fit already.
     if family.size == DEPENDENCE or not (regions and is_finely_recorded(family, sample, start)):
-        return
-    sample.region_count, search.objective.tolerance = 0, 1e-6
-    search_from(search, start)
-    sample.region_count, search.objective.tolerance = regions, tolerance
-    cdef Point found = shared_point(
-        family, search.likelihood.unknowns, working_of(search.challenger), start.centre
-    )
-    if search.challenger.verdict <= BOUNDARY and is_finely_recorded(family, sample, &found):
-        start[0] = found
+        return False
+    sample.region_count = 0
+    cdef bint found = search_for_start(search, start, 1e-6, &end)
+    sample.region_count = regions
+    if not (found and is_finely_recorded(family, sample, &end)):
+        return False
+    start[0] = end
+    return True
 
 
 cdef bint probe_for_peaks(Search* search, Point* first) noexcept nogil:
@@ -126,7 +157,7 @@ cdef bint probe_for_peaks(Search* search, Point* first) noexcept nogil:
         search.guide.rival, search.guide.target = search.best, NAN
         if promising:
             memcpy(probes[k].start.working, working_of(search.challenger), sizeof(first.working))
-            challenge(search, &probes[k].start)
+            challenge(search, &probes[k].start, False)
     return search.best.loglik > before + 1e-3
 
 
@@ -161,7 +192,7 @@ cdef void try_further_starts(Search* search, Point* first) noexcept nogil:
         elif not look_past_entry(search, first):
             return
     while choose_start(family, sample, likelihood.unknowns, attempt, with_moves, &start):
-        challenge(search, &start)
+        challenge(search, &start, False)
         attempt += 1
 
 
@@ -172,6 +203,7 @@ cdef void fit_from(
     cdef Search search
     cdef Checked checked = Checked(&search.likelihood, checkpoints)
     cdef Point first
+    cdef bint is_near = False
     search.likelihood = likelihood
     search.objective = objective_of(&search.likelihood)
     search.objective.evaluate, search.objective.context = evaluate_checked, &checked
@@ -179,11 +211,11 @@ cdef void fit_from(
     search.guide.rival, search.guide.target = <Outcome*>NULL, NAN
     start_point(likelihood.family, likelihood.sample, likelihood.unknowns, 0, &first)
     if lead != NULL:
-        challenge(&search, lead)
+        challenge(&search, lead, True)
     else:
-        fit_stand_ins(&search, &first)
+        is_near = fit_stand_ins(&search, &first)
     # A long step of the other's can pass a low peak, and end on the plateau or the peak behind it.
     if lead == NULL or outcome.verdict > BOUNDARY or likelihood.sample.groups[ENTRIES].count:
-        challenge(&search, &first)
+        challenge(&search, &first, is_near)
     try_further_starts(&search, &first)
     follow(likelihood.unknowns, likelihood.family.size, working_of(outcome))
