@@ -93,7 +93,7 @@ cdef int cut_into_patches(
     cdef double lower = max(spans[0].lower, spans[1].lower)
     cdef double upper = min(spans[0].upper, spans[1].upper)
     cdef double widths[2]
-    cdef int count = 0, axis, part
+    cdef int count = 0, axis, part, _part
     for axis in range(2):
         widths[axis] = (spans[axis].upper - spans[axis].lower) * layout.speed[axis]
     if pattern_of(region) or not family.shared_clock:
@@ -116,7 +116,7 @@ cdef int cut_into_patches(
         patches[part].along.stretch += math.M_LN2
     if family.joint_failures:
         axis = widths[1] < widths[0]
-        for part in range(add_patches(patches + count, layout, region, axis, lower, upper, True)):
+        for _part in range(add_patches(patches + count, layout, region, axis, lower, upper, True)):
             patches[count].other = AT
             count += 1
     return count

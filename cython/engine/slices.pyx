@@ -1,17 +1,18 @@
 """The log probability of any rectangle, by adaptive integrals of its slices at exact times."""
 
+from libc cimport math
 from libc.math cimport INFINITY, M_LN2
 
 from .codes cimport BOTH_FAILED
 from .family cimport Task
 from .numerics cimport LANES, Mask, Vec, exp, expm1, load, log, select, store
-from .point cimport JET_SIZE, LEAST_SHARE, MAX_PARAMETERS, packed
+from .point cimport JET_SIZE, LEAST_SHARE, LOG_ZERO, MAX_PARAMETERS, PADDING, packed
 from .quadrature cimport (
-    NODES, Integrand, LogSum, add_integral, add_term, clear, integrand_of, lay_line, take_log,
-    write_node,
+    NODES, Integrand, LogSum, add_integral, add_term, clear, integrand_of, lay_line, read_node,
+    take_log, write_node,
 )
 from .sample cimport Span, is_exact, is_square, pattern_of
-from .terms cimport task_for, term_at, terms_at
+from .terms cimport law_at, lower_quadrants_at, task_for, term_at, terms_at
 
 
 # A region cut into slices of exact times along one axis.
@@ -117,6 +118,64 @@ cdef void add_slices(Law* law, Region* region, int axis, bint first, LogSum* tot
     add_integral(total, &integrand, lower, upper, along.stretch)
 
 
+cdef double least_share(Law* law, Region* region, int axis, double spread) noexcept nogil:
+    """What is left of the subtraction in a slice along `axis`, at the worse of its two ends."""
+    cdef Law values = law_at(law.family, law.point, 0)
+    cdef Span* along = &region.span[axis]
+    cdef Span* across = &region.span[1 - axis]
+    cdef double times[2][PADDING]
+    cdef double logs[NODES]
+    cdef int node
+    for node in range(PADDING):
+        times[axis][node] = along.upper if node & 2 else max(along.lower, along.upper - 3 * spread)
+        times[1 - axis][node] = across.upper if node & 1 else across.lower
+    terms_at(&values, 1 << axis, times[0], times[1], 4, logs)
+    return -math.expm1(max(logs[1] - logs[0], logs[3] - logs[2]))
+
+
+cdef bint add_lower_corners(Law* law, Region* region, LogSum* total) noexcept nogil:
+    """Whether differences of the distribution function keep their digits."""
+    cdef Span* spans = region.span
+    cdef double times[2][PADDING]
+    cdef double jets[JET_SIZE * NODES]
+    cdef Total term
+    cdef int node, axis
+    for node in range(PADDING):
+        for axis in range(2):
+            times[axis][node] = spans[axis].lower if node >> axis & 1 else spans[axis].upper
+    lower_quadrants_at(law, times[0], times[1], 4, jets)
+    for node in range(4):
+        read_node(jets, node, law.order, &term)
+        if min(times[0][node], times[1][node]) > LOG_ZERO:
+            add_term(total, -1 if node in (1, 2) else 1, &term, law.order)
+    if total.sums.value > 100 * LEAST_SHARE:
+        return True
+    clear(total)
+    return False
+
+
+cdef void add_rectangle(Law* law, Region* region, LogSum* total) noexcept nogil:
+    """Along the narrower side, unless each slice would then be an integral too.
+
+    That is so off the ridge of strong dependence, where one component surely outlives its span when
+    the other is given. Beside a rising ridge the reverse is not so, and under a falling one the
+    distribution function is steep.
+    """
+    cdef double spreads[2]
+    cdef double bulk
+    cdef int axis
+    for axis in range(2):
+        law.family.extent(law.point, axis, &bulk, &spreads[axis])
+    axis = narrower(region, spreads[0], spreads[1])
+    if region.span[1 - axis].upper < INFINITY:
+        if least_share(law, region, axis, spreads[axis]) < LEAST_SHARE:
+            if least_share(law, region, 1 - axis, spreads[1 - axis]) > LEAST_SHARE:
+                axis = 1 - axis
+            elif add_lower_corners(law, region, total):
+                return
+    add_slices(law, region, axis, False, total)
+
+
 cdef void joint_terms(const void* law, const double* nodes, double* jets) noexcept nogil:
     terms_at(<Law*>law, BOTH_FAILED, nodes, nodes, NODES, jets)
 
@@ -142,8 +201,6 @@ cdef void add_joint_failures(Law* law, Region* region, LogSum* total) noexcept n
 
 cdef void integrate_region(Law* law, Region* region, Total* term) noexcept nogil:
     cdef LogSum total
-    cdef double spreads[2]
-    cdef double bulk
     cdef int axis
     clear(&total)
     if pattern_of(region):
@@ -156,8 +213,6 @@ cdef void integrate_region(Law* law, Region* region, Total* term) noexcept nogil
         for axis in range(2):
             add_slices(law, region, axis, True, &total)
     else:
-        for axis in range(2):
-            law.family.extent(law.point, axis, &bulk, &spreads[axis])
-        add_slices(law, region, narrower(region, spreads[0], spreads[1]), False, &total)
+        add_rectangle(law, region, &total)
     add_joint_failures(law, region, &total)
     take_log(&total, law.order, term)

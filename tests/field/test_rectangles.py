@@ -123,3 +123,29 @@ def test_survivor_that_fails_within_a_sliver_of_the_interval(law):
     rows = [(lower, upper, lower, upper), *(x + y for x in halves for y in halves)]
     whole, *parts = np.exp(law.loglik_terms(bl.Pairs.from_intervals(*np.transpose(rows))))
     assert whole == pytest.approx(sum(parts), rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        bl.Clayton(2, 1, 2, 1.2, 60),
+        bl.Gumbel(2, 1, 2, 1.2, 20),
+        bl.Frank(2, 1, 2, 1.2, 90),
+        bl.Frank(2, 1, 2, 1.2, -90),
+        bl.Joe(2, 1, 2, 1.2, 30),
+        bl.LoadSharing(2, 1, 1e-6),
+        bl.LoadSharing(2, 1, 3000),
+    ],
+    ids=repr,
+)
+def test_rectangles_on_every_side_of_a_sharp_ridge(law):
+    sides = [(0, 0.3), (0.35, 0.4), (0.5, 0.8), (1.2, 1.3)]
+    rows = [x + y for x in sides for y in sides if x == y or law.margins]
+    data, centre = bl.Pairs.from_intervals(*np.transpose(rows)), working_of(law)
+    wanted = [exact.log_rectangle(law, *row) for row in rows]
+    assert_allclose(law.loglik_terms(data), wanted, rtol=1e-11, atol=1e-10)
+    _, gradient, hessian = kernel_jet(law, data)
+    for index, step in enumerate(np.eye(len(centre)) * 1e-5):
+        up, down = (kernel_jet(law, data, centre + s * step) for s in (1, -1))
+        assert gradient[index] == pytest.approx((up[0] - down[0]) / 2e-5, rel=1e-6, abs=1e-4)
+        assert_allclose(hessian[index], (up[1] - down[1]) / 2e-5, rtol=1e-5, atol=1e-3)
