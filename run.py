@@ -53,13 +53,31 @@ def python(*arguments, capture=False, **variables):
     return result.stdout
 
 
+def version(*command):
+    """The first two numbers that the command prints, or none if it cannot be run."""
+    try:
+        said = subprocess.check_output(command, env=environment(), stderr=subprocess.DEVNULL)
+    except (OSError, subprocess.CalledProcessError):
+        return ()
+    return tuple(map(int, re.findall(rb"\d+", said)[:2]))
+
+
+def installer():
+    """This Python's pip fills a new environment if it can: ensurepip takes several seconds."""
+    if not shutil.which("pip", path=SCRIPTS):
+        print(f"Making {ENVIRONMENT.name} and installing the build tools", file=sys.stderr)
+        outer = [sys.executable, "-m", "pip"]
+        can_fill = version(*outer, "--version") >= (22, 3)
+        venv.create(ENVIRONMENT, with_pip=not can_fill)
+        if can_fill:
+            return [*outer, "--python", ENVIRONMENT]
+    return [SCRIPTS / "python", "-m", "pip"]
+
+
 def pip(*arguments):
     """It shows the steps of a build, and all else only if it fails."""
-    if not SCRIPTS.exists():
-        print(f"Making {ENVIRONMENT.name} and installing the build tools", file=sys.stderr)
-        venv.create(ENVIRONMENT, with_pip=True)
     options = ["--verbose", "--disable-pip-version-check", "--no-compile"]
-    command = [SCRIPTS / "python", "-m", "pip", "install", *options, *arguments]
+    command = [*installer(), "install", *options, *arguments]
     merged = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     lines, shown = [], 0
     with subprocess.Popen(
@@ -80,7 +98,8 @@ def pip(*arguments):
 def install(extras="", build="editable", sets="native", **defines):
     # Build tools that stay in the environment let the next build start from this one.
     tools = tomllib.loads((ROOT / "pyproject.toml").read_text())["build-system"]["requires"]
-    pip("pip>=23.1", *tools, "cmake", "ninja")
+    tools += [] if version("cmake", "--version") >= (3, 26) else ["cmake"]
+    pip("pip>=23.1", *tools, "ninja")
     defines["BIVLIFE_INSTRUCTION_SETS"] = sets
     settings = [f"-Ccmake.define.{name}={value}" for name, value in defines.items()]
     pip("--no-build-isolation", f"-Cbuild-dir=build/{build}", *settings, "--editable", f".{extras}")
@@ -136,7 +155,7 @@ def benchmark(arguments):
 
 
 def wheel(arguments):
-    pip("build", "auditwheel", "patchelf")
+    pip("pip", "build", "auditwheel", "patchelf")
     for folder in ("dist", "wheelhouse"):
         shutil.rmtree(ROOT / folder, ignore_errors=True)
     python("-m", "build")

@@ -16,19 +16,27 @@ constexpr int second(int i, int j) {
     return i >= j ? variables + i * (i + 1) / 2 + j : variables + j * (j + 1) / 2 + i;
 }
 
-// One derivative, which is an exact zero unless it is live.
+// One derivative. Unless it is live it holds -0.0, the one number whose addition a compiler may
+// drop, so only products test the marks.
+//
+// These few lines are copied thousands of times into a family before the marks are known, and set
+// the time that it takes to compile. So they use bare vectors and bits, and choose between values
+// only: `live ? a.v : b.v` would choose between addresses, and pin both in memory.
 struct Slope {
-    Vec v;
-    bool live;
+    Doubles v;
+    unsigned live;
 };
 
-BIVLIFE_INLINE Slope operator*(Slope a, Slope b) { return {a.v * b.v, a.live && b.live}; }
-BIVLIFE_INLINE Slope operator*(Slope a, Vec b) { return {a.v * b, a.live}; }
-BIVLIFE_INLINE Slope operator-(Slope a) { return {-a.v, a.live}; }
-BIVLIFE_INLINE Slope operator+(Slope a, Slope b) {
-    return {a.live && b.live ? a.v + b.v : a.live ? a.v : b.v, a.live || b.live};
+#define BIVLIFE_SLOPE(live, value) Slope{(live) ? (value) : -Doubles{}, (live)}
+BIVLIFE_INLINE Slope operator*(Slope a, Slope b) { return BIVLIFE_SLOPE(a.live & b.live, a.v * b.v); }
+BIVLIFE_INLINE Slope operator*(Slope a, Vec b) { return BIVLIFE_SLOPE(a.live, a.v * b.v); }
+BIVLIFE_INLINE Slope operator-(Slope a) { return BIVLIFE_SLOPE(a.live, -a.v); }
+BIVLIFE_INLINE Slope operator+(Slope a, Slope b) { return {a.v + b.v, a.live | b.live}; }
+BIVLIFE_INLINE Vec or_zero(Slope a) { return a.live ? +a.v : Doubles{}; }
+BIVLIFE_INLINE Slope select(Mask where, Slope a, Slope b) {
+    return BIVLIFE_SLOPE(a.live | b.live, +select(where, or_zero(a), or_zero(b)).v);
 }
-BIVLIFE_INLINE Vec or_zero(Slope a) { return a.live ? a.v : Vec(0.0); }
+#undef BIVLIFE_SLOPE
 
 // Every loop over derivatives is unrolled here, in the source, so that the marks fold early.
 #define BIVLIFE_EACH_FIRST(DO) DO(0) DO(1) DO(2) DO(3) DO(4)
@@ -41,10 +49,11 @@ BIVLIFE_INLINE Vec or_zero(Slope a) { return a.live ? a.v : Vec(0.0); }
 
 struct Jet {
     Vec value;
-    Vec slopes[derivatives];
+    Doubles slopes[derivatives];
     unsigned live;
 
     Jet() = default;
+    // It leaves every slope to be set.
     BIVLIFE_INLINE explicit Jet(Vec constant) : value(constant), live(0) {}
     BIVLIFE_INLINE Jet(const Jet& other) { *this = other; }
 
@@ -52,24 +61,24 @@ struct Jet {
     BIVLIFE_INLINE Jet& operator=(const Jet& other) {
         value.v = other.value.v;
         live = other.live;
-#define DO(k) slopes[k].v = other.slopes[k].v;
+#define DO(k) slopes[k] = other.slopes[k];
         BIVLIFE_EACH(DO)
 #undef DO
         return *this;
     }
 
-    BIVLIFE_INLINE Slope operator[](int k) const { return {slopes[k].v, bool(live >> k & 1)}; }
+    BIVLIFE_INLINE Slope operator[](int k) const { return {slopes[k], live >> k & 1}; }
 
     BIVLIFE_INLINE void set(int k, Slope slope) {
-        slopes[k].v = slope.v.v;
-        live |= unsigned(slope.live) << k;
+        slopes[k] = slope.v;
+        live |= slope.live << k;
     }
 };
 
 // Variable number i.
 BIVLIFE_INLINE Jet variable(int i, Vec value) {
     Jet result(value);
-#define DO(k) result.set(k, {1.0, k == i});
+#define DO(k) result.set(k, {k == i ? Doubles{} + 1.0 : -Doubles{}, k == i});
     BIVLIFE_EACH(DO)
 #undef DO
     return result;
@@ -110,21 +119,21 @@ BIVLIFE_INLINE Jet compose(const Jet& f, const Jet& a, const Jet& b, const Jet& 
 // A function of variables 0 and 1, from its value and partial derivatives.
 BIVLIFE_INLINE Jet bivariate(Vec f, Vec f0, Vec f1, Vec f00, Vec f01, Vec f11) {
     Jet result = variable(-1, f);
-    result.set(0, {f0, true});
-    result.set(1, {f1, true});
-    result.set(second(0, 0), {f00, true});
-    result.set(second(0, 1), {f01, true});
-    result.set(second(1, 1), {f11, true});
+    result.set(0, {f0.v, true});
+    result.set(1, {f1.v, true});
+    result.set(second(0, 0), {f00.v, true});
+    result.set(second(0, 1), {f01.v, true});
+    result.set(second(1, 1), {f11.v, true});
     return result;
 }
 
 // A function of variables 0, 1 and 2, from its value, gradient and packed Hessian.
 BIVLIFE_INLINE Jet trivariate(Vec f, const Vec* gradient, const Vec* hessian) {
     Jet result = bivariate(f, gradient[0], gradient[1], hessian[0], hessian[1], hessian[2]);
-    result.set(2, {gradient[2], true});
-    result.set(second(2, 0), {hessian[3], true});
-    result.set(second(2, 1), {hessian[4], true});
-    result.set(second(2, 2), {hessian[5], true});
+    result.set(2, {gradient[2].v, true});
+    result.set(second(2, 0), {hessian[3].v, true});
+    result.set(second(2, 1), {hessian[4].v, true});
+    result.set(second(2, 2), {hessian[5].v, true});
     return result;
 }
 
@@ -137,24 +146,25 @@ BIVLIFE_INLINE Jet with_value(const Jet& a, Vec value) {
     return result;
 }
 
-#define BIVLIFE_TERMWISE(value, slope)           \
-    Jet result(value);                           \
-    const auto each = [&](int k) __attribute__((always_inline)) { result.set(k, slope); }; \
-    BIVLIFE_EACH(BIVLIFE_CALL_EACH)              \
+// One formula for every derivative k, and so one for all the marks.
+#define BIVLIFE_TERMWISE(value, marks, slope)                                                    \
+    Jet result(value);                                                                           \
+    result.live = marks;                                                                         \
+    const auto each = [&](int k) __attribute__((always_inline)) { result.slopes[k] = (slope).v; }; \
+    BIVLIFE_EACH(BIVLIFE_CALL_EACH)                                                              \
     return result;
 #define BIVLIFE_CALL_EACH(k) each(k);
 
-BIVLIFE_INLINE Jet operator-(const Jet& a) { BIVLIFE_TERMWISE(-a.value, -a[k]) }
-BIVLIFE_INLINE Jet operator*(const Jet& a, Vec b) { BIVLIFE_TERMWISE(a.value * b, a[k] * b) }
+BIVLIFE_INLINE Jet operator-(const Jet& a) { BIVLIFE_TERMWISE(-a.value, a.live, -a[k]) }
+BIVLIFE_INLINE Jet operator*(const Jet& a, Vec b) { BIVLIFE_TERMWISE(a.value * b, a.live, a[k] * b) }
 BIVLIFE_INLINE Jet operator+(const Jet& a, const Jet& b) {
-    BIVLIFE_TERMWISE(a.value + b.value, a[k] + b[k])
+    BIVLIFE_TERMWISE(a.value + b.value, a.live | b.live, a[k] + b[k])
 }
 BIVLIFE_INLINE Jet operator-(const Jet& a, const Jet& b) {
-    BIVLIFE_TERMWISE(a.value - b.value, a[k] + -b[k])
+    BIVLIFE_TERMWISE(a.value - b.value, a.live | b.live, a[k] + -b[k])
 }
 BIVLIFE_INLINE Jet select(Mask where, const Jet& a, const Jet& b) {
-    BIVLIFE_TERMWISE(select(where, a.value, b.value),
-                     (Slope{select(where, or_zero(a[k]), or_zero(b[k])), a[k].live || b[k].live}))
+    BIVLIFE_TERMWISE(select(where, a.value, b.value), a.live | b.live, select(where, a[k], b[k]))
 }
 
 BIVLIFE_INLINE Jet operator*(const Jet& a, const Jet& b) {
@@ -224,7 +234,7 @@ BIVLIFE_INLINE Jet capped(const Jet& a, Vec limit) {
 // Reads what `store` wrote.
 BIVLIFE_INLINE Jet load(const double* from, int stride) {
     Jet result(load(from));
-#define DO(k) result.set(k, {load(from + (k + 1) * stride), true});
+#define DO(k) result.set(k, {load(from + (k + 1) * stride).v, true});
     BIVLIFE_EACH(DO)
 #undef DO
     return result;

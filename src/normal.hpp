@@ -121,6 +121,7 @@ __attribute__((noinline)) inline void far_orthant(const Vec& first, const Vec& s
     const Vec zeros[6] = {0.0, 0.0, 0.0, 0.0, 0.0, 0.0};
     Jet sum = trivariate(0.0, zeros, zeros);
     const unsigned live = sum.live;
+#pragma GCC unroll 1
     for (int j = 0; j < int(sizeof tables::laguerre_nodes / sizeof(double)); ++j) {
         const Vec step = 2.0 * tables::laguerre_nodes[j];
         const Jet both = h * inverse_root(a_squared + step) + k * inverse_root(b_squared + step);

@@ -4,6 +4,11 @@ from libc.stdint cimport uint64_t
 
 
 cdef extern from "numerics.hpp" namespace "bivlife" nogil:
+    """
+    // A jet's structural zeros fold away only when a whole formula is inlined into its loop.
+    #undef CYTHON_INLINE
+    #define CYTHON_INLINE BIVLIFE_INLINE
+    """
     enum:
         LANES "bivlife::lanes"
 
