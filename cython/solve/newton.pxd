@@ -32,6 +32,7 @@ cdef struct Guide:
     Outcome* rival
     # NaN, or a log-likelihood: the search ends, as FAILED, once past that or unable to get there.
     double target
+    bint rough  # Another search goes on from this one, which need not follow a runaway.
 
 
 cdef inline double* working_of(Outcome* outcome) noexcept nogil:

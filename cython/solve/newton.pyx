@@ -212,7 +212,7 @@ cdef void conclude(
 
 cdef void maximise(Objective* objective, double* space, Outcome* outcome) noexcept nogil:
     cdef Guide guide
-    guide.ridges.count, guide.target = 0, NAN
+    guide.ridges.count, guide.target, guide.rough = 0, NAN, False
     guide.rival = NULL
     maximise_guided(objective, &guide, space, outcome)
 
@@ -272,7 +272,7 @@ cdef void maximise_guided(
             return
         # Long steps that gain nothing follow a ridge without a maximum.
         idle = idle + 1 if step.decrement <= tolerance else 0
-        if idle > 6:
+        if idle > (1 if guide.rough else 6):
             break
 
         noise = 1e-14 * (fabs(jet[0]) + 100 * objective.failures)

@@ -1,5 +1,6 @@
 # The searches of one sample for likelihood.pyx: which starts they take, and the best of them.
 
+from .condensed cimport Condensed, condense
 from .newton cimport Guide, covariance_of, keep_better, maximise_guided, working_of
 from .patches cimport Layout, lay_out
 from .probes cimport DEPENDENCE, MOST_PROBES, Probe, list_probes
@@ -9,6 +10,8 @@ from .ridges cimport Ridge, Ridges
 cdef enum:
     FEW_PAIRS = 5  # With fewer complete ones after late entry, a peak can be anywhere.
 
+cdef double SKETCH_FAULT = 0.1  # In the log-likelihood; a sketch that is further off is dropped.
+
 
 cdef struct Search:
     Likelihood likelihood
@@ -16,6 +19,7 @@ cdef struct Search:
     Guide guide
     Outcome* challenger  # The search's workspace follows it.
     Outcome* best
+    Sample* sketch  # A cheaper likeness of the sample, or NULL.
 
 
 cdef Ridges ridges_of(Likelihood* likelihood) noexcept nogil:
@@ -50,40 +54,58 @@ cdef void search_from(Search* search, Point* start) noexcept nogil:
     )
 
 
-cdef bint search_for_start(
-    Search* search, Point* start, double tolerance, Point* end
-) noexcept nogil:
-    """Whether a search of this tolerance, which no rival cuts short, finds a maximum."""
+cdef Point search_roughly(Search* search, Sample* likeness, Point* start) noexcept nogil:
+    """Gives where it ends, for another search to go on from. Without a likeness, in the sample."""
     cdef Likelihood* likelihood = &search.likelihood
-    cdef Outcome* rival = search.guide.rival
+    cdef Sample* sample = likelihood.sample
     cdef double usual = search.objective.tolerance
-    search.objective.tolerance, search.guide.rival = tolerance, <Outcome*>NULL
+    likelihood.sample = sample if likeness == NULL else likeness
+    search.objective.tolerance, search.guide.rough = 1e-6, True
     search_from(search, start)
-    search.objective.tolerance, search.guide.rival = usual, rival
-    end[0] = shared_point(
+    search.objective.tolerance, search.guide.rough = usual, False
+    likelihood.sample = sample
+    return shared_point(
         likelihood.family, likelihood.unknowns, working_of(search.challenger), start.centre
     )
-    return search.challenger.verdict <= BOUNDARY
 
 
-cdef Point fit_roughly(Search* search, Point* start) noexcept nogil:
-    """Where integrals are most of a pass, the maximum that rough rules give, and else the start.
-    That mostly leaves one pass to the precise rules."""
-    cdef Sample* sample = search.likelihood.sample
+cdef Sample* sketch_of(Family* family, Sample* sample, Condensed* space) noexcept nogil:
+    """With rough rules where integrals are most of a pass, or condensed after late entry."""
     cdef Py_ssize_t integrals = sample.region_count
-    cdef Point end
     cdef int pattern
     for pattern in range(BOTH_FAILED):
         integrals += sample.groups[UNSEEN + pattern].count
-    sample.rough = search.likelihood.family.ordered_terms and integrals > 4
-    cdef bint found = sample.rough and search_for_start(search, start, 1e-5, &end)
-    sample.rough = False
-    return end if found else start[0]
+    if family.ordered_terms and integrals > 4:
+        space.sample = sample[0]
+        space.sample.rough = True
+        return &space.sample
+    return &space.sample if not family.shared_clock and condense(sample, space) else NULL
+
+
+cdef void search_in_stages(Search* search, Point* start) noexcept nogil:
+    """The sample itself only finishes a search in its sketch, and only one that may win."""
+    cdef Outcome* found = search.challenger
+    cdef Point end = search_roughly(search, search.sketch, start)
+    cdef double height = found.loglik
+    cdef Py_ssize_t passes = found.passes
+    cdef double rival = -INFINITY if search.guide.rival == NULL else search.best.loglik
+    if -INFINITY < height < rival - (1e-6 if found.verdict == FAILED else SKETCH_FAULT):
+        return
+    search_from(search, &end)
+    cdef bint misled = not abs(found.loglik - height) < SKETCH_FAULT
+    if misled or (found.verdict == FAILED and found.loglik >= rival):
+        if misled:
+            search.sketch = NULL
+        passes += found.passes
+        search_from(search, start)
+    found.passes += passes
 
 
 cdef void challenge(Search* search, Point* start, bint is_near) noexcept nogil:
-    cdef Point near = start[0] if is_near else fit_roughly(search, start)
-    search_from(search, &near)
+    if is_near or search.sketch == NULL:
+        search_from(search, start)
+    else:
+        search_in_stages(search, start)
     keep_better(
         search.challenger, search.best, search.objective.box.size, search.guide.rival == NULL
     )
@@ -119,15 +141,15 @@ cdef bint fit_stand_ins(Search* search, Point* start) noexcept nogil:
     one pass over the intervals themselves."""
     cdef Family* family = search.likelihood.family
     cdef Sample* sample = search.likelihood.sample
-    cdef Py_ssize_t regions = sample.region_count
-    cdef Point end
     # The start of independent components is that fit already.
-    if family.size == DEPENDENCE or not (regions and is_finely_recorded(family, sample, start)):
+    if family.size == DEPENDENCE or not sample.region_count:
         return False
-    sample.region_count = 0
-    cdef bint found = search_for_start(search, start, 1e-6, &end)
-    sample.region_count = regions
-    if not (found and is_finely_recorded(family, sample, &end)):
+    if not is_finely_recorded(family, sample, start):
+        return False
+    cdef Sample middles = sample[0]
+    middles.region_count = 0
+    cdef Point end = search_roughly(search, &middles, start)
+    if search.challenger.verdict > BOUNDARY or not is_finely_recorded(family, sample, &end):
         return False
     start[0] = end
     return True
@@ -141,6 +163,7 @@ cdef bint probe_for_peaks(Search* search, Point* first) noexcept nogil:
     cdef Probe probes[MOST_PROBES]
     cdef bint free[MAX_PARAMETERS]
     cdef bint promising = False
+    cdef Point end
     cdef double before = search.best.loglik
     cdef int k
     for k in range(list_probes(likelihood.family, unknowns, &ridges, first[0], probes)):
@@ -150,14 +173,13 @@ cdef bint probe_for_peaks(Search* search, Point* first) noexcept nogil:
         memcpy(free, unknowns.free, sizeof(free))
         free[probes[k].held], search.objective.box.free = False, &free[0]
         search.guide.rival, search.guide.target = <Outcome*>NULL, before - probes[k].allowance
-        search_from(search, &probes[k].start)
+        end = search_roughly(search, search.sketch, &probes[k].start)
         promising = search.challenger.loglik > search.guide.target
         search.best.passes += search.challenger.passes
         search.objective.box.free = &unknowns.free[0]
         search.guide.rival, search.guide.target = search.best, NAN
         if promising:
-            memcpy(probes[k].start.working, working_of(search.challenger), sizeof(first.working))
-            challenge(search, &probes[k].start, False)
+            challenge(search, &end, False)
     return search.best.loglik > before + 1e-3
 
 
@@ -202,6 +224,7 @@ cdef void fit_from(
     """`lead` is where another optimizer stopped, or NULL."""
     cdef Search search
     cdef Checked checked = Checked(&search.likelihood, checkpoints)
+    cdef Condensed condensed
     cdef Point first
     cdef bint is_near = False
     search.likelihood = likelihood
@@ -209,6 +232,8 @@ cdef void fit_from(
     search.objective.evaluate, search.objective.context = evaluate_checked, &checked
     search.challenger, search.best = <Outcome*>space, outcome
     search.guide.rival, search.guide.target = <Outcome*>NULL, NAN
+    search.guide.rough = False
+    search.sketch = sketch_of(likelihood.family, likelihood.sample, &condensed)
     start_point(likelihood.family, likelihood.sample, likelihood.unknowns, 0, &first)
     if lead != NULL:
         challenge(&search, lead, True)
