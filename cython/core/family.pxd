@@ -52,6 +52,7 @@ cdef struct Family:
     bint power_tails
     # A component's log time has a normal tail, where others have a Weibull's or a power.
     bint normal_tails[2]
+    bint reflected  # The copula joins distribution functions.
 
     # Those that take the family itself may belong to a Joined (margins/joined.pyx).
     void (*terms)(Family*, int pattern, Task*) noexcept nogil

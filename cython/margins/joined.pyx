@@ -38,7 +38,6 @@ cdef struct Joined:
     Family* copula
     Margin* native  # The margin on which the copula is written.
     Margin* margins[2]
-    bint reflected
 
 # One component over a block of rows.
 cdef struct Side:
@@ -118,8 +117,8 @@ cdef void trace(Joined* joined, int axis, Side* side, int vectors) noexcept nogi
     """From the side's shapes and times to the copula's scores."""
     cdef Margin* margin = joined.margins[axis]
     cdef Curve* curves = side.curves
-    cdef bint mirrored = joined.reflected and margin.symmetric
-    cdef bint native = margin == joined.native and not joined.reflected
+    cdef bint mirrored = joined.family.reflected and margin.symmetric
+    cdef bint native = margin == joined.native and not joined.family.reflected
     cdef Vec z
     cdef int v
     for v in range(vectors):
@@ -133,7 +132,7 @@ cdef void trace(Joined* joined, int axis, Side* side, int vectors) noexcept nogi
         margin.log_hazards(curves, vectors)
         for v in range(vectors if mirrored else 0):
             curves[v].slope, curves[v].rise = -curves[v].slope, -curves[v].rise
-        if joined.reflected and not mirrored:
+        if joined.family.reflected and not mirrored:
             reflect(curves, vectors)
         if not joined.native.is_log_hazard:
             to_scores_of(joined.native, curves, vectors)
@@ -165,7 +164,7 @@ cdef inline void lay_side(Side* side, int axis, Part* part) noexcept nogil:
 
 cdef void ask_copula(Joined* joined, int asked, Task* task) noexcept nogil:
     cdef Family* copula = joined.copula
-    if not joined.reflected:
+    if not joined.family.reflected:
         if asked == LOWER_QUADRANT:
             copula.lower_quadrant(copula, 0, task)
         elif asked == CONDITIONAL_CDF:
@@ -380,11 +379,12 @@ def join(copula, native, first, second, bint reflected):
     cdef Joined made
     cdef Family* family = &made.family
     made.copula = <Family*>PyCapsule_GetPointer(copula, "bivlife.Family")
-    made.native, made.reflected = margin_of(native), reflected
+    made.native = margin_of(native)
     made.margins[0], made.margins[1] = margin_of(first), margin_of(second)
     if reflected and made.copula.lower_slice == NULL:
         raise ValueError("This copula's kernel cannot join distribution functions.")
     family[0] = made.copula[0]
+    family.reflected = reflected
     family.precise_near_one &= not reflected
     family.power_tails = min(made.margins[0].tail_index, made.margins[1].tail_index) < INFINITY
     for axis in range(2):

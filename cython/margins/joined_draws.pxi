@@ -14,9 +14,9 @@ cdef void to_times(Joined* joined, int axis, Draws* draws) noexcept nogil:
         vectors = min(vectors_of(draws.count - first), <int>BLOCK_VECTORS)
         for v in range(vectors):
             curves[v] = straight(log(load(z + first + v * LANES)))
-        if margin != joined.native or joined.reflected:
+        if margin != joined.native or joined.family.reflected:
             joined.native.log_hazards(curves, vectors)
-            reflect(curves, vectors if joined.reflected else 0)
+            reflect(curves, vectors if joined.family.reflected else 0)
             margin.scores(curves, vectors)
         for v in range(vectors):
             store(z + first + v * LANES, curves[v].value)

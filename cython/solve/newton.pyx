@@ -22,6 +22,7 @@ from .ridges cimport MOST_RIDGES, Ridge, bend_hessian, bent_scale, keep_open, sh
 cdef enum:
     MAX_PASSES = 500
     MAX_HALVINGS = 40
+    MAX_RETURNS = 3
     STRAIGHT_PASSES = 10  # An ordinary search has ended by then.
 
 cdef struct Step:
@@ -32,7 +33,7 @@ cdef struct Step:
 
 
 cdef Py_ssize_t search_space(int size) noexcept nogil:
-    return 4 * size + 2 * jet_length(size) + factors_space(size)
+    return 7 * size + 2 * jet_length(size) + factors_space(size)
 
 
 cdef void find_step(
@@ -120,9 +121,27 @@ cdef void bent_move(
         moved[ridges.each[k].scale] = min(max(scale, limits.lower), limits.upper)
 
 
+cdef bint return_to_ridge(
+    Box* box, Ridges ridges, double* at, double* jet, double wanted, Factors* factors, double* space
+) noexcept nogil:
+    """A long step along a ridge ends on its flank. Move on from there, if that promises the height
+    wanted: to shorten the step instead would lose most of its way."""
+    cdef Step step = Step(space, <bint*>(space + box.size), 0, -1)
+    cdef double* moved = space + 2 * box.size
+    if not (wanted - 1 < jet[0] < wanted and is_finite(jet, box.size)):
+        return False
+    find_step(box, &ridges, at, jet, factors, &step)
+    if not jet[0] + 0.7 * step.decrement > wanted:
+        return False
+    cdef double share = longest_bent_share(box, &ridges, at, step.change, moved)
+    bent_move(box, &ridges, at, step.change, share, moved)
+    memcpy(at, moved, box.size * sizeof(double))
+    return True
+
+
 cdef inline double promise_of(Step* step) noexcept nogil:
-    """Generously, what is left to gain. A damped step shows less of it."""
-    return step.decrement * (3 if step.weak < 0 else 10)
+    """Generously, what is left to gain. A damped step shows less of it, and a long one little."""
+    return step.decrement * (3 if step.weak < 0 else 10) if step.decrement < 3 else INFINITY
 
 
 cdef bint cannot_beat(
@@ -131,7 +150,9 @@ cdef bint cannot_beat(
     """Whether the search is coming to rest well below the rival, or is closing in on its peak."""
     cdef double lead = rival.loglik - jet[0], miss
     cdef int k
-    if step.decrement < 1e-3 and lead > 0.1:
+    # Where the rival has run off too, to gain on it is of no use without overtaking it.
+    cdef double safe = 0.1 if rival.verdict <= BOUNDARY else min(0.1, 10 * step.decrement)
+    if step.decrement < 1e-3 and lead > safe:
         return True
     if step.weak >= 0 or rival.verdict > BOUNDARY or not step.decrement < 1:
         return False
@@ -226,17 +247,19 @@ cdef void maximise_guided(
     about the tolerance, and the covariance one of about its square root.
     """
     cdef Box* box = &objective.box
-    cdef int size = box.size, k, _halving, runaway, idle = 0
+    cdef int size = box.size, k, _halving, runaway, returns, idle = 0
     cdef double tolerance = objective.tolerance * objective.failures, share, noise, previous = 0
     cdef double* at = working_of(outcome)
     cdef double* trial = space
     cdef Step step = Step(space + size, <bint*>(space + 2 * size), 0, -1)
     cdef double* start = space + 3 * size
-    cdef double* jet = space + 4 * size
+    cdef double* scratch = space + 4 * size
+    cdef double* jet = space + 7 * size
     cdef double* tried = jet + jet_length(size)
     cdef Factors factors = factors_in(tried + jet_length(size), size)
     cdef Ridges ridges
     cdef bint accepted
+    cdef double wanted
 
     memcpy(start, at, size * sizeof(double))
     memset(covariance_of(outcome, size), 0, size * size * sizeof(double))
@@ -276,13 +299,17 @@ cdef void maximise_guided(
             break
 
         noise = 1e-14 * (fabs(jet[0]) + 100 * objective.failures)
+        returns = MAX_RETURNS if guide.ridges.count and step.decrement < 1 else 0
         for _halving in range(MAX_HALVINGS):
             bent_move(box, &ridges, at, step.change, share, trial)
-            outcome.passes += 1
-            if not objective.evaluate(objective.context, trial, tried):
-                return
-            accepted = is_finite(tried, size)
-            accepted &= tried[0] - jet[0] >= 1e-4 * share * step.decrement - noise
+            wanted = jet[0] + (1e-4 * share * step.decrement - noise)
+            for k in range(returns + 1):
+                if k and not return_to_ridge(box, ridges, trial, tried, wanted, &factors, scratch):
+                    break
+                outcome.passes += 1
+                if not objective.evaluate(objective.context, trial, tried):
+                    return
+            accepted = is_finite(tried, size) and tried[0] >= wanted
             if accepted:
                 break
             share *= 0.4

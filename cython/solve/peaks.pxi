@@ -42,6 +42,14 @@ cdef Ridges ridges_of(Likelihood* likelihood) noexcept nogil:
     return ridges
 
 
+cdef void blame_steep_shape(Box* box, Outcome* outcome) noexcept nogil:
+    """A shape that has run up makes a step, which may then stand anywhere between two times."""
+    cdef int shape = outcome.culprit - 1
+    if outcome.verdict == FLAT and shape >= 0 and box.coordinates[shape + 1].kind == LOG_SCALE:
+        if box.free[shape] and working_of(outcome)[shape] > 7:
+            outcome.verdict, outcome.culprit = RUNS_UP, shape
+
+
 cdef void search_from(Search* search, Point* start) noexcept nogil:
     """Into the challenger."""
     cdef int size = search.objective.box.size
@@ -52,6 +60,7 @@ cdef void search_from(Search* search, Point* start) noexcept nogil:
         &search.objective, &search.guide, <double*>search.challenger + record_length(size),
         search.challenger,
     )
+    blame_steep_shape(&search.objective.box, search.challenger)
 
 
 cdef Point search_roughly(Search* search, Sample* likeness, Point* start) noexcept nogil:
@@ -196,6 +205,9 @@ cdef bint look_past_entry(Search* search, Point* first) noexcept nogil:
     for k in range(0, DEPENDENCE + 1, 2):
         vague |= covariance[k * family.size + k] > 0.04
     if vague and probe_for_peaks(search, first) and search.best.verdict <= BOUNDARY:
+        return True
+    # A reflected copula can tie the oldest ages however weak it is, which leaves peaks anywhere.
+    if vague and family.reflected:
         return True
     return sample.tally.both_failed < FEW_PAIRS or sample.region_count > 0
 

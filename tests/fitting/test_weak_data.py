@@ -122,3 +122,54 @@ def test_no_held_dependence_beats_a_late_entry_fit(law):
     for theta in grid:
         held = estimator(joins=law.joins, theta=theta).fit_many(data)
         assert not np.any(held.loglik > fits.loglik + 1e-4), theta
+
+
+# A truth, its share of survivors and a sample, with a point 0.8 or more above the nearest peak.
+FAR_PEAKS = [
+    (bl.Frank(1, 1, 4, 1.2, 7), 0.1, 6, (1.8144, 1.0486, 3.6344, 1.0425, 41.964)),
+    (bl.Frank(1, 1, 4, 1.2, 7), 0.1, 213, (0.96203, 0.3076, 1.3449, 0.35887, 714.05)),
+    (bl.Gumbel(4, 1, 1, 1.3, 1.25, joins="cdf"), 0.3, 145, (12, 1.053, 0.048, 6.4e-29, 1.014)),
+    (bl.Joe(1.6, 1, 3.7, 1.4, 1.2, joins="cdf"), 0.1, 62, (0.14, 3.8e-9, 11, 1.726, 1.0067)),
+]
+
+
+@pytest.mark.parametrize(("law", "survivors", "index", "higher"), FAR_PEAKS, ids=str)
+def test_a_far_peak_after_late_entry_is_found(law, survivors, index, higher):
+    data = entering_old(law, 300, survivors)[index]
+    estimator = getattr(bl, f"{type(law).__name__}Estimator")(joins=law.joins)
+    height = type(law)(*higher, joins=law.joins).loglik_terms(data).sum()
+    assert height <= estimator.fit_many(data[None]).loglik[0] < height + 0.3
+
+
+@pytest.mark.parametrize("youngest", [1e-9, 0.5])
+@pytest.mark.parametrize(
+    "law",
+    [
+        bl.Gaussian(0.4, 1, 6, 1.2, 0.98),
+        bl.Frank(2, 1, 2, 1.2, -20),
+        bl.Clayton(25, 1, 0.5, 1, 3, margins="loglogistic"),
+    ],
+    ids=repr,
+)
+def test_a_condensed_search_ends_at_the_whole_samples_maximum(law, youngest):
+    """Entry ages a hair apart within a pair cannot be condensed, and change nothing else."""
+    lives, entry = law.sample(1500, rng=1), np.linspace(youngest, 0.9, 1500)
+    kept = np.minimum(lives.x, lives.y) > entry
+    x, y, entry, end = lives.x[kept], lives.y[kept], entry[kept], entry[kept] + 0.6
+    columns = np.minimum(x, end), np.minimum(y, end), x <= end, y <= end
+    estimator = getattr(bl, f"{type(law).__name__}Estimator")("newton", margins=law.margins)
+    together, apart = (
+        estimator.fit(bl.Pairs(*columns, x_entry=entry, y_entry=entry * factor))
+        for factor in (1, 1 - 1e-13)
+    )
+    assert together.loglik == pytest.approx(apart.loglik, abs=1e-7)
+    assert_allclose(list(together.params.values()), list(apart.params.values()), rtol=1e-6)
+
+
+def test_failures_that_a_step_separates_blame_the_shape():
+    """Up to an age between 0.85 and 0.89 one component has failed, and from there on both."""
+    ages = np.array([0.48, 0.85, 0.89, 1.14, 1.64, 1.77, 1.88, 1.89])
+    working = ages < 0.86
+    y = np.where(working, ages, 0), np.where(working, np.inf, ages)
+    with pytest.raises(bl.FitError, match="keeps rising as shape grows"):
+        bl.LoadSharingEstimator("newton").fit(bl.Pairs.from_intervals(0 * ages, ages, *y))
