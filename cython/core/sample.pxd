@@ -74,6 +74,10 @@ cdef struct Sample:
     bint rough  # As in Law, while a search looks for its start.
 
 
+cdef inline bint has_entries(Columns* columns) noexcept nogil:
+    return columns.x_entry != NULL or columns.y_entry != NULL
+
+
 cdef inline bint is_exact(Span* span) noexcept nogil:
     return span.lower == span.upper
 

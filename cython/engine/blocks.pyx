@@ -9,11 +9,8 @@ from libc.string cimport memcpy, memset
 from .design cimport aligned
 from .numerics cimport LANES, Vec, lane_sum, load, store
 from .point cimport LOG_ZERO, PADDING, packed
-from .prepare cimport is_region, region_of, take_logs
-
-
-cdef inline bint has_entries(Columns* columns) noexcept nogil:
-    return columns.x_entry != NULL or columns.y_entry != NULL
+from .prepare cimport is_region, read_region, take_logs, take_region_logs
+from .sample cimport has_entries
 
 
 cdef inline Py_ssize_t block_length(Design* design, Columns* columns) noexcept nogil:
@@ -70,7 +67,8 @@ cdef void fill_block(
         take_logs(block.log_times[0], block.log_times[1], NODES)
         return
     for node in range(block.count):
-        block.regions[node] = region_of(columns, rows[node])
+        read_region(columns, rows[node], &block.regions[node])
+    take_region_logs(block.regions, block.count)
     for node in range(NODES):
         region = &block.regions[node if node < block.count else 0]
         for axis in range(2):

@@ -10,5 +10,6 @@ cdef void prepare(
 ) noexcept nogil
 cdef void take_logs(double* x, double* y, Py_ssize_t count) noexcept nogil
 cdef bint is_region(Columns* columns, Py_ssize_t row) noexcept nogil
-cdef Region region_of(Columns* columns, Py_ssize_t row) noexcept nogil
+cdef void read_region(Columns* columns, Py_ssize_t row, Region* region) noexcept nogil
+cdef void take_region_logs(Region* regions, Py_ssize_t count) noexcept nogil
 cdef void complete_point(Point* point) noexcept nogil

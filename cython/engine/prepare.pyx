@@ -12,20 +12,16 @@ from libc.string cimport memcmp, memcpy, memset
 
 from .codes cimport BOTH_FAILED, NONE_FAILED, X_FAILED, Y_FAILED
 from .numerics cimport (
-    LANES, Mask, Vec, absolute, any_lane, exp, expm1, load, log, maximum, select, store,
+    LANES, Mask, Vec, absolute, any_lane, exp, expm1, load, log, log1p, maximum, select, store,
 )
 from .point cimport LOG_ZERO, MAX_PARAMETERS, PADDING, padded
-from .sample cimport ENTRIES, GROUPS, STAND_INS, UNSEEN, Rows, Span
+from .sample cimport ENTRIES, GROUPS, STAND_INS, UNSEEN, Rows, Span, has_entries
 from .tally cimport tally_sample
 
 cdef enum:
     DROPPED = ENTRIES  # As a row's code; the entries are not sorted by code.
     MAX_SLOTS = 131072
     PROBES = 4
-
-
-cdef inline bint has_entries(Columns* columns) noexcept nogil:
-    return columns.x_entry != NULL or columns.y_entry != NULL
 
 
 cdef inline bint has_regions(Columns* columns) noexcept nogil:
@@ -95,29 +91,51 @@ cdef bint is_region(Columns* columns, Py_ssize_t row) noexcept nogil:
     return columns.y_event[row] and upper_end(columns, 1, row) != columns.y[row]
 
 
-cdef Region region_of(Columns* columns, Py_ssize_t row) noexcept nogil:
-    cdef Region region
-    cdef Span* span
-    cdef double times[4]
-    cdef double logs[2][PADDING]
-    cdef double width
-    cdef int axis, k
+cdef void read_region(Columns* columns, Py_ssize_t row, Region* region) noexcept nogil:
+    """Still in times: see take_region_logs."""
+    cdef Span* spans = region.span
+    cdef int axis
     region.weight = 1 if columns.weight == NULL else columns.weight[row]
     region.outside = columns.unclaimed != NULL and columns.unclaimed[row] != 0
-    times[0], times[1] = columns.x[row], columns.y[row]
+    spans[0].lower, spans[1].lower = columns.x[row], columns.y[row]
     for axis in range(2):
-        times[2 + axis] = times[axis] if region.outside else upper_end(columns, axis, row)
-        for k in range(PADDING):
-            logs[axis][k] = times[axis + 2 * (k & 1)]
-    take_logs(logs[0], logs[1], 2)
+        spans[axis].upper = spans[axis].lower if region.outside else upper_end(columns, axis, row)
+
+
+cdef void take_vector_of_logs(Region* regions, int count) noexcept nogil:
+    cdef double ends[2][2 * LANES]  # The lower ones, then the upper.
+    cdef double widths[2][LANES]
+    cdef double stretches[LANES]
+    cdef Span* span
+    cdef Vec width, gap
+    cdef Mask narrow
+    cdef int axis, lane
     for axis in range(2):
-        span = &region.span[axis]
-        span.lower, span.upper, span.stretch = logs[axis][0], logs[axis][1], 0
-        width = (times[2 + axis] - times[axis]) / times[axis]
-        if 0 < width < 0.01:
-            span.upper = max(span.upper, math.nextafter(span.lower, INFINITY))
-            span.stretch = math.log(math.log1p(width) / (span.upper - span.lower))
-    return region
+        for lane in range(LANES):
+            span = &regions[min(lane, count - 1)].span[axis]
+            ends[axis][lane], ends[axis][LANES + lane] = span.lower, span.upper
+        store(widths[axis], (load(ends[axis] + LANES) - load(ends[axis])) / load(ends[axis]))
+    take_logs(ends[0], ends[1], 2 * LANES)
+    for axis in range(2):
+        width = load(widths[axis])
+        narrow = (width > 0.0) & (width < 0.01)
+        store(stretches, Vec(0.0))
+        if any_lane(narrow):
+            for lane in range(LANES):
+                if widths[axis][lane] > 0 and ends[axis][LANES + lane] <= ends[axis][lane]:
+                    ends[axis][LANES + lane] = math.nextafter(ends[axis][lane], INFINITY)
+            gap = load(ends[axis] + LANES) - load(ends[axis])
+            store(stretches, select(narrow, log(log1p(width) / gap), Vec(0.0)))
+        for lane in range(count):
+            span = &regions[lane].span[axis]
+            span[0] = Span(ends[axis][lane], ends[axis][LANES + lane], stretches[lane])
+
+
+cdef void take_region_logs(Region* regions, Py_ssize_t count) noexcept nogil:
+    """In place."""
+    while count > 0:
+        take_vector_of_logs(regions, min(count, <Py_ssize_t>LANES))
+        regions, count = regions + <int>LANES, count - LANES
 
 
 cdef void assign_groups(
@@ -289,9 +307,10 @@ cdef void prepare(
             x[at], y[at] = stand_in(columns, 0, row), stand_in(columns, 1, row)
             weight[at] = pooled[row - first] if has_regions(columns) else columns.weight[row]
             if group >= STAND_INS:
-                sample.regions[sample.region_count] = region_of(columns, row)
+                read_region(columns, row, &sample.regions[sample.region_count])
                 sample.regions[sample.region_count].weight = weight[at]
                 sample.region_count += 1
+    take_region_logs(sample.regions, sample.region_count)
     if has_entries(columns):
         collect_entries(columns, first, count, &sample.groups[ENTRIES])
 

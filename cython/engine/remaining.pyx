@@ -13,7 +13,7 @@ from libc.string cimport memcpy
 from .codes cimport BOTH_FAILED, NONE_FAILED, PARALLEL, SERIES, X_FAILED, X_LIFE, Y_FAILED, Y_LIFE
 from .numerics cimport LANES, exp, load, store
 from .point cimport LOG_ZERO, PADDING, Total, add_total, padded
-from .prepare cimport is_region, region_of, take_logs
+from .prepare cimport is_region, read_region, take_logs, take_region_logs
 from .quadrature cimport LogSum, add_nodes, add_term, clear, read_node, take_log, write_node
 from .regions cimport region_term, region_terms
 from .sample cimport Region
@@ -106,6 +106,7 @@ cdef void gather_units(
     cdef int node, state, pattern, k
     cdef Py_ssize_t row
     cdef Group* group
+    cdef Region region
     cdef Law own
     units.life, units.rough = life, False
     for state in range(STATES):
@@ -124,7 +125,9 @@ cdef void gather_units(
         if law.which != NULL:
             group.which[k] = law.which[node]
         if state != pattern:
-            group.failures[k] = region_of(columns, row).span[pattern == Y_FAILED]
+            read_region(columns, row, &region)
+            take_region_logs(&region, 1)
+            group.failures[k] = region.span[pattern == Y_FAILED]
     for state in range(STATES):
         group = &units.groups[state]
         if group.count == 0:

@@ -4,7 +4,7 @@ from libc.string cimport memset
 
 from .codes cimport BOTH_FAILED, NONE_FAILED
 from .point cimport JET_SIZE, Total, padded
-from .prepare cimport is_region, region_of, take_logs
+from .prepare cimport is_region, read_region, take_logs, take_region_logs
 from .quadrature cimport NODES
 from .regions cimport region_terms
 from .sample cimport Region, Span, is_exact
@@ -56,8 +56,9 @@ cdef void write_regions(
     cdef int node, k
     block.which = <Py_ssize_t*>NULL if law.which == NULL else &which[0]
     for node in range(count):
-        regions[node] = region_of(columns, first + rows[node])
+        read_region(columns, first + rows[node], &regions[node])
         which[node] = 0 if law.which == NULL else law.which[rows[node]]
+    take_region_logs(regions, count)
     region_terms(&block, regions, count, terms)
     for node in range(count):
         spans = regions[node].span

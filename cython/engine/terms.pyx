@@ -65,7 +65,7 @@ cdef void add_to_terms(Task* task, int order, Patch** patches) noexcept nogil:
     cdef double pair[JET_SIZE][2][LANES]
     cdef Vec masses[2]
     cdef Vec sums[JET_SIZE]
-    cdef Vec own, added, top
+    cdef Vec own, added, top, lesser
     cdef double* jet
     cdef int entries = entries_of(order), first = 0, lane, k
     while first < task.count:
@@ -79,11 +79,11 @@ cdef void add_to_terms(Task* task, int order, Patch** patches) noexcept nogil:
                     pair[k][1][lane] = (<double*>&patches[first + lane].term)[k]
         own, added = load(pair[0][0]), load(pair[0][1])
         top = maximum(own, added)
-        masses[0] = select(own == top, Vec(1.0), exp(own - top))
-        masses[1] = select(own == top, exp(added - top), Vec(1.0))
-        masses[1] = select(added > -INFINITY, masses[1], Vec(0.0))
-        mix(pair[0][0], 2 * LANES, LANES, masses, 2, masses[0] + masses[1], order, sums)
-        sums[0] = top + log1p(minimum(masses[0], masses[1]))
+        lesser = exp(select(added > -INFINITY, minimum(added, own) - top, Vec(0.0)))
+        masses[0] = select(own == top, Vec(1.0), lesser)
+        masses[1] = select(own == top, lesser, Vec(1.0))
+        mix(pair[0][0], 2 * LANES, LANES, masses, 2, 1.0 + lesser, order, sums)
+        sums[0] = top + log1p(lesser)
         for k in range(entries):
             store(jet + k * task.stride, select(added == Vec(-INFINITY), load(pair[k][0]), sums[k]))
         first += LANES

@@ -282,7 +282,7 @@ cdef void maximise_guided(
         if jet[0] > guide.target or jet[0] + promise_of(&step) < guide.target:
             return
         share = longest_bent_share(box, &ridges, at, step.change, trial)
-        runaway = longest_move(box, &step, 1e-3)
+        runaway = longest_move(box, &step, 1e-2 if guide.rough else 1e-3)
         # Near a maximum the gains vanish quadratically. Where a probability creeps up to 1, each is
         # about 1 / e of the last.
         if runaway < 0 and step.weak < 0 and previous / 4 <= step.decrement <= tolerance:

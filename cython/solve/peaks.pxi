@@ -69,7 +69,7 @@ cdef Point search_roughly(Search* search, Sample* likeness, Point* start) noexce
     cdef Sample* sample = likelihood.sample
     cdef double usual = search.objective.tolerance
     likelihood.sample = sample if likeness == NULL else likeness
-    search.objective.tolerance, search.guide.rough = 1e-6, True
+    search.objective.tolerance, search.guide.rough = 1e-5, True
     search_from(search, start)
     search.objective.tolerance, search.guide.rough = usual, False
     likelihood.sample = sample

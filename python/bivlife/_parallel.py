@@ -8,7 +8,7 @@ from __future__ import annotations
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from numbers import Integral
@@ -93,3 +93,13 @@ def in_order(
     finally:
         for future in waiting:
             future.cancel()
+
+
+def in_runs(
+    function: Callable[[_Task], _Result], tasks: Sequence[_Task], threads: Executor | None
+) -> Iterator[_Result]:
+    """As `in_order`, for tasks so short that to hand each to a thread of its own would show."""
+    length = min(1 + len(tasks) // 32, 4)
+    runs = (tasks[first : first + length] for first in range(0, len(tasks), length))
+    for results in in_order(lambda run: list(in_order(function, run, None)), runs, threads):
+        yield from results

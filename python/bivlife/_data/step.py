@@ -102,7 +102,9 @@ def _common_divisor(gaps: Floats, likely: Floats, noise: float, *, sure: bool) -
     for index in range(1, min(len(gaps), 8)):
         likely = likely[divides(likely, index)]
     for divisor in likely[:20]:
-        chance = divisor * np.prod(np.minimum(2 * divisor * slack[1:], 1))
+        # The gaps are sorted, and one whose slack is half a step fits any.
+        telling = slack[1 : np.searchsorted(slack, 0.5 / divisor)]
+        chance = divisor * np.prod(2 * divisor * telling)
         if (sure or chance < _BY_CHANCE) and divides(divisor, slice(None)).all():
             return float(divisor)
     return None

@@ -10,7 +10,7 @@ import numpy as np
 from bivlife._data.pairs import Pairs
 from bivlife._kernels import fitting
 from bivlife._model.model import Model
-from bivlife._parallel import in_order
+from bivlife._parallel import in_runs
 from bivlife._types import Floats
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ class Likelihood:
                 model.kernel, data, index * size, rows, spaces[index], model.held, model.leaders
             )
 
-        self.chunks = list(in_order(prepare, range(len(spaces)), threads if chunk else None))
+        self.chunks = list(in_runs(prepare, range(len(spaces)), threads if chunk else None))
         self._sum_over(self.chunks, count > 200_000, threads)
         totals = zip(*(chunk.totals for chunk in self.chunks), strict=True)
         self.ties, self.both_failed, self.failures = map(sum, totals)
@@ -62,7 +62,7 @@ class Likelihood:
             if len(self._known) > 64:
                 self._known.clear()
             point = np.ascontiguousarray(working)
-            parts = in_order(
+            parts = in_runs(
                 lambda chunk: chunk.evaluate(point, centre), self._parts, self._threads
             )
             with np.errstate(invalid="ignore", over="ignore"):
