@@ -10,7 +10,7 @@ import scipy
 
 import bivlife as bl
 
-# By table, row and column: seconds by side for a ratio, or the text of any other figure.
+# By table, row and column: seconds by side for a ratio, a list of ratios, or any other text.
 TABLES = defaultdict(lambda: defaultdict(dict))
 
 
@@ -31,10 +31,13 @@ def race(benchmark):
 def duel():
     """Time both sides of a ratio turn by turn, so that a noisy spell slows both.
 
-    Each is its best round, for each of its `units`. Gives what the two returned.
+    Each is its best round, for each of its `units`. Gives what the two returned. The ratio also
+    counts in a cell `among` others, which shows their median and their largest.
     """
 
-    def run(table, row, column, theirs, ours, units=(1, 1), rounds=7, clock=time.process_time):
+    def run(
+        table, row, column, theirs, ours, units=(1, 1), rounds=7, clock=time.process_time, among=()
+    ):
         best, results = {"theirs": np.inf, "ours": np.inf}, {}
         for _ in range(rounds):
             for side, function, count in zip(best, (theirs, ours), units, strict=True):
@@ -43,6 +46,9 @@ def duel():
                 results[side] = function()
                 best[side] = min(best[side], (clock() - start) / count)
         TABLES[table][row][column] = best
+        if among:
+            ratios = TABLES[among[0]][among[1]].setdefault(among[2], [])
+            ratios.append(best["theirs"] / best["ours"])
         return results["theirs"], results["ours"]
 
     return run
@@ -71,6 +77,8 @@ def two_figures(ratio):
 def cell(figure, with_times):
     if isinstance(figure, str):
         return figure
+    if isinstance(figure, list):
+        return f"{two_figures(np.median(figure))}, {two_figures(max(figure))}"
     if len(figure) < 2:
         return duration(*figure.values())
     ratio = figure["theirs"] / figure["ours"]

@@ -30,6 +30,14 @@ FORMS = {
     "log-logistic": {"margins": "loglogistic"},
     'joins="cdf"': {"joins": "cdf"},
 }
+# Every family on Weibull margins, and in each other form that it has.
+CASES = [(model, None) for model in TRUTHS] + [
+    (model, form)
+    for form, keywords in FORMS.items()
+    for model, truth in TRUTHS.items()
+    if truth.margins and ("joins" not in keywords or model in ("Clayton", "Gumbel", "Joe"))
+]
+SIZES = 20, 100, 10_000
 
 
 def case(model: str, form: str | None = None) -> tuple[bl.Distribution, bl.Estimator]:

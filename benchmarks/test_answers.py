@@ -2,30 +2,39 @@
 
 from functools import partial
 
+import numpy as np
 import pytest
 
 import baseline
 import bivlife as bl
-from workloads import FAMILIES, columns, estimator, type1_sample
+from field_data import CASES, SIZES, case, plain
+from workloads import columns, estimator, type1_sample
 
-TABLE, SAMPLES = "An answer over `fit_many`, 100 pairs", 4000
-BOUNDS, CALIBRATED = "An interval over `fit_many`, a sample", 8
-QUESTIONS = {
-    "`series_reliability`": lambda fits, d, **how: fits.series_reliability(
-        d.series.ppf(0.01), **how
-    ),
-    "`parallel_reliability`": lambda fits, d, **how: fits.parallel_reliability(
-        d.parallel.ppf(0.001), **how
-    ),
-    "`hazard`, series": lambda fits, d, **how: fits.hazard(0.7, "series", **how),
-    "`hazard`, parallel": lambda fits, d, **how: fits.hazard(0.7, "parallel", **how),
-    "`b_life`, series": lambda fits, d, **how: fits.b_life("series", **how),
-    "`b_life`, parallel": lambda fits, d, **how: fits.b_life("parallel", **how),
-    "`mean_life`, series": lambda fits, d, **how: fits.mean_life("series", **how),
-    "`mean_life`, parallel": lambda fits, d, **how: fits.mean_life("parallel", **how),
-    "`stress_strength`": lambda fits, d, **how: fits.stress_strength(**how),
-    "`warranty_probability`": lambda fits, d, **how: fits.warranty_probability(0.5, 0.8, **how),
-}
+pytestmark = pytest.mark.filterwarnings("ignore::bivlife.BivlifeWarning")
+each_case = pytest.mark.parametrize(("model", "form"), CASES)
+each_size = pytest.mark.parametrize("pairs", SIZES, ids="pairs{}_".format)
+
+REPLICATES = 99
+# With the rows of data whose fits are asked at once. None asks one fit, and counts its replicates.
+METHODS = {"wald": 10**5, "transformed": 10**5, "profile": 2000, "adjusted": 2000, "auto": 2000}
+METHODS |= {"bootstrap": None, "calibrated": None}
+
+
+def questions(truth):
+    """Each is the name of a call and its arguments."""
+    return {
+        "`confint`": ["confint"],
+        "`series_reliability`": ["series_reliability", truth.series.ppf(0.01)],
+        "`parallel_reliability`": ["parallel_reliability", truth.parallel.ppf(0.001)],
+        "`stress_strength`": ["stress_strength"],
+        "`warranty_probability`": ["warranty_probability", 0.5, 0.8],
+    } | {
+        f"`{name}`, {system}": [name, *times, system]
+        for name, *times in (["hazard", 0.7], ["b_life"], ["mean_life"])
+        for system in ("series", "parallel")
+    }
+
+
 SLOWER = {
     "`correlation`": lambda fits: fits.distribution.correlation(),
     "`kendall_tau`": lambda fits: fits.distribution.kendall_tau(),
@@ -33,39 +42,37 @@ SLOWER = {
 }
 
 
-def beside_fit(duel, table, row, model, pairs, ask, asked=SAMPLES, rounds=5):
-    """`ask` gets the fits of the first `asked` samples."""
-    data, ours = type1_sample(model, (SAMPLES, pairs)), estimator(model)
-    sides = partial(ask, ours.fit_many(data[:asked])), partial(ours.fit_many, data)
-    duel(table, row, model, *sides, (asked, SAMPLES), rounds)
+@each_case
+@pytest.mark.parametrize("method", METHODS)
+@each_size
+def test_answers(duel, pairs, method, model, form):
+    truth, ours = case(model, form)
+    # A copula searches a small sample from several starts, so few make a long enough time.
+    samples = 300 if pairs == 20 and truth.margins else 50_000 // pairs
+    data, how = plain(truth, (samples, pairs)), {"method": method}
+    if METHODS[method]:
+        asked = min(max(METHODS[method] // pairs, 1), samples)
+        fits = ours.fit_many(data[:asked])
+    else:
+        asked, first = REPLICATES, np.argmax(ours.fit_many(data).status == "converged")
+        fits = ours.fit(data[first], bl.TypeI(1, 1))
+        how |= {"replicates": REPLICATES, "rng": 1, "side": "lower"}
+    table = f"`{method}` over `fit_many`, {pairs:,} pairs, {form or 'Weibull'}"
+    summary = "An answer over `fit_many`", f'`method="{method}"`', f"{pairs:,} pairs"
+    for row, (name, *arguments) in questions(truth).items():
+        sides = partial(getattr(fits, name), *arguments, **how), partial(ours.fit_many, data)
+        rounds = 2 if METHODS[method] else 1
+        duel(table, row, model, *sides, (asked, len(data)), rounds, among=summary)
 
 
-@pytest.mark.parametrize("question", QUESTIONS)
-@pytest.mark.parametrize("model", FAMILIES)
-def test_answer(duel, model, question):
-    ask = partial(QUESTIONS[question], d=FAMILIES[model][0], method="transformed")
-    beside_fit(duel, TABLE, question, model, 100, ask)
-
-
+@each_case
 @pytest.mark.parametrize("question", SLOWER)
-@pytest.mark.parametrize("model", FAMILIES)
-def test_value_alone(duel, model, question):
-    beside_fit(duel, TABLE, f"{question}, no interval", model, 100, SLOWER[question], 200)
-
-
-@pytest.mark.parametrize("question", list(QUESTIONS)[:2])
-@pytest.mark.parametrize("model", FAMILIES)
-def test_default_interval(duel, model, question):
-    ask = partial(QUESTIONS[question], d=FAMILIES[model][0])
-    beside_fit(duel, BOUNDS, f"{question}, default, 100 pairs", model, 100, ask)
-
-
-@pytest.mark.parametrize("model", FAMILIES)
-def test_calibrated_bound(duel, model):
-    """The mean over several samples, since those on a boundary take the longest."""
-    how = {"method": "calibrated", "side": "lower", "rng": 1}
-    ask = partial(QUESTIONS["`parallel_reliability`"], d=FAMILIES[model][0], **how)
-    beside_fit(duel, BOUNDS, "A calibrated bound, 30 pairs", model, 30, ask, CALIBRATED, rounds=2)
+def test_value_alone(duel, question, model, form):
+    truth, ours = case(model, form)
+    data = plain(truth, (1000, 100))
+    sides = partial(SLOWER[question], ours.fit_many(data[:100])), partial(ours.fit_many, data)
+    table = f"A value over `fit_many`, 100 pairs, {form or 'Weibull'}"
+    duel(table, question, model, *sides, (100, len(data)), rounds=3)
 
 
 def test_whole_job(duel):

@@ -204,10 +204,12 @@ cdef bint look_past_entry(Search* search, Point* first) noexcept nogil:
         return True
     for k in range(0, DEPENDENCE + 1, 2):
         vague |= covariance[k * family.size + k] > 0.04
+    cdef bint sure_shapes = 0 < max(covariance[0], covariance[2 * family.size + 2]) < 0.02
+    sure_shapes &= search.best.verdict <= BOUNDARY
     if vague and probe_for_peaks(search, first) and search.best.verdict <= BOUNDARY:
         return True
     # A reflected copula can tie the oldest ages however weak it is, which leaves peaks anywhere.
-    if vague and family.reflected:
+    if vague and family.reflected and not sure_shapes:
         return True
     return sample.tally.both_failed < FEW_PAIRS or sample.region_count > 0
 
