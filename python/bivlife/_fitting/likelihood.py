@@ -62,9 +62,7 @@ class Likelihood:
             if len(self._known) > 64:
                 self._known.clear()
             point = np.ascontiguousarray(working)
-            parts = in_runs(
-                lambda chunk: chunk.evaluate(point, centre), self._parts, self._threads
-            )
+            parts = in_runs(lambda chunk: chunk.evaluate(point, centre), self._parts, self._threads)
             with np.errstate(invalid="ignore", over="ignore"):
                 self._known[key] = sum(parts, start=next(parts))
         return self._known[key]
