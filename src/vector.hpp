@@ -112,21 +112,24 @@ BIVLIFE_INLINE Vec sqrt(Vec a) {
 BIVLIFE_INLINE Vec absolute(Vec a) { return from_bits(to_bits(a) & ~to_bits(-0.0)); }
 
 // Folds the upper half of the lanes onto the lower until one is left.
-template <class Combine>
+template <int count = lanes, class Combine>
 BIVLIFE_INLINE double reduce(Vec a, Combine combine) {
-    double part[lanes];
-    std::memcpy(part, &a, sizeof part);
-    for (int half = lanes / 2; half > 0; half /= 2)
-        for (int lane = 0; lane < half; ++lane) part[lane] = combine(part[lane], part[lane + half]);
-    return part[0];
+    if constexpr (count == 1) {
+        return a.v[0];
+    } else {
+        Vec upper = a;
+#pragma GCC unroll 8
+        for (int lane = 0; lane < lanes; ++lane) upper.v[lane] = a.v[lane ^ count / 2];
+        return reduce<count / 2>(combine(a, upper), combine);
+    }
 }
 
 BIVLIFE_INLINE double lane_sum(Vec a) {
-    return reduce(a, [](double p, double q) { return p + q; });
+    return reduce(a, [](Vec p, Vec q) { return p + q; });
 }
 
 BIVLIFE_INLINE double lane_max(Vec a) {
-    return reduce(a, [](double p, double q) { return p > q ? p : q; });
+    return reduce(a, [](Vec p, Vec q) { return maximum(p, q); });
 }
 
 }  // namespace bivlife
