@@ -11,7 +11,9 @@ from libc.string cimport memset
 
 from .codes cimport BOTH_FAILED
 from .family cimport Task
-from .numerics cimport LANES, Mask, Vec, absolute, exp, load, log, maximum, mix, select, store
+from .numerics cimport (
+    LANES, Mask, Vec, absolute, exp, lane_sum, load, log, maximum, mix, select, store,
+)
 from .point cimport JET_SIZE, LEAST_SHARE, LOG_ZERO, PADDING, Total, padded
 
 cdef enum:
@@ -97,13 +99,12 @@ cdef void make_rule(int n) noexcept:
 
 
 cdef inline int nodes_for(double width) noexcept nogil:
-    """Too many if no rule will do. A bisection without branches, which no processor could guess."""
-    cdef int too_few = 0, left = MOST_NODES + 1, half
-    while left > 1:
-        half = left // 2
-        too_few += half * (not width <= widest[too_few + half])
-        left -= half
-    return too_few + 1
+    """Too many if no rule will do."""
+    cdef Vec enough = Vec(0.0)
+    cdef int v
+    for v in range(MOST_NODES // LANES):
+        enough = enough + select(Vec(width) <= load(widest + 1 + v * LANES), Vec(1.0), Vec(0.0))
+    return MOST_NODES + 1 - <int>lane_sum(enough)
 
 
 cdef inline double grains(Layout* layout, int axis, Span* span) noexcept nogil:
