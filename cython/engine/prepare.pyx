@@ -86,9 +86,11 @@ cdef bint is_region(Columns* columns, Py_ssize_t row) noexcept nogil:
     """Whether a row says less than each component's exact time of failure or censoring."""
     if columns.unclaimed != NULL and columns.unclaimed[row]:
         return True
-    if columns.x_event[row] and upper_end(columns, 0, row) != columns.x[row]:
-        return True
-    return columns.y_event[row] and upper_end(columns, 1, row) != columns.y[row]
+    if columns.x_upper == NULL:
+        return False
+    # Without a branch on the flags, which no processor could guess.
+    cdef bint x_spans = (columns.x_event[row] != 0) & (columns.x_upper[row] != columns.x[row])
+    return x_spans | (columns.y_event[row] != 0) & (columns.y_upper[row] != columns.y[row])
 
 
 cdef void read_region(Columns* columns, Py_ssize_t row, Region* region) noexcept nogil:
@@ -156,8 +158,8 @@ cdef void assign_groups(
             codes[row] += UNSEEN if code & ~codes[row] else 0
     if has_regions(columns):
         for row in range(count):
-            if is_region(columns, first + row):
-                codes[row] = STAND_INS + (codes[row] & BOTH_FAILED)
+            code = STAND_INS + (codes[row] & BOTH_FAILED)
+            codes[row] += (code - codes[row]) * is_region(columns, first + row)
     if columns.weight != NULL:
         for row in range(count):
             codes[row] = codes[row] if columns.weight[first + row] > 0 else <unsigned char>DROPPED

@@ -55,6 +55,7 @@ def test_ragged_groups_in_any_order():
         (["a", None, "b"], "missing"),
         (["a", np.nan, "b"], "missing"),
         ([1, "1", 1], "mixes"),
+        (bl.TypeI(1, 1), "Write censoring=TypeI"),
     ],
 )
 def test_bad_groups(groups, words):

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import bivlife as bl
-from bivlife._parallel import pool
+from bivlife._parallel import in_runs, pool
 
 TRUTH = bl.Downton(1.5, 1, 0.8, 2, 0.6)
 
@@ -56,3 +56,10 @@ def test_all_workers_are_those_that_the_process_may_use(monkeypatch):
     monkeypatch.setattr("os.sched_getaffinity", lambda process: {1, 4, 5}, raising=False)
     with pool(-1) as threads:
         assert threads._max_workers == 3
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("count", [0, 1, 33, 127, 130])
+def test_runs_keep_every_task_in_its_order(count, workers):
+    with pool(workers) as threads:
+        assert list(in_runs(str, range(count), threads)) == [str(task) for task in range(count)]

@@ -151,6 +151,10 @@ class Fitter(Immutable):
         """
         require_pairs(data)
         require_scheme(censoring)
+        if isinstance(groups, Censoring):
+            raise DataError(
+                f"The second argument of fit_many is groups. Write censoring={groups!r}."
+            )
         samples = Samples.of(data, groups)
         with pool(workers, executor) as runner:
             solution = solve_many(self._model_for(data), samples, runner)
