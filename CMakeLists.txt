@@ -25,6 +25,9 @@ set(flags_jets "")
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # Halves the compile time of the jets, for the same code.
   list(APPEND flags_common --param=sccvn-max-alias-queries-per-access=50)
+  # GCC 12 can rewrite a strided load to a base address of 0, take that for a null pointer, and
+  # then drop every call to the function.
+  list(APPEND flags_common -fno-delete-null-pointer-checks)
   # These two passes pore over every test of a jet's marks, which inlining settles in any case.
   set(flags_jets -fno-tree-vrp -fno-thread-jumps)
 endif()

@@ -112,24 +112,20 @@ BIVLIFE_INLINE Vec sqrt(Vec a) {
 BIVLIFE_INLINE Vec absolute(Vec a) { return from_bits(to_bits(a) & ~to_bits(-0.0)); }
 
 // Folds the upper half of the lanes onto the lower until one is left.
-template <int count = lanes, class Combine>
-BIVLIFE_INLINE double reduce(Vec a, Combine combine) {
-    if constexpr (count == 1) {
-        return a.v[0];
-    } else {
-        Vec upper = a;
-#pragma GCC unroll 8
-        for (int lane = 0; lane < lanes; ++lane) upper.v[lane] = a.v[lane ^ count / 2];
-        return reduce<count / 2>(combine(a, upper), combine);
-    }
+template <int step = 1, class Combine>
+BIVLIFE_INLINE double reduce(Vec a, Combine combine, int first = 0) {
+    if constexpr (step == lanes)
+        return a.v[first];
+    else
+        return combine(reduce<2 * step>(a, combine, first), reduce<2 * step>(a, combine, first + step));
 }
 
 BIVLIFE_INLINE double lane_sum(Vec a) {
-    return reduce(a, [](Vec p, Vec q) { return p + q; });
+    return reduce(a, [](double p, double q) { return p + q; });
 }
 
 BIVLIFE_INLINE double lane_max(Vec a) {
-    return reduce(a, [](Vec p, Vec q) { return maximum(p, q); });
+    return reduce(a, [](double p, double q) { return p > q ? p : q; });
 }
 
 }  // namespace bivlife

@@ -160,8 +160,8 @@ cdef void gather_rules(Group* group) noexcept nogil:
     cdef int k, lane
     for k in range(4 * group.along):
         store(table + k * LANES, Vec(rule[k]))
-    # A precise result must not depend on its neighbours in the vector.
-    for lane in range(0 if group.rough else group.count):
+    # A result must not depend on its neighbours in the vector.
+    for lane in range(group.count):
         if group.plans[lane].along != group.along:
             rule = <double*>rules[group.plans[lane].along]
             for k in range(4 * group.along):
@@ -338,6 +338,16 @@ cdef inline void sort_plans(Plan** plans, int count, bint by_kind, Plan** out) n
         places[keys[k]] += 1
 
 
+cdef inline void share_rules(Plan** plans, int count) noexcept nogil:
+    """Sorted plans take the longest rule of their eight, which spares gathering one for each. It is
+    eight at any width of vector, so that every instruction set gives the same."""
+    cdef int leader = count - 1, k
+    for k in reversed(range(count)):
+        if leader - k == PADDING or kind_of(plans[k]) != kind_of(plans[leader]):
+            leader = k
+        plans[k].along = plans[leader].along
+
+
 cdef void integrate_patches(
     Family* family, Point* points, int order, bint rough, Patch* patches, int count
 ) noexcept nogil:
@@ -363,6 +373,8 @@ cdef void integrate_patches(
             return
         sort_plans(queue, count, False, by_nodes)
         sort_plans(by_nodes, count, True, queue)
+        if rough:
+            share_rules(queue, count)
         # From the longest down, so that idle lanes fall to the shortest.
         while waiting:
             group.count, kind = 0, kind_of(queue[waiting - 1])
