@@ -17,6 +17,8 @@ from .point cimport Constraints, dependence_coordinate, scale_coordinate, shape_
 from .sample cimport UNSEEN, PowerSums, Tally
 from .starts cimport EARLIER, FIRST, LATER, POOLED, Margins, fit_margins, power_sums
 
+from .sample cimport Span
+
 include "term_loops.pxi"
 
 cdef enum:
@@ -276,6 +278,21 @@ cdef void leave_out_unseen(
         seconds[0], exposure[0] = seconds[0] - failures, exposure[0] - hidden
 
 
+cdef bint allows_one_first_age(Sample* sample) noexcept nogil:
+    """Whether there are intervals, and they let all first failures lie near one age."""
+    cdef Rows* survivors = &sample.groups[NONE_FAILED]
+    cdef double intact = -math.INFINITY, failed = math.INFINITY
+    cdef Span* spans
+    cdef Py_ssize_t row
+    for row in range(survivors.count):
+        intact = max(intact, min(survivors.log_x[row], survivors.log_y[row]))
+    for row in range(sample.region_count):
+        spans = sample.regions[row].span
+        intact = max(intact, min(spans[0].lower, spans[1].lower))
+        failed = min(failed, spans[0].upper, spans[1].upper)
+    return sample.region_count > 0 and intact - failed < 0.5
+
+
 cdef bint start(
     Family* self, Sample* sample, Constraints* held, int attempt, Point* point
 ) noexcept nogil:
@@ -287,11 +304,18 @@ cdef bint start(
     seconds += counts[2] - sample.exact.counts[2]
     # Few failures of either kind, or few components seen alone, can leave several peaks.
     cdef double fewest = min(firsts, seconds, sample.tally.later[0] + sample.tally.later[1])
-    if attempt > 3 or attempt and not (held.free[LOAD] and fewest < 15):
+    if attempt > 4 or attempt and not (held.free[LOAD] and fewest < 15):
+        return False
+    if attempt == 4 and not (held.free[SHAPE] and allows_one_first_age(sample)):
         return False
     cdef bint from_firsts = firsts > 3 and not attempt
     fit_margins(sample, FIRST if from_firsts else POOLED, held, SHAPE, SCALE, &margins)
     point.working[SHAPE], point.working[SCALE] = margins.log_shape[0], margins.log_scale[0]
+    if attempt == 4:  # A steep shape, with the spread left to a small load.
+        point.working[SHAPE], point.working[LOAD] = 2.5, -2
+        if held.free[SCALE]:
+            point.working[SCALE] = sample.tally.first_log_sum / firsts - point.centre
+        return True
     if attempt:
         point.working[LOAD] = 3 * (attempt - 2)  # Loads of about 1 / 20, 1 and 20.
         return True

@@ -173,3 +173,13 @@ def test_failures_that_a_step_separates_blame_the_shape():
     y = np.where(working, ages, 0), np.where(working, np.inf, ages)
     with pytest.raises(bl.FitError, match="keeps rising as shape grows"):
         bl.LoadSharingEstimator("newton").fit(bl.Pairs.from_intervals(0 * ages, ages, *y))
+
+
+def test_a_steep_shape_with_a_small_load_is_found():
+    """The usual starts end at a shape of 1.6 and a load of 1.5, where the height is -5.85."""
+    ages = np.array([0.35, 1.15, 0.69, 0.75, *np.linspace(0.96, 1.91, 16)])
+    failures = np.array([0, 1] + [2] * 18)
+    x, y = (np.where(failures > k, [0 * ages, ages], [ages, np.inf * ages]) for k in (0, 1))
+    data = bl.Pairs.from_intervals(*x, *y)
+    assert bl.LoadSharing(54.8, 0.381, 0.03).loglik_terms(data).sum() > -5.1
+    assert bl.LoadSharingEstimator().fit_many(data[None]).status == "no_maximum"
