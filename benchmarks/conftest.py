@@ -16,12 +16,11 @@ TABLES = defaultdict(lambda: defaultdict(dict))
 
 @pytest.fixture
 def race(benchmark):
-    """Time one side of a ratio, "theirs" or "ours", by its best round for each of `units`."""
+    """Time what has no other side, by its best round for each of `units`."""
 
-    def run(table, row, column, side, function, units=1, rounds=7):
+    def run(table, row, column, function, units=1, rounds=7):
         result = benchmark.pedantic(function, rounds=rounds)
-        for name in row if isinstance(row, list) else [row]:
-            TABLES[table][name].setdefault(column, {})[side] = benchmark.stats["min"] / units
+        TABLES[table][row][column] = duration(benchmark.stats["min"] / units)
         return result
 
     return run
@@ -79,8 +78,6 @@ def cell(figure, with_times):
         return figure
     if isinstance(figure, list):
         return f"{two_figures(np.median(figure))}, {two_figures(max(figure))}"
-    if len(figure) < 2:
-        return duration(*figure.values())
     ratio = figure["theirs"] / figure["ours"]
     times = f"{duration(figure['theirs'])} / {duration(figure['ours'])}"
     return f"{two_figures(ratio)}x ({times})" if with_times else two_figures(ratio)

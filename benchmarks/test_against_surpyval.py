@@ -1,5 +1,7 @@
 """Ratios to SurPyval's joint maximum likelihood: the same data, estimates and standard errors."""
 
+from functools import partial
+
 import pytest
 
 import bivlife as bl
@@ -18,26 +20,19 @@ MODELS = {
 }
 
 
-@pytest.mark.parametrize("job", ["surpyval", "fit", "fit_many"])
+@pytest.mark.parametrize("job", ["fit", "fit_many"])
 @pytest.mark.parametrize("label", MODELS)
 @pytest.mark.parametrize("n", [100, 1000, 10_000])
-def test_fit(race, job, label, n):
+def test_fit(duel, job, label, n):
     model, dependence, form = MODELS[label]
     ours, batch = estimator(model, **form), on_margins(model, (10**6 // n, n), dependence, **form)
-    data, rows = columns(batch[0]), [f"`{name}`, {n:,} pairs" for name in ("fit", "fit_many")]
-    if job == "surpyval":
-        found = race(
-            TABLE, rows, label, "theirs", lambda: surpyval_fit(model, *data, **form), rounds=3
-        )
-        assert found[2] == pytest.approx(ours.fit(batch[0]).loglik, abs=0.01), "not the same fit"
-    elif job == "fit":
-        race(TABLE, rows[0], label, "ours", lambda: ours.fit(bl.Pairs(*data)).se, rounds=50)
-    else:
-        race(
-            TABLE,
-            rows[1],
-            label,
-            "ours",
-            lambda: ours.fit_many(bl.Pairs(*columns(batch))).se,
-            len(batch),
-        )
+    first, count = columns(batch[0]), 20 if job == "fit" else len(batch)
+
+    def fit_all():
+        if job == "fit":
+            return [ours.fit(bl.Pairs(*first)).se for _ in range(count)]
+        return ours.fit_many(bl.Pairs(*columns(batch))).se
+
+    theirs = partial(surpyval_fit, model, *first, **form)
+    found, _ = duel(TABLE, f"`{job}`, {n:,} pairs", label, theirs, fit_all, (1, count), rounds=3)
+    assert found[2] == pytest.approx(ours.fit(batch[0]).loglik, abs=0.01), "not the same fit"

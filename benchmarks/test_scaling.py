@@ -122,14 +122,7 @@ def test_downton_point(race, function, rho):
     law = bl.Downton(1, 1, 1, 1, rho)
     data = law.sample(200_000, rng=1)
     evaluate = getattr(law, function)
-    race(
-        "Downton, a point",
-        function,
-        f"rho {rho}",
-        "ours",
-        lambda: evaluate(data.x, data.y),
-        len(data),
-    )
+    race("Downton, a point", function, f"rho {rho}", lambda: evaluate(data.x, data.y), len(data))
 
 
 @pytest.mark.parametrize("module", ["numpy", "bivlife"])
@@ -146,7 +139,7 @@ def test_bootstrap(race):
     limits = MODELS["Downton"][1]
     fit = estimator("Downton").fit(type1_sample("Downton", 100), bl.TypeI(*limits))
     row = "Bootstrap interval, 2,000 replicates of 100 Downton pairs"
-    race("Other", row, "Time", "ours", lambda: fit.series_reliability(0.5, method="bootstrap"))
+    race("Other", row, "Time", lambda: fit.series_reliability(0.5, method="bootstrap"))
 
 
 def test_read(race, tmp_path):
@@ -154,5 +147,5 @@ def test_read(race, tmp_path):
     np.savetxt(path, np.column_stack([data.x, data.y, data.x_event, data.y_event]), "%.9g", ",")
     path.write_text("x,y,x_event,y_event\n" + path.read_text() * 100)
     row = "`read`, a CSV of 10,000,000 rows"
-    assert len(race("Other", row, "Time", "ours", lambda: bl.read(path), rounds=2)) == 10_000_000
+    assert len(race("Other", row, "Time", lambda: bl.read(path), rounds=2)) == 10_000_000
     path.unlink()

@@ -1,6 +1,6 @@
 """A million units in service, beside a fit of as many pairs."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -27,13 +27,9 @@ def fleet_of(model):
     return estimator(model).fit(truth.sample(UNITS, bl.TypeI(ages, ages), rng=1)), median / 10
 
 
-@pytest.mark.parametrize("side", ["theirs", "ours"])
 @pytest.mark.parametrize("question", QUESTIONS)
 @pytest.mark.parametrize("model", FAMILIES)
-def test_units_in_service(race, model, question, side):
+def test_units_in_service(duel, model, question):
     fit, t = fleet_of(model)
-    if side == "ours":
-        race(TABLE, model, question, side, lambda: estimator(model).fit(fit.data), rounds=3)
-    else:
-        rounds = 5 if question.startswith("Values") else 1
-        race(TABLE, model, question, side, lambda: QUESTIONS[question](fit, t), rounds=rounds)
+    sides = partial(QUESTIONS[question], fit, t), partial(estimator(model).fit, fit.data)
+    duel(TABLE, model, question, *sides, rounds=5 if question.startswith("Values") else 2)
