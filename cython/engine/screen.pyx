@@ -1,14 +1,16 @@
-"""Single passes that clear good columns of times, so that NumPy need only describe the others.
+"""Single passes over columns of times, where NumPy would take several.
 
-They work on the bits: those of floats from 0 up are in the floats' own order, and those of NaN and
-of negative numbers lie above infinity's.
+Checks work on the bits: those of floats from 0 up are in the floats' own order, and those of NaN
+and of negative numbers lie above infinity's.
 """
 
 import numpy as np
 
+from cpython.buffer cimport PyBUF_WRITABLE
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 
-from .arrays cimport doubles, indices
+from .arrays cimport address, doubles, indices, writable
 
 cdef uint64_t INFINITE = 0x7FF0000000000000
 
@@ -25,6 +27,27 @@ def positive_and_finite(array):
         # Signs in place of comparisons, which the baseline's vectors lack.
         outside |= bits[row] | (bits[row] - 1) | (INFINITE - 1 - bits[row])
     return not outside >> 63
+
+
+cdef inline unsigned char cut(double* time, unsigned char* failed, double limit) noexcept nogil:
+    cdef double life = time[0], seen = limit if life > limit else life
+    time[0], failed[0] = seen, failed[0] & (life <= limit)
+    return (life > 0) & (seen < INFINITY)
+
+
+def censor(times, events, limits):
+    """In place, at one limit or one each. Whether all times were above 0, and are now finite."""
+    cdef Py_ssize_t count = times.size, row
+    cdef bint each = limits.size > 1
+    cdef double* time = writable(times, count)
+    cdef unsigned char* failed = <unsigned char*>address(events, count, PyBUF_WRITABLE)
+    cdef const double* limit = doubles(limits, count if each else min(count, 1))
+    cdef double shared = limit[0] if count else 0
+    cdef unsigned char in_range = True
+    with nogil:
+        for row in range(count):
+            in_range &= cut(time + row, failed + row, limit[row] if each else shared)
+    return in_range != 0
 
 
 cdef inline uint64_t near(uint64_t x, uint64_t y, int64_t reach) noexcept nogil:

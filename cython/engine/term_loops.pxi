@@ -294,7 +294,10 @@ cdef void draw(Family* self, Draws* draws) noexcept nogil:
     cdef Vec x, y
     cdef Vec noise[MAX_NOISE]
     cdef double table[MAX_NOISE][BLOCK]
+    cdef double* xs
+    cdef double* ys
     cdef Py_ssize_t block, begin, end, row, offset
+    cdef bint whole
     cdef int k
     broadcast(&m, draws.points)
     for block in range(draws.first // BLOCK, (draws.first + draws.count - 1) // BLOCK + 1):
@@ -311,16 +314,21 @@ cdef void draw(Family* self, Draws* draws) noexcept nogil:
             store(table[0] + row, x)
             store(table[1] + row, y)
             row += LANES
+        # A whole block goes straight out, so that the wait for memory overlaps the arithmetic.
+        whole = end - begin == BLOCK
+        xs = draws.x + offset if whole else &table[0][0]
+        ys = draws.y + offset if whole else &table[1][0]
         row = begin // LANES * LANES
         while row < end:
             if draws.which != NULL:
                 gather(&m, draws.points, draws.which, offset + row, draws.count)
             draw_times(&m, load(table[0] + row), load(table[1] + row), &x, &y)
-            store(table[0] + row, x)
-            store(table[1] + row, y)
+            store(xs + row, x)
+            store(ys + row, y)
             row += LANES
-        memcpy(draws.x + offset + begin, table[0] + begin, (end - begin) * sizeof(double))
-        memcpy(draws.y + offset + begin, table[1] + begin, (end - begin) * sizeof(double))
+        if not whole:
+            memcpy(draws.x + offset + begin, xs + begin, (end - begin) * sizeof(double))
+            memcpy(draws.y + offset + begin, ys + begin, (end - begin) * sizeof(double))
 
 
 cdef Family family

@@ -13,7 +13,7 @@ from bivlife._data.censoring_times import fit_censoring_times
 from bivlife._data.columns import reject
 from bivlife._data.pairs import Pairs, require_pairs
 from bivlife._errors import DataError
-from bivlife._kernels import expectations, functions
+from bivlife._kernels import expectations, functions, screen
 from bivlife._spelling import spelled
 from bivlife._types import (
     Flags,
@@ -91,12 +91,11 @@ class Censoring(Immutable, ABC):
 
     def _apply(
         self, key: int, first: int, shape: tuple[int, ...], times: list[Floats], events: list[Flags]
-    ) -> None:
-        """Censor flat columns in place."""
-        limits = self._limits(key, first, times[0].size, shape)
-        for time, event, limit in zip(times, events, limits, strict=True):
-            event &= time <= limit
-            np.minimum(time, limit, out=time)
+    ) -> bool:
+        """Censor flat columns in place. Whether all times were above 0, and are now finite."""
+        limits = map(np.asarray, self._limits(key, first, times[0].size, shape))
+        x_in_range, y_in_range = map(screen.censor, times, events, limits)
+        return x_in_range and y_in_range
 
     def _censor(self, data: Pairs, rng: Seed) -> Pairs:
         made = data._columns()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bivlife._data.censoring import Censoring
+from bivlife._data.censoring import Censoring, TypeI
 from bivlife._data.pairs import Pairs
 from bivlife._kernels import functions
 from bivlife._model.points import Points
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 # A chunk is censored and checked while it is still in the processor's cache.
 _CHUNK = 1 << 15
+_UNCENSORED = TypeI(np.inf, np.inf)
 
 
 def draw_pairs(
@@ -35,6 +36,7 @@ def draw_pairs(
     """
     count, which = math.prod(shape), points.which(shape)
     kernel, table = points.model.kernel, points.table
+    scheme = _UNCENSORED if censoring is None else censoring
     times, events = np.empty((2, count)), np.empty((2, count), bool)
 
     def fill(start: int) -> None:
@@ -43,10 +45,8 @@ def draw_pairs(
         rows = None if which is None else which[part]
         functions.draw(kernel, table, rows, keys[0], first + start, x, y)
         events[:, part] = True
-        lost = not times[:, part].min() > 0
-        if censoring is not None:
-            censoring._apply(keys[1], first + start, whole or shape, [x, y], list(events[:, part]))
-        if lost or not times[:, part].max() < np.inf:
+        flags = list(events[:, part])
+        if not scheme._apply(keys[1], first + start, whole or shape, [x, y], flags):
             raise ValueError(
                 f"{points.distribution!r} gives times beyond the range of a float. Use a less "
                 "extreme shape or scale, or censor the sample."
