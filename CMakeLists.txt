@@ -21,6 +21,7 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
 set(flags_common -fno-math-errno -ffp-contract=fast)
+set(flags_engine "")
 set(flags_jets "")
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # Halves the compile time of the jets, for the same code.
@@ -28,8 +29,12 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC 12 can rewrite a strided load to a base address of 0, take that for a null pointer, and
   # then drop every call to the function.
   list(APPEND flags_common -fno-delete-null-pointer-checks)
-  # These two passes pore over every test of a jet's marks, which inlining settles in any case.
-  set(flags_jets -fno-tree-vrp -fno-thread-jumps)
+  # Of what -O3 adds, these loops gain from unrolling and vectorising. The rest only takes time.
+  set(flags_engine -O2 -fpeel-loops -funswitch-loops -ftree-vectorize -fvect-cost-model=dynamic)
+  # A formula's loop is long and straight, once inlining has settled every test of a jet's marks.
+  # These passes pore over it in vain.
+  set(flags_jets -fno-tree-vrp -fno-thread-jumps -fno-tree-pre -fno-code-hoisting -fno-gcse
+                 -fno-gcse-after-reload -fno-tree-pta -fno-schedule-insns2)
 endif()
 set(flags_baseline "")
 set(flags_avx2 -mavx2 -mfma)
@@ -99,30 +104,36 @@ function(add_kernel name target destination)
   set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} DEFINE_SYMBOL ""
                         LIBRARY_OUTPUT_DIRECTORY "modules/${destination}"
                         ARCHIVE_OUTPUT_DIRECTORY "modules/${destination}")
-  # The first module of each folder precompiles the headers for the others.
-  if(first_in_${destination})
-    target_precompile_headers(${target} REUSE_FROM ${first_in_${destination}})
+  # The first module with these flags precompiles the headers for the others. None with other flags
+  # may use them: GCC would put the header's flags in the place of its own.
+  string(MD5 group "${destination} ${flags}")
+  if(first_in_${group})
+    target_precompile_headers(${target} REUSE_FROM ${first_in_${group}})
   else()
     target_precompile_headers(${target} PRIVATE src/precompiled.hpp)
     if(NOT destination STREQUAL ".")
       target_precompile_headers(${target} PRIVATE src/numerics.hpp)
     endif()
-    set(first_in_${destination} ${target} PARENT_SCOPE)
+    set(first_in_${group} ${target} PARENT_SCOPE)
   endif()
   install(TARGETS ${target} LIBRARY DESTINATION "bivlife/_kernels/${destination}")
 endfunction()
 
 foreach(source IN LISTS modules)
   cmake_path(GET source STEM name)
-  if(source MATCHES "/cython/(engine|margins|copulas|mechanisms)/[^/]+$")
+  if(source MATCHES "/cython/(engine|margins)/[^/]+$")
     foreach(set IN LISTS instruction_sets)
-      add_kernel(${name} ${name}_${set} ${set} ${flags_${set}})
+      add_kernel(${name} ${name}_${set} ${set} ${flags_${set}} ${flags_engine})
     endforeach()
-    if(NOT source MATCHES "/cython/engine/[^/]+$")
-      set_source_files_properties("${staged}/${name}.cpp" PROPERTIES COMPILE_OPTIONS "${flags_jets}")
-    endif()
-  else()
+  elseif(source MATCHES "/cython/(copulas|mechanisms)/[^/]+$")
+    foreach(set IN LISTS instruction_sets)
+      add_kernel(${name} ${name}_${set} ${set} ${flags_${set}} ${flags_jets})
+    endforeach()
+  elseif(source MATCHES "/cython/solve/[^/]+$" OR name MATCHES "numerals|product_limit|moment_estimates")
     # Scalar code, with little to gain from the optimiser's last level but compile time.
     add_kernel(${name} ${name} . -O2)
+  else()
+    # Mostly calls, to Python and to the other modules.
+    add_kernel(${name} ${name} . -O1)
   endif()
 endforeach()

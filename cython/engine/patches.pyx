@@ -78,7 +78,7 @@ cdef void legendre(int degree, double x, double* last) noexcept:
 cdef void make_rule(int n) noexcept:
     """A function that is analytic within the ellipse rho about the interval has Legendre
     coefficients that fall as rho^-k, and the rule's error is that of number 2 n."""
-    cdef double rho = TOLERANCE ** (-0.5 / n), x, slope, weight
+    cdef double rho = math.pow(TOLERANCE, -0.5 / n), x, slope, weight
     # An exponential's fall faster and faster, so one with this much more still meets the tolerance.
     cdef double leeway = min(n * n / 2.0, 8.0)
     cdef double last[3]
