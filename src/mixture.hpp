@@ -39,8 +39,8 @@ BIVLIFE_INLINE void mix_derivatives(const double* jets, int stride, int step, co
 
 // Term k is at jets + k * step, as `store` wrote it, and masses[k] is its part of `total`. Writes
 // the derivatives of the sum's logarithm from out[1] on, which are 0 beyond `order` variables.
-inline void mix(double* jets, int stride, int step, const Vec* masses, int count, const Vec& total,
-                int order, Vec* out) {
+BIVLIFE_INLINE void mix(double* jets, int stride, int step, const Vec* masses, int count,
+                        const Vec& total, int order, Vec* out) {
     if (order == 0) {
         for (int k = 1; k <= derivatives; ++k) out[k] = 0.0;
         return;

@@ -62,6 +62,11 @@ cdef inline int packed(int i, int j) noexcept nogil:
     return i * (i + 1) // 2 + j if i >= j else j * (j + 1) // 2 + i
 
 
+cdef inline int entries_of(int order) noexcept nogil:
+    """How many of a jet's first entries may not be 0, as src/mixture.hpp counts them."""
+    return 1 if order == 0 else 1 + MAX_PARAMETERS + packed(3, 0) if order <= 3 else JET_SIZE
+
+
 cdef inline Py_ssize_t padded(Py_ssize_t count) noexcept nogil:
     return (count + PADDING - 1) // PADDING * PADDING
 

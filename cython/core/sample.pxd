@@ -71,7 +71,7 @@ cdef struct Sample:
     # Turns densities in log time into densities in time.
     double log_jacobian
     PowerSums remembered
-    bint rough  # As in Law, while a search looks for its start.
+    bint rough  # Its integrals get rough rules, while a search looks for its start.
 
 
 cdef inline bint has_entries(Columns* columns) noexcept nogil:

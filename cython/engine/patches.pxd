@@ -1,10 +1,16 @@
 from .family cimport Family
-from .point cimport JET_SIZE, MAX_PARAMETERS, Point, Total
+from .point cimport Point, Total
 from .sample cimport Span
 
 
 cdef enum:
     MOST_PATCHES = 128
+
+# Which Gauss rules the patches of one call get.
+cdef enum Rules:
+    OWN_RULES  # No result depends on its neighbours.
+    SHARED_RULES  # For a sum. Neighbours take the longest of theirs, which is quicker to lay out.
+    ROUGH_RULES  # Shared, and good to only about six digits.
 
 # What is known of the other component, at each time of a patch's own.
 cdef enum Across:
@@ -50,16 +56,11 @@ cdef inline double tail_end(Layout* layout, int axis, double upper) noexcept nog
     return min(upper, layout.bulk[0], layout.bulk[1]) - 3 / layout.speed[axis]
 
 
-cdef inline int entries_of(int order) noexcept nogil:
-    """How many of a jet's first entries `mix` reads. Those beyond are 0."""
-    return 1 if order == 0 else 1 + MAX_PARAMETERS + 6 if order <= 3 else JET_SIZE
-
-
 cdef inline double rough_exp(double z) noexcept nogil:
     """For z of 0 or more."""
     return 1 + z * (1 + z * (0.5 + z * (1.0 / 6)))
 
 
 cdef void integrate_patches(
-    Family* family, Point* points, int order, bint rough, Patch* patches, int count
+    Family* family, Point* points, int order, Rules choice, Patch* patches, int count
 ) noexcept nogil

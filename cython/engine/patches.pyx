@@ -14,7 +14,7 @@ from .family cimport Task
 from .numerics cimport (
     LANES, Mask, Vec, absolute, exp, lane_sum, load, log, maximum, mix, select, store,
 )
-from .point cimport JET_SIZE, LEAST_SHARE, LOG_ZERO, PADDING, Total, padded
+from .point cimport JET_SIZE, LEAST_SHARE, LOG_ZERO, PADDING, Total, entries_of, padded
 
 cdef enum:
     MOST_NODES = 24  # Along a patch.
@@ -42,6 +42,7 @@ cdef struct Plan:
     Patch* patch
     int along
     int across
+    int kind  # Plans of one kind can share a vector.
     double width_across  # In grains.
     # 0, or the patch starts at time 0: its log time is then the upper end + stretch * log(node).
     double stretch
@@ -119,7 +120,7 @@ cdef inline bint is_deep(Layout* layout, Patch* patch) noexcept nogil:
 
 
 cdef Plan plan_for(Family* family, Layout* layout, bint rough, Patch* patch) noexcept nogil:
-    cdef Plan plan = Plan(patch, 0, 1, 0, 0)
+    cdef Plan plan = Plan(patch, 0, 1, 0, 0, 0)
     cdef double width = grains(layout, patch.axis, &patch.along)
     if patch.follows:
         patch.across.lower = patch.along.lower
@@ -150,22 +151,25 @@ cdef inline bint is_possible(Plan* plan) noexcept nogil:
 
 
 cdef inline int kind_of(Plan* plan) noexcept nogil:
-    """Plans of one kind can share a vector."""
     return ((plan.across * 3 + plan.patch.other) * 2 + plan.patch.axis) * 2 + (plan.stretch > 0)
 
 
 cdef void gather_rules(Group* group) noexcept nogil:
-    cdef double* table = <double*>group.rule
+    cdef double alongs[PADDING]
+    cdef Vec* table = <Vec*>group.rule
     cdef const double* rule = <double*>rules[group.along]
-    cdef int k, lane
+    cdef Mask takes
+    cdef int along, k, lane
+    for lane in range(LANES):
+        alongs[lane] = group.plans[lane].along
     for k in range(4 * group.along):
-        store(table + k * LANES, Vec(rule[k]))
-    # A result must not depend on its neighbours in the vector.
-    for lane in range(group.count):
-        if group.plans[lane].along != group.along:
-            rule = <double*>rules[group.plans[lane].along]
+        table[k] = Vec(rule[k])
+    for lane in range(1, group.count):
+        along = group.plans[lane].along
+        if along != group.plans[lane - 1].along:
+            rule, takes = <double*>rules[along], load(alongs) == Vec(<double>along)
             for k in range(4 * group.along):
-                table[k * LANES + lane] = rule[k]
+                table[k] = select(takes, Vec(rule[k]), table[k])
 
 
 cdef void lay_nodes(Group* group, Vec* lengths) noexcept nogil:
@@ -320,65 +324,69 @@ cdef void integrate_group(Family* family, Point* points, int order, Group* group
             patch.done = True
 
 
-cdef inline void sort_plans(Plan** plans, int count, bint by_kind, Plan** out) noexcept nogil:
+cdef inline void sort_plans(Plan** plans, int count, bint by_kind) noexcept nogil:
     """By counting, which keeps the order of equals."""
+    cdef Plan* given[MOST_PATCHES]
     cdef int places[KEYS + 1]
     cdef int keys[MOST_PATCHES]
-    cdef int most = 0, k
+    cdef int least = KEYS, most = 0, k
+    for k in range(count):
+        given[k], keys[k] = plans[k], plans[k].kind if by_kind else plans[k].along
+        least, most = min(least, keys[k]), max(most, keys[k])
+    if least == most:
+        return
     for k in range(KEYS + 1):
         places[k] = 0
     for k in range(count):
-        keys[k] = kind_of(plans[k]) if by_kind else plans[k].along
         places[keys[k] + 1] += 1
-        most = max(most, keys[k])
-    for k in range(most):
+    for k in range(least, most):
         places[k + 1] += places[k]
     for k in range(count):
-        out[places[keys[k]]] = plans[k]
+        plans[places[keys[k]]] = given[k]
         places[keys[k]] += 1
 
 
 cdef inline void share_rules(Plan** plans, int count) noexcept nogil:
-    """Sorted plans take the longest rule of their eight, which spares gathering one for each. It is
-    eight at any width of vector, so that every instruction set gives the same."""
+    """Sorted plans take the longest rule of their eight. It is eight at any width of vector, so
+    that every instruction set gives the same."""
     cdef int leader = count - 1, k
     for k in reversed(range(count)):
-        if leader - k == PADDING or kind_of(plans[k]) != kind_of(plans[leader]):
+        if leader - k == PADDING or plans[k].kind != plans[leader].kind:
             leader = k
         plans[k].along = plans[leader].along
 
 
 cdef void integrate_patches(
-    Family* family, Point* points, int order, bint rough, Patch* patches, int count
+    Family* family, Point* points, int order, Rules choice, Patch* patches, int count
 ) noexcept nogil:
     """Up to MOST_PATCHES. Their points are among `points`, or it is NULL and all have the same."""
     cdef Plan plans[MOST_PATCHES]
     cdef Plan* queue[MOST_PATCHES]
-    cdef Plan* by_nodes[MOST_PATCHES]
     cdef Group group
     cdef Layout layout
     cdef int waiting, k, kind
-    layout.point, group.rough = <Point*>NULL, rough
+    layout.point, group.rough = <Point*>NULL, choice == ROUGH_RULES
     for k in range(count):
         lay_out(&layout, family, patches[k].point)
-        plans[k], patches[k].done = plan_for(family, &layout, rough, &patches[k]), False
+        plans[k], patches[k].done = plan_for(family, &layout, group.rough, &patches[k]), False
         queue[k] = &plans[k]
     while True:
         waiting = 0
         for k in range(count):
-            queue[waiting] = queue[k]
-            waiting += is_possible(queue[k]) and not queue[k].patch.done
+            if not queue[k].patch.done and is_possible(queue[k]):
+                queue[waiting], queue[k].kind = queue[k], kind_of(queue[k])
+                waiting += 1
         count = waiting
         if count == 0:
             return
-        sort_plans(queue, count, False, by_nodes)
-        sort_plans(by_nodes, count, True, queue)
-        if rough:
+        sort_plans(queue, count, False)
+        sort_plans(queue, count, True)
+        if choice != OWN_RULES:
             share_rules(queue, count)
         # From the longest down, so that idle lanes fall to the shortest.
         while waiting:
-            group.count, kind = 0, kind_of(queue[waiting - 1])
-            while waiting and group.count < LANES and kind_of(queue[waiting - 1]) == kind:
+            group.count, kind = 0, queue[waiting - 1].kind
+            while waiting and group.count < LANES and queue[waiting - 1].kind == kind:
                 waiting -= 1
                 group.plans[group.count] = queue[waiting]
                 group.count += 1

@@ -241,12 +241,22 @@ cdef void merge_repeats(Rows* rows) noexcept nogil:
     rows.count = kept
 
 
-cdef void finish_group(Rows* rows) noexcept nogil:
-    """Fill the last vector with weightless copies of a real row, and take the logarithms."""
+cdef void pad(Rows* rows) noexcept nogil:
+    """Fill the last vector with weightless copies of a real row."""
     cdef Py_ssize_t row
     for row in range(rows.count, rows.count + LANES):
         rows.log_x[row], rows.log_y[row], rows.weight[row] = rows.log_x[0], rows.log_y[0], 0
-    take_logs(rows.log_x, rows.log_y, rows.count)
+
+
+cdef void append_mirrored(Rows* rows, Rows* following) noexcept nogil:
+    """Move the next group's rows into this one, with X and Y exchanged."""
+    cdef Py_ssize_t row
+    for row in range(following.count):
+        rows.log_x[rows.count], rows.log_y[rows.count] = following.log_y[row], following.log_x[row]
+        rows.weight[rows.count] = following.weight[row]
+        rows.count += 1
+    following.count = 0
+    pad(rows)
 
 
 cdef void collect_entries(
@@ -277,6 +287,7 @@ cdef void prepare(
     cdef const double* y_in = columns.y + first
     cdef unsigned char* codes = <unsigned char*>(space + sample_space(columns, count)) - count
     cdef Py_ssize_t cursors[GROUPS]
+    cdef Rows* rows
     cdef bint plain = not has_regions(columns) and columns.weight == NULL
     cdef int group, used = DROPPED if not plain else STAND_INS if family.ordered_terms else UNSEEN
     cdef double* pooled = <double*>(<Region*>(space + 3 * length) + count)
@@ -317,8 +328,13 @@ cdef void prepare(
         collect_entries(columns, first, count, &sample.groups[ENTRIES])
 
     for group in range(GROUPS):
-        if sample.groups[group].count:
+        rows = &sample.groups[group]
+        if rows.count:
             if group & BOTH_FAILED == NONE_FAILED:
-                merge_repeats(&sample.groups[group])
-            finish_group(&sample.groups[group])
+                merge_repeats(rows)
+            pad(rows)
+            take_logs(rows.log_x, rows.log_y, rows.count)
     tally_sample(family, sample)
+    if family.exchangeable and sample.groups[UNSEEN + Y_FAILED].count:
+        # Each of these rows is an integral, and one group leaves fewer lanes idle than two.
+        append_mirrored(&sample.groups[UNSEEN + X_FAILED], &sample.groups[UNSEEN + Y_FAILED])

@@ -144,7 +144,7 @@ cdef void integrate_regions(
             for k in range(at, ends[last]):
                 patches[k].point = layout.point
         integrate_patches(
-            law.family, <Point*>NULL if law.which == NULL else law.point, law.order, law.rough,
+            law.family, <Point*>NULL if law.which == NULL else law.point, law.order, law.rules,
             patches, ends[last],
         )
         for at in range(first, last):

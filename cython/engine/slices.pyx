@@ -4,15 +4,14 @@ from libc cimport math
 from libc.math cimport INFINITY, M_LN2
 
 from .codes cimport BOTH_FAILED
-from .family cimport Task
 from .numerics cimport LANES, Mask, Vec, exp, expm1, load, log, select, store
 from .point cimport JET_SIZE, LEAST_SHARE, LOG_ZERO, MAX_PARAMETERS, PADDING, packed
 from .quadrature cimport (
-    NODES, Integrand, LogSum, add_integral, add_term, clear, integrand_of, lay_line, read_node,
-    take_log, write_node,
+    NODES, Integrand, LogSum, add_integral, add_term, clear, integrand_of, read_node, take_log,
+    write_node,
 )
 from .sample cimport Span, is_exact, is_square, pattern_of
-from .terms cimport law_at, lower_quadrants_at, task_for, term_at, terms_at
+from .terms cimport LOWER_QUADRANT, Line, along_line, law_at, lower_quadrants_at, term_at, terms_at
 
 
 # A region cut into slices of exact times along one axis.
@@ -63,14 +62,6 @@ cdef inline void terms_along(
         terms_at(slices.law, pattern, nodes, other, NODES, jets)
 
 
-cdef void lower_slices(Slices* slices, const double* nodes, double* jets) noexcept nogil:
-    """The other component follows by the region's upper end. This formula subtracts nothing."""
-    cdef double times[2][NODES]
-    lay_line(times, slices.axis, nodes, slices.region.span[1 - slices.axis].upper)
-    cdef Task task = task_for(slices.law, times[0], times[1], NODES, jets)
-    slices.law.family.lower_quadrant(slices.law.family, slices.axis, &task)
-
-
 cdef void slice_terms(const void* context, const double* nodes, double* jets) noexcept nogil:
     cdef Slices* slices = <Slices*>context
     cdef Region piece = slices.region[0]
@@ -81,10 +72,13 @@ cdef void slice_terms(const void* context, const double* nodes, double* jets) no
     cdef double beyond[JET_SIZE * NODES]
     cdef LogSum total
     cdef Total term
+    cdef Line line
     cdef int node, order = slices.law.order, pattern = pattern_of(&piece) | 1 << slices.axis
     if slices.first and slices.law.family.ordered_terms and across.lower <= nodes[0]:
         if across.upper < INFINITY and across.stretch == 0:
-            lower_slices(slices, nodes, jets)
+            # The other follows by its upper end, and this formula subtracts nothing.
+            line = Line(slices.law, LOWER_QUADRANT, slices.axis, across.upper)
+            along_line(&line, nodes, jets)
             return
     for node in range(NODES):
         lowers[node] = max(across.lower, nodes[node]) if slices.first else across.lower

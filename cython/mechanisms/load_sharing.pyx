@@ -14,10 +14,8 @@ from .numerics cimport (
     Mask, capped, constant, expm1, log, log1p, maximum, mean_decay, minimum, softplus,
 )
 from .point cimport Constraints, dependence_coordinate, scale_coordinate, shape_coordinate
-from .sample cimport UNSEEN, PowerSums, Tally
+from .sample cimport UNSEEN, PowerSums, Span, Tally
 from .starts cimport EARLIER, FIRST, LATER, POOLED, Margins, fit_margins, power_sums
-
-from .sample cimport Span
 
 include "term_loops.pxi"
 

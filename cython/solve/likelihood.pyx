@@ -11,6 +11,7 @@ from .codes cimport (
     Verdict,
 )
 from .newton cimport record_length, search_space
+from .patches cimport ROUGH_RULES, SHARED_RULES
 from .point cimport MAX_PARAMETERS, add_total, packed
 from .prepare cimport complete_point
 from .regions cimport add_regions
@@ -40,7 +41,7 @@ cdef void log_likelihood(
 ) noexcept nogil:
     cdef Law law = law_at(family, point, family.size)
     cdef int pattern
-    law.rough = sample.rough
+    law.rules = ROUGH_RULES if sample.rough else SHARED_RULES
     complete_point(point)
     family.sum_terms(family, sample, point, total)
     total.value += sample.log_jacobian
