@@ -194,6 +194,16 @@ cdef inline bint has_run_off(Coordinate* limits, double at) noexcept nogil:
     return at >= limits.upper or (at <= limits.lower and not limits.closed)
 
 
+cdef void blame_level(Box* box, int level, Outcome* outcome) noexcept nogil:
+    """The likelihood does not change with the coordinate `level`. If that is a scale, its shape may
+    have run up: that makes a step, which can stand anywhere between two times."""
+    cdef int shape = level - 1
+    outcome.verdict, outcome.culprit = FLAT, level
+    if shape >= 0 and box.coordinates[level].kind == LOG_SCALE and box.free[shape]:
+        if box.coordinates[shape].kind == LOG_SHAPE and working_of(outcome)[shape] > 7:
+            outcome.verdict, outcome.culprit = RUNS_UP, shape
+
+
 cdef void conclude(
     Objective* objective, Factors* factors, double* unit, Outcome* outcome
 ) noexcept nogil:
@@ -218,7 +228,7 @@ cdef void conclude(
         solve(factors, unit, covariance + k * size)
         unit[k] = 0
         if covariance[k * size + k] * objective.failures > 1e9 * limits.reach * limits.reach:
-            outcome.verdict, outcome.culprit = FLAT, k
+            blame_level(&objective.box, k, outcome)
             return
         # Close to the limit of dependence, rounding makes peaks on a slope that has all but
         # levelled off. A true one there is narrower than two steps.
@@ -323,7 +333,7 @@ cdef void maximise_guided(
             outcome.verdict = RUNS_UP if step.change[runaway] > 0 else RUNS_DOWN
             outcome.culprit = runaway
         elif step.weak >= 0:
-            outcome.verdict, outcome.culprit = FLAT, step.weak
+            blame_level(box, step.weak, outcome)
     # At the end of a range rounding can keep the other coordinates from settling.
     if outcome.verdict == FAILED and step.decrement < 1:
         for k in range(size):

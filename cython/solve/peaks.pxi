@@ -19,7 +19,7 @@ cdef struct Search:
     Guide guide
     Outcome* challenger  # The search's workspace follows it.
     Outcome* best
-    Sample* sketch  # A cheaper likeness of the sample, or NULL.
+    Sample* sketch  # The sample in a form that is cheaper and less exact, or NULL.
 
 
 cdef Ridges ridges_of(Likelihood* likelihood) noexcept nogil:
@@ -42,14 +42,6 @@ cdef Ridges ridges_of(Likelihood* likelihood) noexcept nogil:
     return ridges
 
 
-cdef void blame_steep_shape(Box* box, Outcome* outcome) noexcept nogil:
-    """A shape that has run up makes a step, which may then stand anywhere between two times."""
-    cdef int shape = outcome.culprit - 1
-    if outcome.verdict == FLAT and shape >= 0 and box.coordinates[shape + 1].kind == LOG_SCALE:
-        if box.free[shape] and working_of(outcome)[shape] > 7:
-            outcome.verdict, outcome.culprit = RUNS_UP, shape
-
-
 cdef void search_from(Search* search, Point* start) noexcept nogil:
     """Into the challenger."""
     cdef int size = search.objective.box.size
@@ -60,15 +52,14 @@ cdef void search_from(Search* search, Point* start) noexcept nogil:
         &search.objective, &search.guide, <double*>search.challenger + record_length(size),
         search.challenger,
     )
-    blame_steep_shape(&search.objective.box, search.challenger)
 
 
-cdef Point search_roughly(Search* search, Sample* likeness, Point* start) noexcept nogil:
-    """Gives where it ends, for another search to go on from. Without a likeness, in the sample."""
+cdef Point search_roughly(Search* search, Sample* sketch, Point* start) noexcept nogil:
+    """Gives where it ends, for another search to go on from. Without a sketch, in the sample."""
     cdef Likelihood* likelihood = &search.likelihood
     cdef Sample* sample = likelihood.sample
     cdef double usual = search.objective.tolerance
-    likelihood.sample = sample if likeness == NULL else likeness
+    likelihood.sample = sample if sketch == NULL else sketch
     search.objective.tolerance, search.guide.rough = 1e-5, True
     search_from(search, start)
     search.objective.tolerance, search.guide.rough = usual, False
@@ -101,10 +92,9 @@ cdef void search_in_stages(Search* search, Point* start) noexcept nogil:
     if -INFINITY < height < rival - (1e-6 if found.verdict == FAILED else SKETCH_FAULT):
         return
     search_from(search, &end)
-    cdef bint misled = not abs(found.loglik - height) < SKETCH_FAULT
-    if misled or (found.verdict == FAILED and found.loglik >= rival):
-        if misled:
-            search.sketch = NULL
+    if not abs(found.loglik - height) < SKETCH_FAULT:
+        search.sketch = NULL
+    if search.sketch == NULL or (found.verdict == FAILED and found.loglik >= rival):
         passes += found.passes
         search_from(search, start)
     found.passes += passes
