@@ -82,11 +82,6 @@ cdef inline bint is_exact(Span* span) noexcept nogil:
     return span.lower == span.upper
 
 
-cdef inline bint is_square(Region* region) noexcept nogil:
-    cdef Span* spans = region.span
-    return spans[0].lower == spans[1].lower and spans[0].upper == spans[1].upper
-
-
 cdef inline int pattern_of(Region* region) noexcept nogil:
     return is_exact(&region.span[0]) + 2 * is_exact(&region.span[1])
 

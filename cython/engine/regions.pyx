@@ -19,8 +19,8 @@ from .patches cimport (
 )
 from .point cimport LEAST_SHARE, LOG_ZERO, Point, add_total
 from .quadrature cimport LogSum, add_logs, add_term, clear, take_log
-from .sample cimport Span, is_exact, is_square, pattern_of
-from .slices cimport integrate_region
+from .sample cimport Span, is_exact, pattern_of
+from .slices cimport has_like_halves, integrate_region
 from .terms cimport law_at, law_of_node, point_of_node
 
 cdef enum:
@@ -105,7 +105,7 @@ cdef int cut_into_patches(
             return 0
         return add_patches(patches, layout, region, axis, lower, upper, False)
     # On either side of the diagonal the order of the failures is known and the terms smooth.
-    cdef bint mirrored = family.exchangeable and is_square(region)
+    cdef bint mirrored = has_like_halves(family, region)
     for axis in range(2 - mirrored):
         count += add_patches(
             patches + count, layout, region, axis, spans[axis].lower,

@@ -10,7 +10,7 @@ from .quadrature cimport (
     NODES, Integrand, LogSum, add_integral, add_term, clear, integrand_of, read_node, take_log,
     write_node,
 )
-from .sample cimport Span, is_exact, is_square, pattern_of
+from .sample cimport is_exact, pattern_of
 from .terms cimport LOWER_QUADRANT, Line, along_line, law_at, lower_quadrants_at, term_at, terms_at
 
 
@@ -199,7 +199,7 @@ cdef void integrate_region(Law* law, Region* region, Total* term) noexcept nogil
     clear(&total)
     if pattern_of(region):
         add_slices(law, region, is_exact(&region.span[0]), False, &total)
-    elif law.family.shared_clock and law.family.exchangeable and is_square(region):
+    elif law.family.shared_clock and has_like_halves(law.family, region):
         add_slices(law, region, 0, True, &total)
         total.scale += M_LN2
     elif law.family.shared_clock:

@@ -18,7 +18,6 @@ cdef struct Knots:
     double weight[KNOTS]
 
 cdef struct Condensed:
-    Sample sample
     Knots entries
     Knots survivors
 
@@ -71,13 +70,13 @@ cdef inline double weight_at(double at, const double* moments) noexcept nogil:
     return total / KNOTS
 
 
-cdef inline bint condense(Sample* sample, Condensed* condensed) noexcept nogil:
-    """Whether the entries could be."""
-    cdef Rows* groups = condensed.sample.groups
+cdef inline bint condense(Sample* sample, Sample* sketch, Condensed* knots) noexcept nogil:
+    """Whether the entries could be. The sketch then points into `knots`."""
+    cdef Rows* groups = sketch.groups
     if sample.groups[ENTRIES].count == 0:
         return False
-    condensed.sample = sample[0]
-    if not condense_rows(&groups[ENTRIES], &condensed.entries):
+    sketch[0] = sample[0]
+    if not condense_rows(&groups[ENTRIES], &knots.entries):
         return False
-    condense_rows(&groups[NONE_FAILED], &condensed.survivors)
+    condense_rows(&groups[NONE_FAILED], &knots.survivors)
     return True

@@ -7,8 +7,7 @@ from libc.time cimport CLOCKS_PER_SEC, clock
 from .box cimport Box
 from .codes cimport (
     BOTH_FAILED, BOUNDARY, CONVERGED, FAILED, FAILURES_AT_END, FLAT, IMPOSSIBLE, LOG_SCALE,
-    NONE_FAILED, NO_FAILURE, ONE_TIME, RUNS_DOWN, RUNS_UP, X_FAILURES_AT_END, Y_FAILURES_AT_END,
-    Verdict,
+    NONE_FAILED, NO_FAILURE, ONE_TIME, RUNS_DOWN, X_FAILURES_AT_END, Y_FAILURES_AT_END, Verdict,
 )
 from .newton cimport record_length, search_space
 from .patches cimport ROUGH_RULES, SHARED_RULES

@@ -31,6 +31,19 @@ cdef struct Step:
     double decrement  # Twice the gain that the quadratic model expects.
     int weak  # As in Factors, before any damping.
 
+# A step from a point, which bends with the ridges.
+cdef struct Line:
+    const double* at
+    double height
+    Step* step
+    Ridges* ridges
+    int returns  # How often a trial may move back to its ridge.
+    Factors* factors
+    double* scratch
+
+cdef enum Ending:
+    GAINED, STUCK, ABANDONED
+
 
 cdef Py_ssize_t search_space(int size) noexcept nogil:
     return 7 * size + 2 * jet_length(size) + factors_space(size)
@@ -137,6 +150,30 @@ cdef bint return_to_ridge(
     bent_move(box, &ridges, at, step.change, share, moved)
     memcpy(at, moved, box.size * sizeof(double))
     return True
+
+
+cdef Ending search_line(
+    Objective* objective, Line* line, double share, double* trial, double* jet, Py_ssize_t* passes
+) noexcept nogil:
+    """Shorten the step until it gains enough. `trial` and `jet` are then those of its end."""
+    cdef Box* box = &objective.box
+    cdef double noise = 1e-14 * (fabs(line.height) + 100 * objective.failures), wanted
+    cdef int _halving, k
+    for _halving in range(MAX_HALVINGS):
+        bent_move(box, line.ridges, line.at, line.step.change, share, trial)
+        wanted = line.height + (1e-4 * share * line.step.decrement - noise)
+        for k in range(line.returns + 1):
+            if k and not return_to_ridge(
+                box, line.ridges[0], trial, jet, wanted, line.factors, line.scratch
+            ):
+                break
+            passes[0] += 1
+            if not objective.evaluate(objective.context, trial, jet):
+                return ABANDONED
+        if is_finite(jet, box.size) and jet[0] >= wanted:
+            return GAINED
+        share *= 0.4
+    return STUCK
 
 
 cdef inline double promise_of(Step* step) noexcept nogil:
@@ -257,20 +294,20 @@ cdef void maximise_guided(
     about the tolerance, and the covariance one of about its square root.
     """
     cdef Box* box = &objective.box
-    cdef int size = box.size, k, _halving, runaway, returns, idle = 0
-    cdef double tolerance = objective.tolerance * objective.failures, share, noise, previous = 0
+    cdef int size = box.size, k, runaway, idle = 0
+    cdef double tolerance = objective.tolerance * objective.failures, share, previous = 0
     cdef double* at = working_of(outcome)
     cdef double* trial = space
     cdef Step step = Step(space + size, <bint*>(space + 2 * size), 0, -1)
     cdef double* start = space + 3 * size
-    cdef double* scratch = space + 4 * size
     cdef double* jet = space + 7 * size
     cdef double* tried = jet + jet_length(size)
     cdef Factors factors = factors_in(tried + jet_length(size), size)
     cdef Ridges ridges
-    cdef bint accepted
-    cdef double wanted
+    cdef Line line
+    cdef Ending ending
 
+    line.factors, line.scratch = &factors, space + 4 * size
     memcpy(start, at, size * sizeof(double))
     memset(covariance_of(outcome, size), 0, size * size * sizeof(double))
     outcome.verdict, outcome.culprit, outcome.passes, outcome.loglik = FAILED, -1, 1, -INFINITY
@@ -308,22 +345,12 @@ cdef void maximise_guided(
         if idle > (1 if guide.rough else 6):
             break
 
-        noise = 1e-14 * (fabs(jet[0]) + 100 * objective.failures)
-        returns = MAX_RETURNS if guide.ridges.count and step.decrement < 1 else 0
-        for _halving in range(MAX_HALVINGS):
-            bent_move(box, &ridges, at, step.change, share, trial)
-            wanted = jet[0] + (1e-4 * share * step.decrement - noise)
-            for k in range(returns + 1):
-                if k and not return_to_ridge(box, ridges, trial, tried, wanted, &factors, scratch):
-                    break
-                outcome.passes += 1
-                if not objective.evaluate(objective.context, trial, tried):
-                    return
-            accepted = is_finite(tried, size) and tried[0] >= wanted
-            if accepted:
-                break
-            share *= 0.4
-        if not accepted:
+        line.at, line.height, line.step, line.ridges = at, jet[0], &step, &ridges
+        line.returns = MAX_RETURNS if guide.ridges.count and step.decrement < 1 else 0
+        ending = search_line(objective, &line, share, trial, tried, &outcome.passes)
+        if ending == ABANDONED:
+            return
+        if ending == STUCK:
             break
         memcpy(at, trial, size * sizeof(double))
         jet, tried = tried, jet

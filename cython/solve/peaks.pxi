@@ -69,17 +69,19 @@ cdef Point search_roughly(Search* search, Sample* sketch, Point* start) noexcept
     )
 
 
-cdef Sample* sketch_of(Family* family, Sample* sample, Condensed* space) noexcept nogil:
+cdef Sample* sketch_of(
+    Family* family, Sample* sample, Sample* sketch, Condensed* knots
+) noexcept nogil:
     """With rough rules where integrals are most of a pass, or condensed after late entry."""
     cdef Py_ssize_t integrals = sample.region_count
     cdef int pattern
     for pattern in range(BOTH_FAILED):
         integrals += sample.groups[UNSEEN + pattern].count
     if family.ordered_terms and integrals > 4:
-        space.sample = sample[0]
-        space.sample.rough = True
-        return &space.sample
-    return &space.sample if not family.shared_clock and condense(sample, space) else NULL
+        sketch[0] = sample[0]
+        sketch.rough = True
+        return sketch
+    return sketch if not family.shared_clock and condense(sample, sketch, knots) else NULL
 
 
 cdef void search_in_stages(Search* search, Point* start) noexcept nogil:
@@ -228,7 +230,8 @@ cdef void fit_from(
     """`lead` is where another optimizer stopped, or NULL."""
     cdef Search search
     cdef Checked checked = Checked(&search.likelihood, checkpoints)
-    cdef Condensed condensed
+    cdef Sample sketch
+    cdef Condensed knots
     cdef Point first
     cdef bint is_near = False
     search.likelihood = likelihood
@@ -237,7 +240,7 @@ cdef void fit_from(
     search.challenger, search.best = <Outcome*>space, outcome
     search.guide.rival, search.guide.target = <Outcome*>NULL, NAN
     search.guide.rough = False
-    search.sketch = sketch_of(likelihood.family, likelihood.sample, &condensed)
+    search.sketch = sketch_of(likelihood.family, likelihood.sample, &sketch, &knots)
     start_point(likelihood.family, likelihood.sample, likelihood.unknowns, 0, &first)
     if lead != NULL:
         challenge(&search, lead, True)
