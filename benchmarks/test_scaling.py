@@ -142,6 +142,12 @@ def test_bootstrap(race):
     race("Other", row, "Time", lambda: fit.series_reliability(0.5, method="bootstrap"))
 
 
+def test_calibrated_interval(race):
+    fit = bl.MarshallOlkinEstimator().fit(bl.datasets.load("series_random_censoring"))
+    row = "Calibrated interval, 30 Marshall-Olkin pairs"
+    race("Other", row, "Time", lambda: fit.series_reliability(0.3, method="calibrated"))
+
+
 def test_read(race, tmp_path):
     data, path = type1_sample("Downton", 100_000), tmp_path / "large.csv"
     np.savetxt(path, np.column_stack([data.x, data.y, data.x_event, data.y_event]), "%.9g", ",")

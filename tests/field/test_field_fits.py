@@ -37,6 +37,19 @@ def test_shrinking_step_gives_the_exact_fit(case):
         assert_allclose(values(fit.se), values(exact.se), rtol=1e-3)
 
 
+@pytest.mark.parametrize("rates", [(0.8, 0), (0, 0.8), (0.5, 0.5)])
+@pytest.mark.parametrize("size", [30, 700])
+def test_unwatched_failures_of_either_component_count_alike(size, rates):
+    data = bl.LoadSharing(1.8, 1, 2.5).sample(size, bl.RandomCensoring(*rates), rng=1)
+    weights = np.arange(size) % 4 + 1
+    columns = data.x, data.y, data.x_event, data.y_event
+    fit = bl.LoadSharingEstimator().fit(bl.Pairs(*columns, weights=weights))
+    assert fit.loglik == pytest.approx(weights @ fit.distribution.loglik_terms(data), rel=1e-9)
+    mirrored = bl.Pairs(data.y, data.x, data.y_event, data.x_event, weights=weights)
+    other = bl.LoadSharingEstimator().fit(mirrored)
+    assert_allclose(values(other.params), values(fit.params), rtol=1e-6)
+
+
 def test_rounding_keeps_a_lone_failure_apart_from_a_joint_one():
     truth = bl.MarshallOlkin(1, 0.7, 0.5, 1.7)
     lives = truth.sample(20_000, rng=2)

@@ -59,6 +59,24 @@ def test_type1_limits_by_unit():
     assert data.y_event.all()
 
 
+@pytest.mark.parametrize("size", [1, 7, 64, 131])
+def test_censoring_keeps_a_failure_at_the_limit_and_an_earlier_censoring(size):
+    times, failed = np.arange(size) % 3 + 1.0, np.arange(size) % 2 == 0
+    data = bl.Pairs(times, times, failed, failed).censor(bl.TypeI(2, np.full(size, 2.0)))
+    for seen, event in (data.x, data.x_event), (data.y, data.y_event):
+        assert_array_equal(seen, np.minimum(times, 2))
+        assert_array_equal(event, failed & (times < 3))
+
+
+def test_censoring_saves_a_time_that_overflows_but_not_one_that_underflows():
+    huge, tiny = bl.Independent(1, 1e308, 1, 1e308), bl.Independent(0.01, 1e-300, 1, 1)
+    limits = bl.TypeI(0, 1)
+    assert_array_equal(huge.sample(500, limits, rng=1).y, 1)
+    for law, censoring in (huge, None), (huge, bl.TypeI(1, np.inf)), (tiny, limits):
+        with pytest.raises(ValueError, match="range of a float"):
+            law.sample(500, censoring, rng=1)
+
+
 def test_random_censoring_times_are_weibull():
     old = bl.Pairs(np.full(20_000, 1e9), np.full(20_000, 1e9))
     data = old.censor(bl.RandomCensoring(0.5, 3, shape=2), rng=1)
