@@ -21,20 +21,20 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
 set(flags_common -fno-math-errno -ffp-contract=fast)
-set(flags_engine "")
-set(flags_jets "")
+set(flags_branching "")
+set(flags_straight "")
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # Halves the compile time of the jets, for the same code.
   list(APPEND flags_common --param=sccvn-max-alias-queries-per-access=50)
   # GCC 12 can rewrite a strided load to a base address of 0, take that for a null pointer, and
   # then drop every call to the function.
   list(APPEND flags_common -fno-delete-null-pointer-checks)
-  # Of what -O3 adds, these loops gain from unrolling and vectorising. The rest only takes time.
-  set(flags_engine -O2 -fpeel-loops -funswitch-loops -ftree-vectorize -fvect-cost-model=dynamic)
-  # A formula's loop is long and straight, once inlining has settled every test of a jet's marks.
-  # These passes pore over it in vain.
-  set(flags_jets -fno-tree-vrp -fno-thread-jumps -fno-tree-pre -fno-code-hoisting -fno-gcse
-                 -fno-gcse-after-reload -fno-tree-pta -fno-schedule-insns2)
+  # Of what -O3 adds, the kernels gain from unrolling and vectorising. The rest only takes time.
+  set(flags_branching -O2 -fpeel-loops -funswitch-loops -ftree-vectorize -fvect-cost-model=dynamic)
+  # Most loops are long and straight, once inlining has settled every test of a jet's marks. These
+  # passes pore over them in vain.
+  set(flags_straight ${flags_branching} -fno-tree-vrp -fno-thread-jumps -fno-tree-pre
+      -fno-code-hoisting -fno-gcse -fno-gcse-after-reload -fno-tree-pta -fno-schedule-insns2)
 endif()
 set(flags_baseline "")
 set(flags_avx2 -mavx2 -mfma)
@@ -119,21 +119,25 @@ function(add_kernel name target destination)
   install(TARGETS ${target} LIBRARY DESTINATION "bivlife/_kernels/${destination}")
 endfunction()
 
+# Vector modules that sort and test rows one by one.
+set(branching corners patches prepare regions screen terms)
+# Bindings with long loops of their own. The others mostly call Python and the kernels.
+set(computing moment_estimates numerals product_limit)
+
 foreach(source IN LISTS modules)
   cmake_path(GET source STEM name)
-  if(source MATCHES "/cython/(engine|margins)/[^/]+$")
+  if(source MATCHES "/cython/(engine|margins|copulas|mechanisms)/[^/]+$")
+    set(passes ${flags_straight})
+    if(name IN_LIST branching)
+      set(passes ${flags_branching})
+    endif()
     foreach(set IN LISTS instruction_sets)
-      add_kernel(${name} ${name}_${set} ${set} ${flags_${set}} ${flags_engine})
+      add_kernel(${name} ${name}_${set} ${set} ${flags_${set}} ${passes})
     endforeach()
-  elseif(source MATCHES "/cython/(copulas|mechanisms)/[^/]+$")
-    foreach(set IN LISTS instruction_sets)
-      add_kernel(${name} ${name}_${set} ${set} ${flags_${set}} ${flags_jets})
-    endforeach()
-  elseif(source MATCHES "/cython/solve/[^/]+$" OR name MATCHES "numerals|product_limit|moment_estimates")
+  elseif(source MATCHES "/cython/solve/[^/]+$" OR name IN_LIST computing)
     # Scalar code, with little to gain from the optimiser's last level but compile time.
     add_kernel(${name} ${name} . -O2)
   else()
-    # Mostly calls, to Python and to the other modules.
     add_kernel(${name} ${name} . -O1)
   endif()
 endforeach()
