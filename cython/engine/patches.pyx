@@ -155,21 +155,17 @@ cdef inline int kind_of(Plan* plan) noexcept nogil:
 
 
 cdef void gather_rules(Group* group) noexcept nogil:
-    cdef double alongs[PADDING]
-    cdef Vec* table = <Vec*>group.rule
+    cdef double* table = <double*>group.rule
     cdef const double* rule = <double*>rules[group.along]
-    cdef Mask takes
-    cdef int along, k, lane
-    for lane in range(LANES):
-        alongs[lane] = group.plans[lane].along
+    cdef int k, lane
     for k in range(4 * group.along):
-        table[k] = Vec(rule[k])
-    for lane in range(1, group.count):
-        along = group.plans[lane].along
-        if along != group.plans[lane - 1].along:
-            rule, takes = <double*>rules[along], load(alongs) == Vec(<double>along)
+        store(table + k * LANES, Vec(rule[k]))
+    # Unless they have shared their rules, a lane keeps its own.
+    for lane in range(group.count):
+        if group.plans[lane].along != group.along:
+            rule = <double*>rules[group.plans[lane].along]
             for k in range(4 * group.along):
-                table[k] = select(takes, Vec(rule[k]), table[k])
+                table[k * LANES + lane] = rule[k]
 
 
 cdef void lay_nodes(Group* group, Vec* lengths) noexcept nogil:

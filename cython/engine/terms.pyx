@@ -11,7 +11,7 @@ from libc.math cimport INFINITY, M_LN2
 
 from .codes cimport BOTH_FAILED
 from .numerics cimport (
-    LANES, Vec, absolute, exp, lane_sum, load, log1p, maximum, mix, select, store,
+    LANES, Vec, exp, lane_sum, load, log1p, maximum, minimum, mix, select, store,
 )
 from .patches cimport AT, BEYOND, Patch, integrate_patches
 from .point cimport JET_SIZE, LOG_ZERO, PADDING, entries_of, padded
@@ -50,39 +50,32 @@ cdef void add_line(
 
 
 cdef void add_to_terms(Task* task, int order, Patch** patches) noexcept nogil:
-    """Add each node's patch, if it has one, to its term. Both are logarithms.
-
-    In a loop for each step, so that the vectors overlap."""
-    cdef double pairs[JET_SIZE][2][WIDE]
-    cdef Vec lessers[WIDE]
+    """Add each node's patch, if it has one, to its term. Both are logarithms."""
+    cdef double pair[JET_SIZE][2][LANES]
     cdef Vec masses[2]
     cdef Vec sums[JET_SIZE]
-    cdef Vec own, added
+    cdef Vec own, added, top, lesser
     cdef double* jet
-    cdef int entries = entries_of(order), vectors = (task.count + LANES - 1) // LANES, node, v, k
-    for node in range(vectors * LANES):
-        pairs[0][1][node] = -INFINITY
-        if node < task.count and patches[node] != NULL:
-            for k in range(entries):
-                pairs[k][1][node] = (<double*>&patches[node].term)[k]
-    for v in range(vectors):
-        node = v * LANES
+    cdef int entries = entries_of(order), first = 0, lane, k
+    while first < task.count:
+        jet = task.out + first
         for k in range(entries):
-            store(pairs[k][0] + node, load(task.out + node + k * task.stride))
-        own, added = load(pairs[0][0] + node), load(pairs[0][1] + node)
-        lessers[v] = exp(select(added > -INFINITY, -absolute(added - own), Vec(0.0)))
-    for v in range(vectors):
-        node, jet = v * LANES, task.out + v * LANES
-        own, added = load(pairs[0][0] + node), load(pairs[0][1] + node)
-        masses[0] = select(own >= added, Vec(1.0), lessers[v])
-        masses[1] = select(own >= added, lessers[v], Vec(1.0))
-        mix(pairs[0][0] + node, 2 * WIDE, WIDE, masses, 2, 1.0 + lessers[v], order, sums)
-        sums[0] = maximum(own, added) + log1p(lessers[v])
+            store(pair[k][0], load(jet + k * task.stride))
+        for lane in range(LANES):
+            pair[0][1][lane] = -INFINITY
+            if first + lane < task.count and patches[first + lane] != NULL:
+                for k in range(entries):
+                    pair[k][1][lane] = (<double*>&patches[first + lane].term)[k]
+        own, added = load(pair[0][0]), load(pair[0][1])
+        top = maximum(own, added)
+        lesser = exp(select(added > -INFINITY, minimum(added, own) - top, Vec(0.0)))
+        masses[0] = select(own == top, Vec(1.0), lesser)
+        masses[1] = select(own == top, lesser, Vec(1.0))
+        mix(pair[0][0], 2 * LANES, LANES, masses, 2, 1.0 + lesser, order, sums)
+        sums[0] = top + log1p(lesser)
         for k in range(entries):
-            store(
-                jet + k * task.stride,
-                select(added == Vec(-INFINITY), load(pairs[k][0] + node), sums[k]),
-            )
+            store(jet + k * task.stride, select(added == Vec(-INFINITY), load(pair[k][0]), sums[k]))
+        first += LANES
 
 
 cdef void add_unseen(Law* law, int pattern, Task* task) noexcept nogil:
