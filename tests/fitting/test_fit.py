@@ -1,6 +1,7 @@
 """The estimator and its result, as a user meets them."""
 
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
@@ -113,6 +114,9 @@ def test_is_immutable_and_picklable(fit):
         (lambda fit: bl.DowntonEstimator().fit(fit.data[None]), "use fit_many"),
         (lambda fit: bl.DowntonEstimator().fit(fit.data, workers=0), "workers"),
         (lambda fit: fit.confint(level=95), "level"),
+        (lambda fit: fit.confint("shape"), "level must lie between 0 and 1"),
+        (lambda fit: fit.confint([0.9, 0.95]), "level must lie between 0 and 1"),
+        (lambda fit: fit.confint(np.array([0.9, 0.95])), "level must lie between 0 and 1"),
         (lambda fit: fit.confint(method="exact"), "method"),
         (lambda fit: fit.series_reliability(-1), "t must be a time"),
         (lambda fit: fit.estimate(lambda d: d.rate1, bounds=(0, 1)), "bounds"),
@@ -121,6 +125,13 @@ def test_is_immutable_and_picklable(fit):
 def test_mistakes_are_named(fit, call, words):
     with pytest.raises(ValueError, match=words):
         call(fit)
+
+
+def test_a_misspelled_keyword_gets_the_right_one(fit):
+    simulate = partial(bl.simulate, fit.distribution, 30, 10)
+    for call in (fit.confint, fit.summary, fit.stress_strength, simulate):
+        with pytest.raises(TypeError, match=r"Unknown keyword 'methd'.*Did you mean 'method'"):
+            call(methd="wald")
 
 
 def test_plain_arrays_point_to_pairs():

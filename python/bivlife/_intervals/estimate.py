@@ -14,7 +14,7 @@ from bivlife._docs import documented
 from bivlife._errors import BivlifeWarning
 from bivlife._parallel import positive_integer
 from bivlife._spelling import choice
-from bivlife._text import brief
+from bivlife._text import brief, suggestion
 from bivlife._types import Floats, Seed, Values, as_floats
 
 Method = Literal["auto", "calibrated", "transformed", "wald", "profile", "adjusted", "bootstrap"]
@@ -156,12 +156,23 @@ class Request:
     @classmethod
     def of(cls, level: float, options: Options, has_data: bool) -> Request:
         """Without a method, the one that suits the other options and what the fit has kept."""
+        for name in options:
+            if name not in Options.__annotations__:
+                known = "level", *Options.__annotations__
+                raise TypeError(
+                    f"Unknown keyword {name!r}. An interval takes {', '.join(known)}."
+                    f"{suggestion(name, known)}"
+                )
         if "method" not in options and ("information" in options or not has_data):
             options = {**options, "method": "transformed"}
         return cls(level, **options)
 
     def __post_init__(self) -> None:
-        if not 0 < self.level < 1:
+        try:
+            is_level = bool(0 < self.level < 1)
+        except (TypeError, ValueError):  # Not one number, as in confint("theta").
+            is_level = False
+        if not is_level:
             raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {self.level!r}.")
         for name, choices in _CHOICES.items():
             if (given := getattr(self, name)) not in choices:

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Unpack, cast
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from bivlife._families import ESTIMATORS
 from bivlife._fitting.batch import Samples, solve_many
 from bivlife._fitting.fitted import Fitted
 from bivlife._intervals import intervals
-from bivlife._intervals.estimate import BY_SIMULATION, Choices, Request
+from bivlife._intervals.estimate import BY_SIMULATION, Choices, Options, Request
 from bivlife._intervals.function import (
     Function,
     UserFunction,
@@ -204,8 +204,8 @@ def simulate(
     require_scheme(censoring)
     n, replicates = positive_integer(n, "n"), positive_integer(replicates, "replicates")
     model, points = model_to_fit(estimator), points_of(truth)
-    options.setdefault("method", "transformed")
-    request = Request(level, replicates=bootstrap_replicates, **options)
+    keywords = cast(Options, {**options, "replicates": bootstrap_replicates})
+    request = Request.of(level, keywords, has_data=False)
     quantities = _quantities(points, model, targets or {})
     experiment = _Experiment(
         points, n, replicates, censoring, stream_keys(rng), model, request, quantities
